@@ -1,0 +1,1 @@
+"""Names, numbers, formula text, and programs: ordered definitions with a result."""

@@ -1,0 +1,95 @@
+"""Building expressions without letting SymPy compute numbers of unbounded size."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from symrel.algebra.special import Held, Phi, Probit
+from symrel.errors import ModelError
+
+MOST_DIGITS = 100_000
+_EXACT_BITS = 4_000
+_EXACT_ROOT = 100
+_GROWING = (sympy.gamma, sympy.factorial, sympy.binomial, sympy.uppergamma, sympy.lowergamma)
+_EXACT_ARGUMENT = 200
+
+
+def hold(value: Expr) -> Expr:
+    """Keep a rational number as it was typed."""
+    return Held(value) if value.is_Rational and value not in (0, 1) else value
+
+
+def _bits(expr: Expr) -> int:
+    return sum(max(abs(n.p), n.q).bit_length() for n in expr.atoms(sympy.Rational))
+
+
+def power(base: Expr, exponent: Expr) -> Expr:
+    """base**exponent, with an awkward exponent held."""
+    if exponent.is_Rational and exponent != -1 and not base.is_Symbol:
+        bits = _bits(base) + 1
+        radical = exponent.q > 1 and bits * exponent.q > _EXACT_BITS // 4
+        if exponent.q > _EXACT_ROOT or radical or bits * abs(exponent.p) > _EXACT_BITS:
+            exponent = exponent if base in (0, 1) else Held(exponent)
+    return sympy.Pow(base, exponent)
+
+
+def apply(function: Any, args: Sequence[Expr]) -> Expr:
+    """function(*args), holding the numbers that SymPy would expand at great cost."""
+    if function is sympy.Pow:
+        return power(*args)
+    if function is sympy.sqrt:
+        return power(args[0], sympy.S.Half)
+    if function is sympy.exp and args[0].has(sympy.log):  # exp(c*log(x)) becomes x**c
+        terms = [term.as_coeff_Mul() for term in sympy.Add.make_args(args[0])]
+        args = [sympy.Add(*(_tame(c) * rest for c, rest in terms))]
+    if function in _GROWING:
+        args = [_tame(arg) for arg in args]
+    return function(*args)
+
+
+def _tame(value: Expr) -> Expr:
+    return Held(value) if value.is_Rational and max(abs(value.p), value.q) > _EXACT_ARGUMENT else value
+
+
+def check_size(expr: Expr) -> None:
+    """Refuse a number such as 9^9^9. Call it on each part, from the inside out."""
+    if not expr.is_number:
+        return
+    size = abs(expr.evalf(5))
+    if size.is_Float and size != 0 and abs(size._mpf_[2]) * math.log10(2) > MOST_DIGITS:
+        raise ModelError(f"this number has more than {MOST_DIGITS:,} digits")
+
+
+def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
+    """`xreplace`, built with `apply`. The variable of a sum or an integral is left alone."""
+    if expr in values:
+        return values[expr]
+    if not expr.args or isinstance(expr, Held):
+        return expr
+    if bound := getattr(expr, "bound_symbols", None):
+        values = {old: new for old, new in values.items() if old not in bound}
+    args = [substitute(arg, values) for arg in expr.args]
+    return (
+        expr if all(new is old for new, old in zip(args, expr.args, strict=True)) else apply(expr.func, args)
+    )
+
+
+def plain(expr: Expr) -> Expr:
+    """The same expression in SymPy's own functions, as far as that is safe."""
+    done: dict[Expr, Expr] = {}
+
+    def visit(part: Expr) -> Expr:
+        if isinstance(part, Held):
+            return part.args[0]
+        if part.args and part not in done:
+            args = [visit(arg) for arg in part.args]
+            built = part if tuple(args) == part.args else apply(part.func, args)
+            done[part] = built.plain() if isinstance(built, Phi | Probit) else built
+        return done.get(part, part)
+
+    return visit(expr)

@@ -1,0 +1,1 @@
+"""What a system is: structures, laws, and the questions that can be asked of it."""

@@ -1,0 +1,48 @@
+"""A structure in words, for people to read."""
+
+from __future__ import annotations
+
+import json
+import re
+
+from symrel.model.structure import Family, Gate, Network, Node, bottom_up, key_of
+
+_LONGEST = 200
+
+
+def describe(root: Node) -> str:
+    """Structure text, cut short when it is long."""
+    texts: dict[str | int, str] = {}
+    for node in bottom_up(root):
+        if isinstance(node, str):
+            text = node if re.fullmatch(r"\w+", node) else json.dumps(node, ensure_ascii=False)
+        elif isinstance(node, Network):
+            ends = [node.labels[index] for index in node.terminals]
+            joined = f"{len(ends)} terminals" if len(ends) > 4 else "terminals " + ", ".join(ends)
+            text = f"network({len(node.labels)} nodes, {len(node.links)} links, {joined})"
+        elif isinstance(node, Family):
+            text = f"identical({node.n}, {node.k})"
+        else:
+            text = _gate(node, [texts[key_of(part)] for part in node.inputs[:_LONGEST]])
+        texts[key_of(node)] = text if len(text) <= _LONGEST else text[: _LONGEST - 4] + " ..."
+    return texts[key_of(root)]
+
+
+def _gate(gate: Gate, parts: list[str]) -> str:
+    if _infix(gate):
+        shown = [
+            f"({text})" if _infix(node) else text for text, node in zip(parts, gate.inputs, strict=False)
+        ]
+        return (" | " if gate.low == 1 else " & ").join(shown)
+    if gate.monotone:
+        return parts[0] if len(parts) == gate.low == 1 else f"k_of_n({', '.join([str(gate.low), *parts])})"
+    return f"not({parts[0]})" if len(parts) == 1 else f"between({gate.low}, {gate.high}, {', '.join(parts)})"
+
+
+def _infix(node: Node) -> bool:
+    return (
+        isinstance(node, Gate)
+        and node.monotone
+        and len(node.inputs) > 1
+        and node.low in (1, len(node.inputs))
+    )

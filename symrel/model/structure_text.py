@@ -1,0 +1,112 @@
+"""Structures as text, such as `valve & (pump_a | pump_b)`."""
+
+from __future__ import annotations
+
+import re
+from functools import cache
+from typing import Any
+
+import lark
+
+from symrel.algebra.syntax import check_length, parse_with
+from symrel.errors import ModelError, ParseError, TooLargeError, unknown
+from symrel.model import builders
+from symrel.model.system import System
+
+LONGEST_STRUCTURE = 2_000_000
+_GRAMMAR = r"""
+?start: any
+?any: all ("|" all)*
+?all: part ("&" part)*
+?part: name | "(" any ")" | NAME "(" argument ("," argument)* ","? ")" -> call
+?argument: any | name "[" NAME ".." NAME "]" -> span | NAME "=" NAME -> keyword
+name: NAME | QUOTED
+NAME: /\w+(?:-\w+|\.\w+)*/
+QUOTED: /"[^"\n]+"|'[^'\n]+'/
+%ignore /\s+/
+"""
+_CALLS = ("series", "parallel", "k_of_n", "identical")
+
+
+class _Misplaced(Exception):
+    """A fault at a token; `parse` adds the text around it."""
+
+
+@lark.v_args(inline=True)
+class _Builder(lark.Transformer[lark.Token, Any]):
+    """Runs as the parser reduces, so deep nesting costs no stack."""
+
+    def name(self, token: lark.Token) -> str:
+        return builders.component_name(token[1:-1] if token.type == "QUOTED" else token)
+
+    def any(self, *parts: builders.Part) -> System:
+        return builders.parallel(*parts)
+
+    def all(self, *parts: builders.Part) -> System:
+        return builders.series(*parts)
+
+    def span(self, name: str, first: lark.Token, last: lark.Token) -> tuple[str, ...]:
+        if not (_is_count(first) and _is_count(last) and int(first) <= int(last)):
+            raise _Misplaced("a range runs between rising whole numbers, as in blade[1..80]", first)
+        return builders.numbered(name, int(first), int(last))
+
+    def keyword(self, key: lark.Token, value: lark.Token) -> list[lark.Token]:
+        return [key, value]
+
+    def call(self, function: lark.Token, *arguments: Any) -> System:
+        if function not in _CALLS:
+            raise _Misplaced(unknown("structure", str(function), _CALLS), function)
+        if function == "identical":
+            return _identical(function, arguments)
+        if any(isinstance(argument, list) for argument in arguments):
+            raise _Misplaced(f"{function} takes no keywords", function)
+        parts = [part for a in arguments for part in (a if isinstance(a, tuple) else (a,))]
+        if function != "k_of_n":
+            return (builders.series if function == "series" else builders.parallel)(*parts)
+        if not (isinstance(parts[0], str) and _is_count(parts[0])):
+            raise _Misplaced("k_of_n takes a whole number first, as in k_of_n(2, a, b, c)", function)
+        return builders.k_of_n(int(parts[0]), *parts[1:])
+
+
+def _is_count(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) < 16
+
+
+def _identical(function: lark.Token, arguments: tuple[Any, ...]) -> System:
+    sizes = [
+        a[1] if isinstance(a, list) and a[0] == key else a for key, a in zip("nk", arguments, strict=False)
+    ]
+    if len(arguments) > 2 or not all(isinstance(size, str) for size in sizes):
+        raise _Misplaced("write identical(n) or identical(n, k)", function)
+    return builders.identical(*map(str, sizes))
+
+
+@cache
+def _parser() -> lark.Lark:
+    return lark.Lark(_GRAMMAR, parser="lalr", transformer=_Builder())
+
+
+def _check_ranges(text: str) -> None:
+    spans = re.findall(r"\[\s*([0-9]{1,15})\s*\.\.\s*([0-9]{1,15})", text)
+    if sum(max(0, int(last) - int(first) + 1) for first, last in spans) > builders.MOST_UNITS:
+        raise TooLargeError(f"the ranges name more than {builders.MOST_UNITS:,} units; use identical(n)")
+
+
+def parse(text: str) -> System:
+    """A system from text: `&` is series and binds tighter than `|`, which is parallel.
+
+    `series(...)`, `parallel(...)`, `k_of_n(k, ...)` and `identical(n, k)` are read too, with ranges such as
+    `blade[1..80]`. Put a name with spaces or signs in quotes.
+
+    >>> sr.parse("k_of_n(2, pump[1..3]) & 'main valve'").components
+    ('pump_1', 'pump_2', 'pump_3', 'main valve')
+    """
+    if not isinstance(text, str):
+        raise ModelError(f"parse takes text, not {type(text).__name__}")
+    check_length(text, LONGEST_STRUCTURE)
+    _check_ranges(text)
+    try:
+        found = parse_with(_parser(), text)
+    except _Misplaced as fault:
+        raise ParseError.at(fault.args[0], text, fault.args[1].start_pos) from None
+    return found if isinstance(found, System) else builders.series(found)
