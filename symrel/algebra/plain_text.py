@@ -8,6 +8,7 @@ from typing import Any
 import lark
 
 from symrel.algebra.syntax import Syntax, check_depth, check_length, parse_with
+from symrel.errors import ParseError
 
 _GRAMMAR = r"""
 ?start: sum
@@ -55,7 +56,7 @@ def _at(token: lark.Token) -> int:
 def _name(token: str) -> str:
     stem = token.rstrip(_SUBSCRIPTS)
     digits = token[len(stem) :].translate(str.maketrans(_SUBSCRIPTS, "0123456789"))
-    return f"{stem}_{digits}" if digits else token
+    return f"{stem}_{digits}" if digits else str(token)
 
 
 @lark.v_args(inline=True)
@@ -123,4 +124,10 @@ def _parser() -> lark.Lark:
 def read_plain(text: str) -> Syntax:
     """The tree of plain text. A product with the text " " was written without a sign."""
     check_length(text)
-    return check_depth(parse_with(_parser(), text), text)
+    tree = check_depth(parse_with(_parser(), text), text)
+    for piece in tree.walk():
+        below = piece.parts[1] if piece.kind == "fraction" else piece
+        if below is not piece and below.kind == "product" and below.text == " ":
+            message = "this may be above or below the line; add brackets, as in a/(2*b) or (a/2)*b"
+            raise ParseError.at(message, text, below.parts[1].at)
+    return tree
