@@ -1,0 +1,1 @@
+"""A program as text, LaTeX, source code or a numeric function."""

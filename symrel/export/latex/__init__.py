@@ -1,0 +1,1 @@
+"""LaTeX that needs amsmath alone and fits its column."""

@@ -1,0 +1,97 @@
+"""The order in which a textbook writes terms and factors. Text and LaTeX share it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from symrel.algebra.names import natural_key
+from symrel.algebra.special import Held
+
+
+@dataclass(frozen=True)
+class Product:
+    """sign * coefficient * above / below, with a positive rational coefficient."""
+
+    negative: bool
+    coefficient: Expr
+    above: tuple[Expr, ...]
+    below: tuple[Expr, ...]
+
+
+def is_negative(term: Expr) -> bool:
+    return bool(term.as_coeff_Mul()[0].is_extended_negative)
+
+
+def ordered_terms(total: Expr) -> list[Expr]:
+    """Rising powers, and no leading minus where that can be avoided."""
+    terms = sorted(total.args, key=lambda term: (_degree(term), _names(term)[::-1], is_negative(term)))
+    first = next((index for index, term in enumerate(terms) if not is_negative(term)), 0)
+    return [terms[first], *terms[:first], *terms[first + 1 :]]
+
+
+def split_product(expr: Expr) -> Product:
+    coefficient, rest = expr.as_coeff_Mul(rational=True)
+    above, below = [], []
+    for factor in sympy.Mul.make_args(rest):
+        if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+            below.append(
+                factor.base if factor.exp == -1 else sympy.Pow(factor.base, -factor.exp, evaluate=False)
+            )
+        elif factor != 1:
+            above.append(factor)
+    ordered = (tuple(sorted(side, key=_factor_key)) for side in (above, below))
+    return Product(bool(coefficient < 0), abs(coefficient), *ordered)
+
+
+def is_product(expr: Expr) -> bool:
+    """Whether it is written as a product or a fraction."""
+    return bool(expr.is_Mul or (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0))
+
+
+def unsigned(term: Expr) -> Expr:
+    """The term without its minus sign. Plain negation would multiply out a bracket."""
+    coefficient, rest = term.as_coeff_Mul()
+    if not is_negative(term):
+        return term
+    if rest == 1 or coefficient == -1:
+        return rest if coefficient == -1 else -coefficient
+    return sympy.Mul(-coefficient, *sympy.Mul.make_args(rest), evaluate=False)
+
+
+@lru_cache(maxsize=50_000)
+def _names(expr: Expr) -> tuple[Any, ...]:
+    keys = {(1, symbol.name == "t", natural_key(symbol.name)) for symbol in expr.free_symbols}
+    return tuple(sorted(keys | {(0, False, held.args[0]) for held in expr.atoms(Held)}))
+
+
+@lru_cache(maxsize=50_000)
+def _degree(expr: Expr) -> float:
+    if expr.is_Rational or (expr.is_Pow and expr.base.is_Rational):
+        return 0
+    if expr.is_Mul:
+        return sum(map(_degree, expr.args))
+    if expr.is_Add:
+        return max(map(_degree, expr.args))
+    if expr.is_Pow and expr.exp.is_Integer:
+        parts = len(sympy.Add.make_args(expr.base)) if expr.exp < 0 else 1
+        return _degree(expr.base) * abs(int(expr.exp)) * parts
+    if isinstance(expr, sympy.exp):
+        return sum(float(abs(term.as_coeff_Mul()[0])) for term in sympy.Add.make_args(expr.args[0]))
+    return 1
+
+
+def _factor_key(factor: Expr) -> tuple[Any, ...]:
+    base = factor.base if factor.is_Pow else factor
+    if base.is_Rational or isinstance(base, Held | sympy.binomial) or base is sympy.pi:
+        return (0,)
+    # A share such as 1 - Delta stands where Delta would.
+    if base.is_Symbol or (base.is_Add and 1 in base.args and all(unsigned(x).is_Atom for x in base.args)):
+        return 1, _names(base)[-1:], bool(base.is_Add)
+    if isinstance(base, sympy.Integral | sympy.Sum | sympy.Product):
+        return 5, _names(base)
+    return 3 if isinstance(base, sympy.exp) else 4 if base.is_Function else 2, _names(base)

@@ -1,0 +1,71 @@
+"""Running LaTeX: displays, conditions, derivations and whole documents."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import sympy
+from sympy import Expr
+
+from symrel.algebra.program import Program, Step
+from symrel.export.latex.boxes import Typesetter
+from symrel.export.latex.layout import COLUMN, to_rows
+from symrel.export.latex.names import sentence
+
+_RELATIONS = {">": ">", ">=": r"\ge", "<": "<", "<=": r"\le", "==": "=", "!=": r"\ne"}
+_LIST_INDENT = 25.0
+_MOST_CONDITIONS = 40
+_ROWS_PER_DISPLAY = 200  # TeX holds a whole display in memory
+
+
+def display(program: Program, decimal: bool, lhs: str | None, width: float = COLUMN) -> str:
+    """A display that may break across pages."""
+    rows = to_rows(program, decimal, lhs, width)
+    parts = (rows[start : start + _ROWS_PER_DISPLAY] for start in range(0, len(rows), _ROWS_PER_DISPLAY))
+    return "\n".join("\\begin{align*}\n" + " \\\\\n".join(part) + "\n\\end{align*}" for part in parts)
+
+
+def relation_latex(relation: Expr, decimal: bool) -> str:
+    setter = Typesetter({}, decimal)
+    left = setter.box(relation.args[0], "slash").tex
+    if isinstance(relation, sympy.Contains):
+        return rf"{left} \in \mathbf{{Z}}"
+    return f"{left} {_RELATIONS[relation.rel_op]} {setter.box(relation.rhs).tex}"
+
+
+def conditions_paragraph(conditions: Iterable[Expr | str], decimal: bool) -> str:
+    items = list(conditions)
+    relations = [f"${relation_latex(item, decimal)}$" for item in items if not isinstance(item, str)]
+    if len(relations) > _MOST_CONDITIONS:
+        relations[_MOST_CONDITIONS:] = [f"and {len(relations) - _MOST_CONDITIONS} more"]
+    sentences = [f"Conditions: {', '.join(relations)}."] * bool(relations)
+    return paragraph(" ".join(sentences + [sentence(item) for item in items if isinstance(item, str)]))
+
+
+def paragraph(tex: str) -> str:
+    """Ragged, since names and inline formulas leave few places to break a line."""
+    return f"{{\\raggedright {tex}\\par}}" if tex else ""
+
+
+def steps_list(steps: Iterable[Step], decimal: bool, width: float = COLUMN) -> str:
+    lines = [r"\begin{enumerate}\raggedright"]
+    for step in steps:
+        lines.append(rf"\item {sentence(step.text)}")
+        if step.rhs is not None:
+            lines.append(display(step.rhs, decimal, step.lhs, width - _LIST_INDENT))
+    return "\n".join([*lines, r"\end{enumerate}"])
+
+
+def document(body: str, preamble: str = "") -> str:
+    """A file for pdflatex. A letter that its fonts lack is shown by its code point."""
+    foreign = sorted({c for c in body if not c.isascii()})
+    cyrillic = [c for c in foreign if "А" <= c <= "я" or c in "ЁёІіЇїЄєҐґЎў"]
+    accented = [c for c in foreign if "À" <= c <= "ÿ" and c not in "ÐÞðþ"]
+    lines = [r"\documentclass{article}", r"\usepackage[utf8]{inputenc}"]
+    lines += [r"\usepackage[T2A]{fontenc}"] * bool(cyrillic)
+    lines += [r"\usepackage{amsmath}", r"\allowdisplaybreaks"]
+    for c in foreign:
+        if c not in cyrillic and c not in accented:
+            lines.append(rf"\DeclareUnicodeCharacter{{{ord(c):04X}}}{{[U+{ord(c):04X}]}}")
+    lines += [preamble] * bool(preamble)
+    return "\n".join([*lines, r"\begin{document}", body, r"\end{document}", ""])

@@ -1,0 +1,105 @@
+"""Formulas as plain text that the grammar reads back."""
+
+from __future__ import annotations
+
+import re
+
+import sympy
+from sympy import Expr
+
+from symrel.algebra.program import Program
+from symrel.algebra.special import Held, Probit, Sweep
+from symrel.algebra.values import decimal_text
+from symrel.export.arrange import is_negative, is_product, ordered_terms, split_product, unsigned
+
+_LONGEST_NUMBER = 10**40
+_WORDS = {sympy.log: "log", Probit: "probit", sympy.Abs: "abs", sympy.Min: "min", sympy.Max: "max"}
+
+
+def rounded(number: Expr, decimal: bool) -> str | None:
+    """A result that is one long fraction, to 15 digits; None for anything that is better shown exactly."""
+    if not number.is_Rational or (decimal and decimal_text(number, 20)):
+        return None
+    if max(abs(number.p), number.q) < (10**6 if decimal else _LONGEST_NUMBER):
+        return None
+    return str(sympy.Float(number, 15))
+
+
+def integer_text(number: int) -> str:
+    """Python refuses to print an integer of more than 4,300 digits; FLINT does not."""
+    from flint import fmpz
+
+    return str(fmpz(number))
+
+
+def program_text(program: Program, decimal: bool = False) -> str:
+    lines = [rounded(program.result, decimal) or expression_text(program.result, decimal)]
+    for index, (symbol, value) in enumerate(program.definitions):
+        lines.append(f"{'' if index else 'where':5} {symbol.name} = {expression_text(value, decimal)}")
+    return "\n".join(lines)
+
+
+def expression_text(expr: Expr, decimal: bool = False) -> str:
+    """`decimal` shows 9/10 as 0.9."""
+    return _Writer(decimal).write(expr)
+
+
+class _Writer:
+    def __init__(self, decimal: bool) -> None:
+        self.decimal = decimal
+
+    def write(self, expr: Expr) -> str:
+        if isinstance(expr, Held):
+            return self.write(expr.args[0])
+        if expr.is_Symbol:
+            ordinary = re.fullmatch(r"[^\W\d][^\W⁰¹²³⁴-⁹₀-₉]*", expr.name)
+            return str(expr.name) if ordinary else f"`{expr.name}`"
+        if expr.is_Rational:
+            return self._number(expr)
+        if expr.is_Add:
+            first, *rest = ordered_terms(expr)
+            signed = (f" {'-' if is_negative(term) else '+'} {self._term(unsigned(term))}" for term in rest)
+            return self.write(first) + "".join(signed)
+        if is_product(expr):
+            return self._product(expr)
+        if expr.is_Pow:
+            if expr.exp is sympy.S.Half:
+                return f"sqrt({self.write(expr.base)})"
+            return f"{self._atom(expr.base)}^{self._atom(expr.exp)}"
+        if isinstance(expr, Sweep):
+            return f"<decision diagram of {len(expr.args[0].circuit):,} nodes>"
+        if isinstance(expr, sympy.Tuple):
+            return f"({', '.join(map(self.write, expr.args))})"
+        if isinstance(expr, sympy.Lambda):
+            return f"Lambda({self.write(expr.variables[0])}, {self.write(expr.expr)})"
+        if expr.args:
+            args = expr.args[:1] if isinstance(expr, sympy.Heaviside) else expr.args
+            return f"{_WORDS.get(expr.func, expr.func.__name__)}({', '.join(map(self.write, args))})"
+        return "exp(1)" if expr is sympy.E else str(expr)
+
+    def _number(self, number: Expr) -> str:
+        exact = integer_text(number.p) + ("" if number.q == 1 else "/" + integer_text(number.q))
+        return (self.decimal and number.q > 1 and decimal_text(number)) or exact
+
+    def _term(self, expr: Expr) -> str:
+        return f"({self.write(expr)})" if expr.is_Add else self.write(expr)
+
+    def _atom(self, expr: Expr) -> str:
+        text = self.write(expr)
+        if isinstance(expr, Held) or expr.is_Rational:
+            return text if re.fullmatch(r"[0-9.]+", text) else f"({text})"
+        simple = expr.is_Atom or expr.is_Function or (expr.is_Pow and expr.exp is sympy.S.Half)
+        return text if simple else f"({text})"
+
+    def _factor(self, expr: Expr) -> str:
+        return self.write(expr) if expr.is_Pow and not is_product(expr) else self._atom(expr)
+
+    def _product(self, expr: Expr) -> str:
+        product = split_product(expr)
+        top, _, bottom = self._number(product.coefficient).partition("/")
+        above = [top] * (top != "1") + [self._factor(factor) for factor in product.above]
+        below = [bottom] * bool(bottom) + [self._factor(factor) for factor in product.below]
+        text = "-" * product.negative + ("*".join(above) or "1")
+        if not below:
+            return text
+        return f"{text}/{below[0]}" if len(below) == 1 else f"{text}/({'*'.join(below)})"
