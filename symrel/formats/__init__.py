@@ -1,0 +1,1 @@
+"""Readers: one file for each format, each from text to a System."""

@@ -1,0 +1,88 @@
+"""Networks as CSV, with one link in each row."""
+
+from __future__ import annotations
+
+import re
+
+from symrel.errors import listing
+from symrel.formats.graphs import Edge, Graph, Vertex
+from symrel.formats.law_columns import LawColumns
+from symrel.formats.sheet import Row, Sheet, checked_sheet, find_sheet, heading, rows_of, separators
+from symrel.formats.source import Source
+
+_ENDS = (
+    ("source", "target"),
+    ("from", "to"),
+    ("source", "destination"),
+    ("source node", "target node"),
+    ("from node", "to node"),
+    ("node1", "node2"),
+    ("node 1", "node 2"),
+    ("node a", "node b"),
+    ("src", "dst"),
+    ("start", "end"),
+    ("u", "v"),
+)
+_NAMES = ("name", "link", "edge", "component", "link name")
+_DIRECTIONS = {"directed": True, "undirected": False}
+_FLAGS = _DIRECTIONS | dict.fromkeys(("1", "true", "yes"), True) | dict.fromkeys(("0", "false", "no"), False)
+_HEADER_ADVICE = "begin an edge list with a header such as source,target,reliability"
+
+
+def read_edge_list(source: Source) -> Graph:
+    sheet = find_sheet(source, lambda headings: any(headings >= set(pair) for pair in _ENDS)) or _headless(
+        source
+    )
+    headings = {heading(cell) for cell in sheet.header.cells}
+    pair = next(pair for pair in _ENDS if headings >= set(pair))
+    start, end = (sheet.column([word], "nodes") or 0 for word in pair)
+    names = sheet.column(_NAMES, "link names")
+    names = sheet.column(["id"], "link names") if names is None else names
+    flags, kinds = sheet.column(("directed", "direction"), "directions"), sheet.column(["type"], "types")
+    columns = LawColumns(sheet)
+    graph = Graph(source)
+    for row in sheet.rows:
+        if not (row[start] and row[end]):
+            raise source.error("a link needs a node at each end", row.line)
+        with source.at(row.line, f"the link from {row[start]!r} to {row[end]!r}"):
+            law = columns.law(row)
+        name = "" if names is None else row[names]
+        graph.edges.append(
+            Edge(row.line, row[start], row[end], _direction(sheet, row, flags, kinds), name, law)
+        )
+        for node in (row[start], row[end]):
+            graph.vertices.setdefault(node, Vertex(row.line))
+    if pair == ("u", "v") and graph.vertices.keys() & {sheet.header[start], sheet.header[end]}:
+        raise source.error(f"this row may be a header or a link; {_HEADER_ADVICE}", sheet.header.line)
+    graph.notes += _lookalike_notes(graph)
+    return graph
+
+
+def _direction(sheet: Sheet, row: Row, flags: int | None, kinds: int | None) -> bool | None:
+    if flags is None or not row[flags]:
+        return None if kinds is None else _DIRECTIONS.get(row[kinds].casefold())  # Gephi's column
+    if row[flags].casefold() not in _FLAGS:
+        raise sheet.source.error(
+            f"the direction must be directed or undirected, not {row[flags]!r}", row.line
+        )
+    return _FLAGS[row[flags].casefold()]
+
+
+def _headless(source: Source) -> Sheet:
+    """Bare pairs. The first is a link, not an unknown header, if it has a number or a node of the others."""
+    for separator in separators(source):
+        rows = list(rows_of(source, separator))
+        if rows and all(len(row.cells) == 2 and all(row.cells) for row in rows):
+            later = {cell for row in rows[1:] for cell in row.cells}
+            if any(cell in later or cell.isdigit() for cell in rows[0].cells):
+                return checked_sheet(source, separator, Row(rows[0].line, ["source", "target"]), rows)
+    raise source.error(f"found no header; {_HEADER_ADVICE} (a table of component data goes with --given)", 1)
+
+
+def _lookalike_notes(graph: Graph) -> list[str]:
+    """A list defines its nodes by using them, so a slip of the keyboard makes a new one."""
+    spellings: dict[str, list[str]] = {}
+    for node in graph.vertices:
+        spellings.setdefault(re.sub(r"^0+(?=[0-9])|[.,]0+$| ", "", node.casefold()), []).append(node)
+    alike = [" and ".join(map(repr, nodes)) for nodes in spellings.values() if len(nodes) > 1]
+    return [f"these are different nodes: {listing(alike, 4)}"] if alike else []

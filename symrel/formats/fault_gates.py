@@ -1,0 +1,67 @@
+"""Fault-tree connectives as success gates.
+
+An event of a fault tree is a failure, and a node of a System is true when it works. So each connective
+becomes its dual, and a coherent tree needs no negation.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+
+from symrel.algebra.values import Notation
+from symrel.errors import ModelError
+from symrel.model.laws import Law
+from symrel.model.structure import Gate, Node, all_of, at_least, constant, negation
+from symrel.model.system import System
+
+NEVER = constant(works=True)
+ALWAYS = constant(works=False)
+
+
+def any_fails(inputs: Sequence[Node]) -> Node:
+    return all_of(dict.fromkeys(inputs))
+
+
+def all_fail(inputs: Sequence[Node]) -> Node:
+    return at_least(1, dict.fromkeys(inputs))
+
+
+def opposite(node: Node) -> Node:
+    """A negated house event is one more constant, and leaves the tree coherent."""
+    return NEVER if node is ALWAYS else ALWAYS if node is NEVER else negation(node)
+
+
+def some_fail(least: int, most: int | None, inputs: Sequence[Node]) -> Node:
+    """Fails when from `least` to `most` of the inputs have failed."""
+    n = len(inputs)
+    if least > n:
+        raise ModelError(f"it needs {least} failed inputs but has only {n}")
+    if most is not None and most < least:
+        raise ModelError(f"its maximum, {most}, is below its minimum, {least}")
+    if most is None or most >= n:
+        return at_least(n - least + 1, inputs) if least else ALWAYS
+    return negation(Gate(n - most, n - least, tuple(inputs)))
+
+
+def _differ(first: Node, second: Node) -> Node:
+    return Gate(1, 1, (first, second))
+
+
+CONNECTIVES: Mapping[str, Callable[[Sequence[Node]], Node]] = {
+    "and": all_fail,
+    "or": any_fails,
+    "not": lambda inputs: opposite(inputs[0]),
+    "nand": lambda inputs: negation(all_fail(inputs)),
+    "nor": lambda inputs: negation(any_fails(inputs)),
+    "xor": lambda inputs: reduce(lambda a, b: negation(_differ(a, b)), inputs),
+    "iff": lambda inputs: reduce(_differ, inputs),
+    "imply": lambda inputs: any_fails([opposite(inputs[0]), inputs[1]]),
+}
+
+
+def tree_system(top: Node, laws: Mapping[str, Law], notes: Sequence[str], notation: Notation) -> System:
+    """The system of one top event, with the laws of the basic events under it."""
+    bare = System(all_of([top]) if isinstance(top, str) else top)
+    used = {name: laws[name] for name in bare.components if name in laws}
+    return System(bare.structure, used, notes=tuple(notes), notation=notation, memo=bare.memo)

@@ -1,0 +1,66 @@
+"""Networks in GraphML."""
+
+from __future__ import annotations
+
+from symrel.errors import unknown
+from symrel.formats.graphs import Graph
+from symrel.formats.xml_tree import Element
+
+_UNSUPPORTED = {"hyperedge": "hyperedges", "locator": "graphs in other files", "graph": "nested graphs"}
+_PARTS = ("node", "edge", "data", "desc")
+
+
+def read_graphml(root: Element) -> Graph:
+    if root.tag != "graphml":
+        raise root.error(f"expected <graphml>, not <{root.tag}>")
+    bodies = root.all("graph")
+    if len(bodies) != 1:
+        raise (bodies[1] if bodies else root).error(f"the file must hold one <graph>, not {len(bodies)}")
+    default = bodies[0].attributes.get("edgedefault", "undirected").strip()
+    if default not in ("directed", "undirected"):
+        raise bodies[0].error(unknown("edgedefault", default, ("directed", "undirected")))
+    keys = {key.need("id"): key for key in root.all("key")}
+    graph = Graph(root.source)
+    for element in bodies[0].children:
+        _check(element)
+        if element.tag == "node":
+            graph.add_vertex(element.line, element.need("id"), _attributes(element, keys))
+        elif element.tag == "edge":
+            directed = element.flag("directed") if "directed" in element.attributes else default == "directed"
+            ends = element.need("source"), element.need("target")
+            graph.add_edge(element.line, *ends, directed, _attributes(element, keys))
+    return graph
+
+
+def _check(element: Element) -> None:
+    for part in (element, *element.children):
+        if part.tag in _UNSUPPORTED:
+            raise part.error(f"<{part.tag}>: {_UNSUPPORTED[part.tag]} are not supported")
+    if element.tag not in _PARTS:
+        raise element.error(unknown("element", element.tag, _PARTS))
+
+
+def _name(key: Element) -> str:
+    return key.attributes.get("attr.name", key.need("id")).strip().casefold()
+
+
+def _attributes(element: Element, keys: dict[str, Element]) -> dict[str, str]:
+    values = {
+        _name(key): default.text.strip()
+        for key in keys.values()
+        if key.children and key.attributes.get("for", "all") in (element.tag, "all")
+        for default in key.all("default")
+    }
+    given: set[str] = set()
+    for data in element.all("data"):
+        key = data.need("key")
+        if key not in keys:
+            raise data.error(unknown("key", key, keys))
+        if key in given:
+            raise data.error(f"the {_name(keys[key])} is given twice")
+        given.add(key)
+        values[_name(keys[key])] = data.text.strip()
+    if not values.get("label"):  # yEd keeps the label inside its drawing
+        drawn = (part.text for part in element.descendants() if part.tag == "NodeLabel" and part.text)
+        values["label"] = " ".join(next(drawn, "").split())
+    return values

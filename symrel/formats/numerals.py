@@ -1,0 +1,90 @@
+"""Numbers as spreadsheets write them: decimal commas, thousands separators and percentages."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+from symrel.errors import ModelError
+
+_NUMERAL = re.compile(r"'?([-+]?)([.,]?[0-9][0-9.,' ]*?)([eE][-+]?[0-9]+)? ?(%?)")
+_AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_GROUPED = re.compile(r"([1-9][0-9]{0,2}(?:([.,' ])[0-9]{3})(?:\2[0-9]{3})*)(?:(?!\2)([.,])([0-9]*))?")
+_SIMPLE = re.compile(r"[0-9]*([.,]?)[0-9]*")
+_SIGNS = str.maketrans("−–’", "--'")
+_PLACEHOLDERS = {
+    "na",
+    "n/a",
+    "n.a.",
+    "null",
+    "none",
+    "nil",
+    "tbd",
+    "unknown",
+    "true",
+    "false",
+    "-",
+    "--",
+    "?",
+    "—",
+}
+# Formula text would read these as products, quotients or differences.
+_WITH_UNIT = re.compile(
+    r"[0-9.,]+([eE][-+]?[0-9]+)? ?(?![eE][-+]?[0-9])([^\W\d]+|/ ?(h|hr|hour|d|day|y|yr|year))"
+)
+_DATE = re.compile(
+    r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}.*"
+    r"|[0-9]{1,2}[-. ][^\W\d]{3,4}|[^\W\d]{3}-[0-9]{2}|[0-9.]+ ?- ?[0-9.]+"
+)
+
+
+class Numerals:
+    """Reads the value cells of one file, whose clear cases settle what `1,234` means."""
+
+    def __init__(self, cells: Iterable[str], separator: str) -> None:
+        self.usual = "," if separator == ";" else "."
+        self.marks = {mark for cell in cells if (mark := _clear_mark(cell))}
+
+    def text(self, cell: str, fraction: bool) -> str:
+        """The cell as formula text. A `fraction` is at most 1 or 100%, so it has no thousands."""
+        found = _NUMERAL.fullmatch(cell.translate(_SIGNS))
+        if cell.casefold() in _PLACEHOLDERS or cell.startswith("#"):
+            raise ModelError(f"{cell!r} is not a value; write a number or a parameter's name")
+        if _DATE.fullmatch(cell):
+            raise ModelError(f"{cell!r} looks like a date or a range; write one number")
+        if not found:
+            if _WITH_UNIT.fullmatch(cell):
+                raise ModelError(f"{cell!r} seems to have a unit; write the number alone, or * for a product")
+            return cell
+        sign, digits, exponent, percent = found.groups("")
+        return sign + self._plain(digits, fraction or bool(exponent or percent)) + exponent + percent
+
+    def _plain(self, digits: str, small: bool) -> str:
+        if not small and (doubt := _AMBIGUOUS.fullmatch(digits)):
+            return digits.replace(doubt[1], "." if self._is_decimal(doubt[1], digits) else "")
+        if _SIMPLE.fullmatch(digits):
+            return digits.replace(",", ".")
+        if grouped := _GROUPED.fullmatch(digits):
+            return grouped[1].replace(grouped[2], "") + (f".{grouped[4]}" if grouped[3] else "")
+        raise ModelError(f"{digits!r} is not a number")
+
+    def _is_decimal(self, mark: str, digits: str) -> bool:
+        if self.marks == {mark} or (not self.marks and mark == "." == self.usual):
+            return True
+        if self.marks == {self.usual}:
+            return False
+        whole, decimal = digits.replace(mark, ""), digits.replace(mark, ".")
+        raise ModelError(
+            f"{digits!r} is ambiguous: it may be {whole} or {decimal}; write {whole} or {digits}0"
+        )
+
+
+def _clear_mark(cell: str) -> str | None:
+    """The decimal mark that the cell proves."""
+    found = _NUMERAL.fullmatch(cell.translate(_SIGNS))
+    if not found or (_AMBIGUOUS.fullmatch(found[2]) and not (found[3] or found[4])):
+        return None
+    if simple := _SIMPLE.fullmatch(found[2]):
+        return simple[1]
+    grouped = _GROUPED.fullmatch(found[2])
+    return (grouped[3] or {",": ".", ".": ","}.get(grouped[2])) if grouped else None

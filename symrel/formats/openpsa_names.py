@@ -1,0 +1,167 @@
+"""The definitions of an Open-PSA model, and what each reference in it means."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from symrel.errors import ParseError, unknown
+from symrel.formats.definitions import cycle_message
+from symrel.formats.xml_tree import Element
+
+EVENTS = ("gate", "basic-event", "house-event")
+DEEPEST_COMPONENT = 100
+_DEFINITIONS = {f"define-{kind}": kind for kind in (*EVENTS, "parameter")}
+_CONTAINERS = ("model-data", "define-fault-tree", "define-component")
+_REMARKS = ("label", "attributes")
+_UNSUPPORTED = {
+    "define-CCF-group": "common-cause groups",
+    "define-substitution": "substitutions",
+    "periodic-test": "periodic tests",
+    **dict.fromkeys(("define-alignment", "define-mission"), "mission phases"),
+    **dict.fromkeys(
+        ("extern-function", "define-extern-function", "define-extern-library"), "external functions"
+    ),
+    **dict.fromkeys(
+        (
+            "define-event-tree",
+            "define-initiating-event",
+            "define-initiating-event-group",
+            "define-consequence",
+            "define-consequence-group",
+            "define-rule",
+            "test-initiating-event",
+            "test-functional-event",
+        ),
+        "event trees",
+    ),
+}
+
+
+@dataclass(eq=False, slots=True)
+class Definition:
+    kind: str
+    name: str  # unique in the model: the full path if it is private
+    scope: tuple[str, ...]
+    element: Element
+    body: Element | None
+    used: bool = False
+
+
+Place = tuple[Element, Definition]  # an element, and the definition that it stands in
+
+
+class Names:
+    def __init__(self, roots: Iterable[Element]) -> None:
+        self.definitions: list[Definition] = []
+        # By name and by full path. Events share one name space, and parameters have another.
+        self._events: dict[str, Definition] = {}
+        self._parameters: dict[str, Definition] = {}
+        self._any_private = False
+        for root in roots:
+            if root.tag != "opsa-mef":
+                raise root.error(f"expected an Open-PSA model, <opsa-mef>, not <{root.tag}>")
+            _refuse_unsupported(root)
+            self._collect(root)
+
+    def _collect(self, root: Element) -> None:
+        stack: list[tuple[Element, tuple[str, ...], bool]] = [(e, (), False) for e in reversed(root.children)]
+        while stack:
+            element, scope, private = stack.pop()
+            if element.tag in _DEFINITIONS:
+                self._define(element, scope, _is_private(element, private))
+            elif element.tag in _CONTAINERS:
+                inner = scope if element.tag == "model-data" else (*scope, element.need("name"))
+                if len(inner) > DEEPEST_COMPONENT:
+                    raise element.error(f"components nest past the limit of {DEEPEST_COMPONENT} levels")
+                private = _is_private(element, private)
+                stack.extend((child, inner, private) for child in reversed(element.children))
+            elif element.tag not in _REMARKS:
+                raise element.error(unknown("element", element.tag, (*_DEFINITIONS, *_CONTAINERS)))
+
+    def _define(self, element: Element, scope: tuple[str, ...], private: bool) -> None:
+        kind, name = _DEFINITIONS[element.tag], element.need("name")
+        path = ".".join((*scope, name))
+        bodies = [child for child in element.children if child.tag not in _REMARKS]
+        if len(bodies) > 1 or (not bodies and kind in ("gate", "parameter")):
+            what = "formula" if kind == "gate" else "value"
+            raise element.error(f"{kind} {name!r} must hold one {what}, not {len(bodies)}")
+        definition = Definition(
+            kind, path if private else name, scope, element, bodies[0] if bodies else None
+        )
+        table = self._parameters if kind == "parameter" else self._events
+        for key in (definition.name, path):
+            if (first := table.setdefault(key, definition)) is not definition:
+                place = f"{first.element.source.name}, line {first.element.line}"
+                raise element.error(f"{key!r} is defined twice; it is also the {first.kind} in {place}")
+        self.definitions.append(definition)
+        self._any_private |= private
+
+    def of_kind(self, kind: str) -> list[Definition]:
+        return [definition for definition in self.definitions if definition.kind == kind]
+
+    def event(self, name: str) -> Definition | None:
+        return self._events.get(name)
+
+    def resolve(self, reference: Element, owner: Definition) -> Definition:
+        kind = (
+            reference.attributes.get("type", "event").strip() if reference.tag == "event" else reference.tag
+        )
+        table = self._parameters if reference.tag == "parameter" else self._events
+        name = reference.need("name")
+        if reference.children:
+            raise reference.error(f"the reference to {name!r} cannot hold <{reference.children[0].tag}>")
+        found = table.get(name)
+        if found is None or self._any_private or "." in name:
+            found = _in_scope(reference, table, owner.scope)
+        if found is None:
+            message = unknown(kind, name, (d.name for d in table.values() if kind in ("event", d.kind)))
+            raise reference.error(
+                f"{message} (used by {owner.name!r}; if another file defines it, load both)"
+            )
+        if kind not in ("event", found.kind):
+            raise reference.error(f"{name!r} is used as a {kind} but defined as a {found.kind}")
+        found.used = True
+        return found
+
+
+def _in_scope(reference: Element, table: dict[str, Definition], scope: tuple[str, ...]) -> Definition | None:
+    """The container's own definition; otherwise the only one that can be seen from it."""
+    name = reference.need("name")
+    seen = [table.get(".".join((*scope[:depth], name))) for depth in range(len(scope), -1, -1)]
+    outer = list(dict.fromkeys(definition for definition in seen if definition))
+    if seen[0] is None and len(outer) > 1:
+        raise reference.error(f"{name!r} may be {outer[0].name!r} or {outer[1].name!r}; write its full path")
+    return outer[0] if outer else None
+
+
+def _is_private(element: Element, inherited: bool) -> bool:
+    role = element.attributes.get("role")
+    if role is not None and role.strip() not in ("private", "public"):
+        raise element.error(unknown("role", role, ("private", "public")))
+    return inherited if role is None else role.strip() == "private"
+
+
+def _refuse_unsupported(root: Element) -> None:
+    for element in root.descendants():
+        if element.tag in _UNSUPPORTED:
+            name = f" {element.attributes['name']!r}" if "name" in element.attributes else ""
+            raise element.error(f"<{element.tag}>{name}: {_UNSUPPORTED[element.tag]} are not supported")
+        if element.tag == "include":
+            raise element.error("<include> is not followed; remove it, and load the files together")
+        if element.text and element.tag != "label":
+            raise element.error(f"<{element.tag}> cannot hold the text {element.text.strip()[:40]!r}")
+
+
+def cycle_error(places: list[Place]) -> ParseError:
+    owners = list(dict.fromkeys(owner for _, owner in places))
+    return owners[0].element.error(cycle_message(owners[0].kind, [owner.name for owner in owners]))
+
+
+def check_arity(element: Element, least: int, most: int | None) -> None:
+    count = len(element.children)
+    if count < least or (most is not None and count > most):
+        wanted = (
+            f"at least {least}" if most is None else f"{least}" if least == most else f"{least} or {most}"
+        )
+        raise element.error(f"<{element.tag}> takes {wanted} argument(s), not {count}")

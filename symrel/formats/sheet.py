@@ -1,0 +1,108 @@
+"""CSV as people save it: any usual separator, a title above the header, blank rows and padding."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Callable, Container, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+
+from symrel.formats.source import Source
+
+_SEPARATORS = (";", "\t", ",", "|")
+_ROWS_ABOVE_HEADER = 50
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: list[str]
+
+    def __getitem__(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    source: Source
+    separator: str
+    header: Row
+    rows: list[Row]
+
+    def column(self, headings: Container[str], role: str) -> int | None:
+        found = [i for i, cell in enumerate(self.header.cells) if heading(cell) in headings]
+        if len(found) > 1:
+            first, second = (self.header[i] for i in found[:2])
+            message = f"both {first!r} and {second!r} may be the column of {role}; rename one"
+            raise self.source.error(message, self.header.line)
+        return found[0] if found else None
+
+
+def heading(cell: str) -> str:
+    """A header cell without its case, its punctuation and its unit."""
+    return " ".join(re.findall(r"[^\W_]+", re.split(r"[(\[,]", cell)[0].casefold()))
+
+
+def rows_of(source: Source, separator: str) -> Iterator[Row]:
+    """The rows that hold something, apart from comments."""
+    lines = io.StringIO(source.text).readlines()
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for raw in reader:
+            if reader.line_num > line and not _well_quoted(lines[line - 1 : reader.line_num], separator):
+                raise source.error("a quotation mark is not closed", line)
+            cells = [_cleaned(cell) for cell in raw]
+            if any(cells) and not (cells[0].startswith("#") and not any(cells[1:])):
+                yield Row(line, cells)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise source.error(f"this is not valid CSV: {error}", line) from None
+
+
+def _well_quoted(lines: list[str], separator: str) -> bool:
+    """A stray quote swallows the rows below it. Only such rows are checked: strictness refuses padding."""
+    for trial in dict.fromkeys((separator, *_SEPARATORS)):  # the separator is not settled yet
+        with suppress(csv.Error):
+            if len(list(csv.reader(lines, delimiter=trial, skipinitialspace=True, strict=True))) == 1:
+                return True
+    return False
+
+
+def _cleaned(cell: str) -> str:
+    text = " ".join(cell.translate(_INVISIBLE).split())
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text  # Excel's way to keep text
+
+
+def separators(source: Source) -> tuple[str, ...]:
+    stated = re.match(r'"?sep=(.)"?\n', source.text, re.I)
+    return (stated[1],) if stated else _SEPARATORS
+
+
+def find_sheet(source: Source, is_header: Callable[[set[str]], bool]) -> Sheet | None:
+    """The table under the first row that `is_header` accepts, with whichever separator gives one."""
+    for separator in separators(source):
+        rows = rows_of(source, separator)
+        for row in islice(rows, _ROWS_ABOVE_HEADER):
+            if is_header({heading(cell) for cell in row.cells}):
+                return checked_sheet(source, separator, row, [r for r in rows if r.cells != row.cells])
+    return None
+
+
+def checked_sheet(source: Source, separator: str, header: Row, rows: list[Row]) -> Sheet:
+    rows = [row for row in rows if not row[0].startswith("# ")]
+    width = max(i for i, cell in enumerate(header.cells) if cell) + 1
+    for row in rows:
+        if row[0].startswith("#"):
+            message = f"{row[0]!r} may be a name or a comment; rename it, or put a space after the #"
+            raise source.error(message, row.line)
+        if any(row.cells[width:]):
+            hint = "; put a decimal comma, or a law with commas, in quotes" if separator == "," else ""
+            raise source.error(f"the row has more cells than the header's {width}{hint}", row.line)
+    if not rows:
+        raise source.error("there are no rows under the header", header.line)
+    return Sheet(source, separator, header, rows)
