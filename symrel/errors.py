@@ -14,7 +14,7 @@ class SymrelError(Exception):
     """
 
 
-class ModelError(SymrelError):
+class ModelError(SymrelError, ValueError):
     """A system, a law or a value makes no sense, or a quantity is not defined for it.
 
     >>> sr.series("a").given(1.5)

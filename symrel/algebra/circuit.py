@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
@@ -25,6 +25,7 @@ class Circuit:
     layers: Indices
     first: Indices
     second: Indices
+    results: dict[tuple[float, ...], float] = field(default_factory=dict, repr=False)  # the latest, by weights
 
     def __len__(self) -> int:
         return len(self.first)

@@ -90,7 +90,7 @@ class Program:
 class Step:
     """One step of a derivation: a sentence, and the equation `lhs = rhs` that it leads to.
 
-    `lhs` is LaTeX and `label` the same in plain text.
+    `lhs` is LaTeX and `label` the same in plain text. Without `rhs`, they hold the whole equation.
     """
 
     text: str

@@ -1,0 +1,1 @@
+"""The derivations: one file for each family of quantities, over a written and a numeric domain."""

@@ -1,0 +1,1 @@
+"""From a structure to decision diagrams, and from those to polynomials, derivatives and counts."""

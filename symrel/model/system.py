@@ -123,9 +123,9 @@ class System:
     def selective(self) -> System:
         """Selective assembly: components that were given the same mixture all come from one of its groups.
 
-        >>> lot = sr.Mixture(["p_1", "p_2"], weights=["w"])
+        >>> lot = sr.Mixture(["p_1", "p_2"], weights=["Delta"])
         >>> sr.reliability(sr.series("x", "y").given(lot).selective())
-        w*p_1^2 + (1 - w)*p_2^2
+        Delta*p_1^2 + (1 - Delta)*p_2^2
         """
         lots = _regrouped(
             (), {name: self.laws[name] for name in self.components if name in self.laws}, self.laws

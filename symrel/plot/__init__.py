@@ -1,0 +1,2 @@
+def inline_svg(system):
+    return None

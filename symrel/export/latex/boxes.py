@@ -111,6 +111,8 @@ class Typesetter:
             return self.box(expr.args[0], style)
         if expr.is_Symbol:
             return measured(self.spellings.get(expr.name) or name_latex(expr.name))
+        if expr.is_Float:
+            return self.number(str(expr))
         if expr.is_Add:
             return joined(self.terms(expr, style))
         if expr.is_Rational or is_product(expr):

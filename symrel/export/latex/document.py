@@ -53,6 +53,8 @@ def steps_list(steps: Iterable[Step], decimal: bool, width: float = COLUMN) -> s
         lines.append(rf"\item {sentence(step.text)}")
         if step.rhs is not None:
             lines.append(display(step.rhs, decimal, step.lhs, width - _LIST_INDENT))
+        elif step.lhs:
+            lines.append(rf"\[ {step.lhs} \]")
     return "\n".join([*lines, r"\end{enumerate}"])
 
 

@@ -1,0 +1,146 @@
+"""A structure, simplified and split into independent modules."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+from symrel.model.structure import Gate, Network, Node, bottom_up, key_of
+
+Kind = Literal["component", "all", "any", "count", "network"]
+
+
+@dataclass(eq=False, slots=True)
+class Vertex:
+    kind: Kind
+    inputs: list[Vertex]
+    name: str = ""
+    low: int = 0
+    high: int = 0
+    network: Network | None = None
+    module: bool = False  # nothing outside it shares anything inside it
+
+
+def simplified(root: Node) -> Vertex | bool:
+    """The structure without constants, repeated gates or needless nesting, with its modules marked."""
+    made: dict[str | int, Vertex | bool] = {}
+    unique: dict[object, Vertex] = {}
+    for node in bottom_up(root):
+        vertex: Vertex | bool
+        if isinstance(node, str):
+            vertex = Vertex("component", [], node, module=True)
+        elif isinstance(node, Gate):
+            vertex = _gate(node, [made[key_of(part)] for part in node.inputs])
+            if isinstance(vertex, Vertex) and vertex.kind in ("all", "any", "count"):
+                key = vertex.kind, vertex.low, vertex.high, tuple(sorted(map(id, vertex.inputs)))
+                vertex = unique.setdefault(key, vertex)
+        else:
+            assert isinstance(node, Network)
+            parts = [made[name] for name in node.inputs]
+            vertex = Vertex("network", [part for part in parts if isinstance(part, Vertex)], network=node)
+        made[key_of(node)] = vertex
+    top = made[key_of(root)]
+    if isinstance(top, Vertex):
+        _coalesce(top)
+        _mark_modules(top)
+    return top
+
+
+def _gate(gate: Gate, parts: list[Vertex | bool]) -> Vertex | bool:
+    inputs = [part for part in parts if isinstance(part, Vertex)]
+    certain = parts.count(True)
+    low, high = max(gate.low - certain, 0), min(gate.high - certain, len(inputs))
+    if low > high or (low == 0 and high == len(inputs)):
+        return low <= high
+    if high < len(inputs) or low not in (1, high):
+        return Vertex("count", inputs, low=low, high=high)
+    inputs = list(dict.fromkeys(inputs))
+    return inputs[0] if len(inputs) == 1 else Vertex("any" if low == 1 else "all", inputs)
+
+
+def vertices(top: Vertex, through_modules: bool = True) -> list[Vertex]:
+    """Each vertex once, after its inputs. Without `through_modules`, inner modules are leaves."""
+    order, seen, stack = [], {top}, [(top, iter(top.inputs))]
+    while stack:
+        for part in stack[-1][1]:
+            if part not in seen:
+                seen.add(part)
+                if part.inputs and (through_modules or not part.module):
+                    stack.append((part, iter(part.inputs)))
+                    break
+                order.append(part)
+        else:
+            order.append(stack.pop()[0])
+    return order
+
+
+def _coalesce(top: Vertex) -> None:
+    """(a & b) & c is one gate, unless something else uses a & b."""
+    order = vertices(top)
+    parents = Counter(part for vertex in order for part in vertex.inputs)
+    absorbed = set()
+    for vertex in reversed(order):
+        if vertex.kind in ("all", "any") and vertex not in absorbed:
+            inputs, stack = [], vertex.inputs[::-1]
+            while stack:
+                part = stack.pop()
+                if part.kind == vertex.kind and parents[part] == 1:
+                    absorbed.add(part)
+                    stack.extend(reversed(part.inputs))
+                else:
+                    inputs.append(part)
+            vertex.inputs = list(dict.fromkeys(inputs))
+
+
+def _mark_modules(top: Vertex) -> None:
+    """Dutuit and Rauzy's test: a gate is a module if all below it is visited only while the walk is inside it."""
+    entered, left, last = {top: 0}, {}, {}
+    clock, order, stack = 0, [], [(top, iter(top.inputs))]
+    while stack:
+        for part in stack[-1][1]:
+            last[part] = clock = clock + 1
+            if part not in entered:
+                entered[part] = clock
+                stack.append((part, iter(part.inputs)))
+                break
+        else:
+            vertex = stack.pop()[0]
+            left[vertex] = last[vertex] = clock = clock + 1
+            order.append(vertex)
+    reach: dict[Vertex, tuple[int, int]] = {}
+    for vertex in order:
+        reach[vertex] = entered[vertex], last[vertex]
+        if vertex.inputs:
+            first = min(reach[part][0] for part in vertex.inputs)
+            latest = max(reach[part][1] for part in vertex.inputs)
+            vertex.module = entered[vertex] < first and latest < left[vertex]
+            reach[vertex] = min(first, entered[vertex]), max(latest, last[vertex])
+            if vertex.kind in ("all", "any"):
+                _split_off_modules(vertex, reach, entered[vertex], left[vertex])
+
+
+def _split_off_modules(gate: Vertex, reach: dict[Vertex, tuple[int, int]], entered: int, left: int) -> None:
+    """Inputs that share something only among themselves become a module of their own."""
+    groups: list[tuple[int, int, list[Vertex]]] = []
+    for part in sorted(gate.inputs, key=reach.__getitem__):
+        first, last = reach[part]
+        if groups and first <= groups[-1][1]:
+            groups[-1][2].append(part)
+            groups[-1] = groups[-1][0], max(last, groups[-1][1]), groups[-1][2]
+        else:
+            groups.append((first, last, [part]))
+    if len(groups) == 1:
+        return
+
+    def bundled(parts: list[Vertex]) -> Vertex:
+        return parts[0] if len(parts) == 1 else Vertex(gate.kind, parts, module=True)
+
+    private = [parts for first, last, parts in groups if entered < first and last < left]
+    if gate.module:
+        gate.inputs = list(map(bundled, private))
+    elif private:
+        moved = {part for parts in private for part in parts}
+        place = next(index for index, part in enumerate(gate.inputs) if part in moved)
+        gate.inputs = [part for part in gate.inputs if part not in moved]
+        gate.inputs.insert(place, bundled(list(map(bundled, private))))

@@ -1,0 +1,140 @@
+"""A structure as a tree of independent modules, each with its decision diagram."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from symrel.engine.diagram import Assembler, Diagram, threshold
+from symrel.engine.differences import differentiate
+from symrel.engine.frontier import network_diagram
+from symrel.engine.graph import Vertex, simplified, vertices
+from symrel.model.system import System
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Module:
+    """`parts[i]`, a component's name or an inner module, is the variable at level i of the diagram."""
+
+    kind: Literal["all", "any", "other"]
+    parts: tuple[str | Module, ...]
+    diagram: Diagram
+    monotone: bool = True  # known from how it was built; False says nothing
+
+    @cached_property
+    def signs(self) -> tuple[int, ...] | None:
+        """For each part 1 if it only helps and -1 if it only harms; None if some part does both."""
+        signs = []
+        for level in range(len(self.parts)):
+            changes = {1} if self.monotone else set(differentiate(self.diagram, level).leaves) - {0}
+            if len(changes) > 1:
+                return None
+            signs.append(changes.pop())
+        return tuple(signs)
+
+
+Part = str | Module
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """The modules, each after those inside it. Components that cannot matter are in none of them."""
+
+    modules: tuple[Module, ...]
+
+    @property
+    def top(self) -> Module:
+        return self.modules[-1]
+
+    @cached_property
+    def places(self) -> dict[Part, tuple[Module, int]]:
+        """The module and the level of every part."""
+        return {part: (module, level) for module in self.modules for level, part in enumerate(module.parts)}
+
+    @cached_property
+    def components(self) -> tuple[str, ...]:
+        return tuple(part for module in self.modules for part in module.parts if isinstance(part, str))
+
+    @cached_property
+    def size(self) -> int:
+        return sum(len(module.diagram) for module in self.modules)
+
+    def path(self, part: Part) -> Iterator[tuple[Module, int]]:
+        """The places from a part up to the top."""
+        while part in self.places:
+            yield self.places[part]
+            part = self.places[part][0]
+
+    @cached_property
+    def polarity(self) -> dict[Part, int] | None:
+        """1 for each part that only helps the system and -1 for each that only harms it; None if one does both."""
+        found: dict[Part, int] = {self.top: 1}
+        for module in reversed(self.modules):
+            if module.signs is None:
+                return None
+            found.update(
+                (part, sign * found[module]) for part, sign in zip(module.parts, module.signs, strict=True)
+            )
+        return found
+
+    @cached_property
+    def coherent(self) -> bool:
+        """Whether repairing a component never fails the system."""
+        if all(module.monotone for module in self.modules):
+            return True
+        return self.polarity is not None and all(self.polarity[name] == 1 for name in self.components)
+
+
+def tree_of(system: System) -> Tree:
+    tree: Tree = system.remember("tree", lambda: _tree(simplified(system.structure)))
+    return tree
+
+
+def _tree(top: Vertex | bool) -> Tree:
+    made: dict[Vertex, Part | bool] = {}
+    if isinstance(top, Vertex):
+        for vertex in vertices(top):
+            if vertex.module:
+                made[vertex] = vertex.name if vertex.kind == "component" else _module(vertex, made)
+    root = made[top] if isinstance(top, Vertex) else top
+    if isinstance(root, bool):
+        root = Module("other", (), Assembler().finish(int(root)))
+    elif isinstance(root, str):
+        root = Module("all", (root,), threshold(1, 1))
+    modules = [root]
+    for module in modules:
+        modules += [part for part in module.parts if isinstance(part, Module)]
+    return Tree(tuple(reversed(modules)))
+
+
+def _module(vertex: Vertex, made: dict[Vertex, Part | bool]) -> Part | bool:
+    inputs = vertex.inputs
+    parts = [part for inner in inputs if not isinstance(part := made.get(inner, False), bool)]
+    separate = len(set(parts)) == len(inputs)
+    if separate and (vertex.kind == "all" or vertex.kind == "any"):
+        return Module(
+            vertex.kind, tuple(parts), threshold(1 if vertex.kind == "any" else len(parts), len(parts))
+        )
+    if separate and vertex.kind == "count" and vertex.high == len(parts):
+        return Module("other", tuple(parts), threshold(vertex.low, len(parts)))
+    levels: list[Part | bool]
+    if vertex.network:
+        names, diagram = network_diagram(vertex.network)
+        levels, monotone = list(names), True
+    else:
+        from symrel.engine.compile import compile_module
+
+        inside = vertices(vertex, through_modules=False)
+        fixed = {inner: value for inner in inside if isinstance(value := made.get(inner), bool)}
+        variables, diagram = compile_module(vertex, fixed)
+        levels = [made[variable] for variable in variables]
+        gates = (inner for inner in inside if inner is vertex or not inner.module)
+        monotone = all(gate.kind != "count" or gate.high == len(gate.inputs) for gate in gates)
+    if diagram.constant is not None:
+        return bool(diagram.constant)
+    parts = [part for level in diagram.support if not isinstance(part := levels[level], bool)]
+    if len(parts) == 1 and monotone:
+        return parts[0]
+    return Module("other", tuple(parts), diagram.compacted(), monotone)

@@ -1,0 +1,223 @@
+"""A user's expression as kernel code, rearranged where floating point would lose its digits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import reduce
+
+import sympy
+from sympy import Expr
+
+from symrel.algebra.evaluate import number
+from symrel.algebra.special import Held, Phi, Probit
+from symrel.errors import ModelError
+from symrel.export.builder import Builder, Value
+from symrel.export.kernel import ELEMENTARY
+
+_SAME_NAME = (
+    *(name for name in ELEMENTARY if hasattr(sympy, name)),
+    "asin",
+    "acos",
+    "atan",
+    "gamma",
+    "erf",
+    "erfc",
+)
+_DIRECT = {getattr(sympy, name): name for name in _SAME_NAME} | {sympy.Abs: "abs", Probit: "ndtri"}
+
+
+def normal_below(x: Value) -> Value:
+    """Phi(x), with its digits in the lower tail."""
+    return (-x / math.sqrt(2)).then("erfc") / 2
+
+
+def integral_between(
+    k: Builder, f: Callable[[Value, Value], Value], length: Value, panels: Value | int
+) -> Value:
+    """The integral of f(x, length - x) from 0 to `length`. Both arguments keep their digits near the ends."""
+
+    def mapped(x: Value) -> Value:
+        s = 2 * x.then("sinh")
+        near, far = 1 / (1 + (-s).then("exp")), 1 / (1 + s.then("exp"))
+        return f(length * near, length * far) * (length * near * far * 2 * x.then("cosh"))
+
+    return k.loop("integrate", mapped, -6, 6, panels)
+
+
+def integral_over_time(
+    k: Builder, f: Callable[[Value], Value], power: Value, panels: Value | int = 16
+) -> Value:
+    """The integral of f(t) t^(power - 1) over t > 0, taken in log t so that every scale is seen."""
+
+    def mapped(x: Value) -> Value:
+        s = 8 * x.then("sinh")
+        return f(s.then("exp")) * ((power * s).then("exp") * 8 * x.then("cosh"))
+
+    reach = k.call("min", 690 / k.call("max", power, 1), 230) / 8
+    return k.loop("integrate", mapped, -5.1, (reach + (reach * reach + 1).then("sqrt")).then("log"), panels)
+
+
+class Lowering:
+    """Turns expressions into values, given a value for each parameter."""
+
+    def __init__(self, builder: Builder, values: Mapping[Expr, Value]) -> None:
+        self.builder, self._given = builder, values
+        self._known = dict(values)
+
+    def where(self, symbol: Expr, value: Value) -> Lowering:
+        return Lowering(self.builder, {**self._given, symbol: value})
+
+    def __call__(self, expr: Expr) -> Value:
+        if expr.is_Rational:
+            return self.builder.number(Fraction(expr.p, expr.q))
+        if expr not in self._known:
+            self._known[expr] = self._lower(expr)
+        return self._known[expr]
+
+    def complement(self, expr: Expr) -> Value:
+        """1 - expr, for a probability."""
+        if expr.is_Rational:
+            return self.builder.number(Fraction(expr.q - expr.p, expr.q))
+        return self(1 - expr)
+
+    def _lower(self, expr: Expr) -> Value:
+        k = self.builder
+        if isinstance(expr, Held):
+            return self(expr.args[0])
+        if not expr.free_symbols:
+            return k.number(float(number(expr)))
+        if expr.is_Add:
+            return self._sum(expr)
+        if expr.is_Mul:
+            below = [
+                factor for factor in expr.args if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0
+            ]
+            top = math.prod((self(factor) for factor in expr.args if factor not in below), start=k.number(1))
+            return reduce(lambda value, factor: value / self._power(factor.base, -factor.exp), below, top)
+        if expr.is_Pow:
+            return 1 / self(expr.base) if expr.exp == -1 else self._power(expr.base, expr.exp)
+        if isinstance(expr, sympy.log):
+            return self.logarithm(expr.args[0])
+        if isinstance(expr, sympy.Sum | sympy.Integral):
+            return self._repeated(expr)
+        return self._function(expr, [self(arg) for arg in expr.args if isinstance(arg, Expr)])
+
+    def _power(self, base: Expr, exponent: Expr) -> Value:
+        if exponent is sympy.S.Half:
+            return self(base).then("sqrt")
+        if base.is_Add and 1 in base.args and not (exponent.is_Rational and abs(exponent) < 1000):
+            direct = self(base) ** self(exponent)  # a large power of a number near 1 magnifies its rounding
+            return self.builder.choose(
+                abs(self(base - 1)), 1e-3, (self(exponent) * self.logarithm(base)).then("exp"), direct
+            )
+        return self(base) ** self(exponent)
+
+    def logarithm(self, expr: Expr) -> Value:
+        if isinstance(expr, sympy.exp):
+            return self(expr.args[0])
+        if expr.is_Add and 1 in expr.args:
+            small = self(expr - 1)
+            return self.builder.choose(small, -0.5, self(expr).then("log"), small.then("log1p"))
+        return self(expr).then("log")
+
+    def _function(self, expr: Expr, args: list[Value]) -> Value:
+        k = self.builder
+        if expr.func in _DIRECT:
+            return args[0].then(_DIRECT[expr.func])
+        if isinstance(expr, sympy.Min | sympy.Max):
+            return reduce(lambda a, b: k.call(expr.func.__name__.lower(), a, b), args)
+        if isinstance(expr, sympy.uppergamma | sympy.lowergamma):
+            regularised = k.call("gammaincc" if isinstance(expr, sympy.uppergamma) else "gammainc", *args)
+            return regularised * args[0].then("gamma")
+        if isinstance(expr, sympy.Heaviside | sympy.sign):
+            low = 0 if isinstance(expr, sympy.Heaviside) else -1
+            return k.choose(args[0], 0, low, k.choose(0, args[0], 1, (low + 1) / 2))
+        if isinstance(expr, sympy.binomial):
+            top, bottom, rest = ((x + 1).then("lgamma") for x in (args[0], args[1], args[0] - args[1]))
+            return (top - bottom - rest).then("exp")
+        if isinstance(expr, sympy.factorial):
+            return (args[0] + 1).then("gamma")
+        if isinstance(expr, Phi):
+            return normal_below(args[0])
+        if isinstance(expr, sympy.erfinv):
+            value = ((1 + args[0]) / 2).then("ndtri") / math.sqrt(2)
+            return k.doubt(value, (value * value).then("exp"))
+        raise ModelError(f"symrel cannot turn {type(expr).__name__} into numeric code")
+
+    def _repeated(self, expr: Expr) -> Value:
+        *inner, (variable, low, high) = expr.limits
+        body = expr.func(expr.function, *inner) if inner else expr.function
+        k = self.builder
+
+        def at(x: Value) -> Value:
+            return self.where(variable, x)(body)
+
+        if isinstance(expr, sympy.Sum):
+            total = k.loop("series", at, self(low), self(high))
+            return k.doubt(total, k.loop("series", lambda j: abs(at(j)), self(low), self(high)))
+        if low == -sympy.oo:
+            return k.loop("integrate", lambda x: at(x.then("sinh")) * x.then("cosh"), -5, 5, 64)
+        if high == sympy.oo:
+            return integral_over_time(k, lambda x: at(self(low) + x), k.number(1))
+        return integral_between(k, lambda x, _: at(self(low) + x), self(high - low), 16)
+
+    def _sum(self, expr: Expr) -> Value:
+        k = self.builder
+        for sign in (1, -1):
+            if (
+                len(expr.args) == 2
+                and sign in expr.args
+                and (value := self._one_minus(1 - sign * expr)) is not None
+            ):
+                return sign * value
+        terms = sorted(expr.args, key=_is_subtracted)
+        if not any(map(_is_subtracted, terms)) or all(map(_is_subtracted, terms)):
+            return k.total(map(self, terms))
+        if all(term.is_Rational or term.is_Symbol or (-term).is_Symbol for term in terms):
+            return self._compensated(terms)
+        values = list(map(self, terms))
+        return k.doubt(k.total(values), k.total(map(abs, values)))
+
+    def _one_minus(self, expr: Expr) -> Value | None:
+        """1 - expr without a subtraction, where its form allows that."""
+        if expr.is_Rational or expr.is_Symbol or _is_subtracted(expr):
+            return None
+        if isinstance(expr, Phi):
+            return normal_below(-self(expr.args[0]))
+        if isinstance(expr, sympy.erf | sympy.erfc):
+            return self(expr.args[0]).then("erfc" if isinstance(expr, sympy.erf) else "erf")
+        factors = [factor.as_base_exp() for factor in sympy.Mul.make_args(expr)]
+        if len(factors) == 1 and factors[0][0] is sympy.E:
+            return -self(factors[0][1]).then("expm1")
+        if not all(
+            b is sympy.E or b.is_Symbol or b.is_positive or (b.is_Add and 1 in b.args) for b, _ in factors
+        ):
+            return None
+        k = self.builder
+        logs = [self(power) * (1 if base is sympy.E else self.logarithm(base)) for base, power in factors]
+        # A negative factor has no logarithm; then the difference is taken as written.
+        by_logs = k.total(logs) if len(logs) == 1 else k.doubt(k.total(logs), k.total(map(abs, logs)))
+        return k.choose(abs(by_logs), 0.5, -by_logs.then("expm1"), 1 - self(expr))
+
+    def _compensated(self, terms: list[Expr]) -> Value:
+        """A sum of parameters and a constant, with the rounding of each step added back."""
+        k = self.builder
+        pieces: list[Value] = []
+        for term in terms:
+            exact = self(term).constant
+            lost = exact - Fraction(float(exact)) if isinstance(exact, Fraction) and abs(exact) < 1e300 else 0
+            pieces += [self(term) - lost, k.number(lost)] if lost else [self(term)]
+        if len(pieces) == 2:
+            return pieces[0] + pieces[1]
+        total, error = pieces[0], k.number(0)
+        for piece in pieces[1:-1]:
+            new = total + piece
+            taken = new - total
+            total, error = new, error + ((total - (new - taken)) + (piece - taken))
+        return total + pieces[-1] + error
+
+
+def _is_subtracted(term: Expr) -> bool:
+    return bool(term.as_coeff_Mul()[0] < 0)

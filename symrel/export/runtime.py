@@ -1,0 +1,95 @@
+"""The loops that numeric functions need. Exported NumPy code carries these functions as source text,
+so they use NumPy alone and each stands by itself.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+
+def _sweep(leaves: Any, layers: Any, first: Any, second: Any, *weights: Any) -> Any:
+    """Evaluate a decision diagram, layer by layer, on blocks of points."""
+    shape = np.broadcast_shapes(*{np.shape(weight) for weight in weights})
+    rows = [np.broadcast_to(weight, shape).ravel() if np.ndim(weight) else weight for weight in weights]
+    result = np.empty(int(np.prod(shape)))
+    block = max(1, min(len(result), 512, 2**23 // (len(first) + 1)))
+    store = np.empty((len(leaves) + len(first)) * block)
+    for start in range(0, len(result), block):
+        part = [row[start : start + block] if np.ndim(row) else row for row in rows] if shape else rows
+        size = min(block, len(result) - start)
+        cells = store[: len(store) // block * size].reshape(-1, size)
+        cells[: len(leaves)] = np.reshape(leaves, (-1, 1))
+        done = 0
+        for count, a, b in layers:
+            x = cells.take(first[done : done + count], axis=0)
+            y = cells.take(second[done : done + count], axis=0)
+            x *= part[a]
+            y *= part[b]
+            np.add(x, y, out=cells[len(leaves) + done : len(leaves) + done + count])
+            done += count
+        result[start : start + size] = cells[-1]
+    return result.reshape(shape)
+
+
+def _integrate(f: Any, low: Any, high: Any, panels: Any, *values: Any) -> Any:
+    """Adaptive Clenshaw-Curtis quadrature of f(x, *values), which must vanish at both ends; else NaN."""
+
+    def rule(n: int) -> Any:
+        k, j = np.arange(n + 1), np.arange(1, n // 2 + 1)[:, None]
+        waves = np.where(2 * j == n, 1, 2) * np.cos(2 * np.pi * j * k / n) / (4 * j * j - 1)
+        return (1 - waves.sum(axis=0)) * np.where(k % n == 0, 1, 2) / n
+
+    nodes, fine, coarse = np.cos(np.pi * np.arange(33) / 32), rule(32), rule(16)
+    arrays = np.broadcast_arrays(low, high, panels, *values)
+    low, high, panels, *rows = (np.ravel(array) for array in arrays)
+
+    def sample(x: Any, owner: Any) -> Any:
+        parts = (slice(start, start + 256) for start in range(0, len(x), 256))
+        found = [f(x[part], *(row[owner[part], None] for row in rows)) + 0 * x[part] for part in parts]
+        return np.concatenate(found)
+
+    result = np.empty(len(low))
+    for start in range(0, len(low), 256):
+        points = np.arange(start, min(start + 256, len(low)))
+        count = int(np.ceil(np.clip(np.nan_to_num(panels[points]).max(), 1, 2000)))
+        owner = np.repeat(points, count)
+        half = (high[owner] - low[owner]) / count / 2
+        middle = low[owner] + half * (2 * np.tile(np.arange(count), len(points)) + 1)
+        total = np.where(panels[points] <= 2000, 0.0, np.nan)
+        while len(owner):
+            y = sample(middle[:, None] + half[:, None] * nodes, owner) * half[:, None]
+            best = (y * fine).sum(axis=1)
+            size = abs(total + np.bincount(owner - start, best, len(points)))
+            again = abs(best - (y[:, ::2] * coarse).sum(axis=1)) > 1e-12 * size[owner - start] + 1e-320
+            hopeless = again & ((half < 1e-13) | (np.bincount(owner - start, again)[owner - start] > 2000))
+            best[hopeless], again[hopeless] = np.nan, False
+            total += np.bincount(owner[~again] - start, best[~again], len(points))
+            owner, half = np.repeat(owner[again], 2), np.repeat(half[again], 2) / 2
+            middle = np.repeat(middle[again], 2) + half * np.tile([-1, 1], len(half) // 2)
+        ends = abs(sample(np.stack([low[points], high[points]], axis=1), points)).sum(axis=1)
+        result[points] = np.where(ends <= 1e-12 * abs(total) + 1e-320, total, np.nan)
+    return result.reshape(arrays[0].shape)
+
+
+def _root(f: Any, low: Any, high: Any, *values: Any) -> Any:
+    """Where the falling f(x, *values) crosses zero, by bisection; NaN if it does not."""
+    found = (f(low, *values) > 0) & (f(high, *values) <= 0)
+    for _ in range(64):
+        middle = (low + high) / 2
+        y = f(middle, *values)
+        found = found & (y == y)
+        low, high = np.where(y > 0, middle, low), np.where(y > 0, high, middle)
+    return np.where(found, high, np.nan)
+
+
+def _series(f: Any, first: Any, last: Any, *values: Any) -> Any:
+    """The sum of f(j, *values) for j from first to last; NaN past a million terms."""
+    count = np.where(last - first < 1e6, last - first + 1, np.nan)
+    total = 0 * count + np.zeros(np.broadcast_shapes(*(np.shape(value) for value in values)))
+    block = int(max(1, min(2**16 // max(total.size, 1), 4096)))
+    for start in range(0, int(np.nan_to_num(count).max(initial=0)), block):
+        j = np.arange(start, start + block).reshape((-1,) + (1,) * total.ndim)
+        total = total + np.where(j < count, f(np.minimum(first + j, last), *values), 0).sum(axis=0)
+    return total
