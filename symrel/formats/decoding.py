@@ -30,7 +30,7 @@ _OPTION = "save the file as UTF-8, or pass encoding="
 
 
 def decode(data: bytes, file: str, encoding: str | None = None) -> str:
-    """The text, with plain newlines and composed letters."""
+    """The text, with plain newlines and spaces, and composed letters."""
     for start, kind in _NOT_TEXT.items():
         if data.startswith(start):
             raise ParseError(f"the file is not text but {kind}", file)
@@ -43,7 +43,7 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> str:
     except (LookupError, TypeError):
         raise ParseError(f"unknown encoding {encoding!r}; {_OPTION}", file) from None
     text = text.replace("\ufeff", "").rstrip("\x1a\0")  # files that were joined keep their marks
-    text = re.sub(r"\r\r\n|\r\n?", "\n", text)
+    text = re.sub(r"\r\r\n|\r\n?", "\n", text).replace("\xa0", " ")
     if "\0" in text:
         raise ParseError(f"the file is not text, or its encoding is unusual; {_OPTION}", file)
     return unicodedata.normalize("NFC", text)

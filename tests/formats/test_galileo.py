@@ -1,0 +1,86 @@
+import math
+
+import pytest
+from scipy import stats
+
+import symrel as sr
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, **options):
+        (tmp_path / "tree.dft").write_text(text, encoding="utf-8")
+        return sr.load(tmp_path / "tree.dft", **options)
+
+    return load
+
+
+@pytest.mark.parametrize(
+    ("attributes", "expected"),
+    [
+        ("prob=0.4 dorm=0", 0.4),
+        ("lambda = 0.5 dorm=3 cov=1 res=0 repl=1", 1 - math.exp(-1)),
+        ("lambda=0", 0),
+        ("lambda=4 phases=3", stats.erlang(3, scale=0.25).cdf(2)),
+        ("rate=4 shape=3", stats.weibull_min(3, scale=4).cdf(2)),
+        ("mean=0.5 stddev=2", stats.lognorm(2, scale=math.exp(0.5)).cdf(2)),
+    ],
+)
+def test_laws(load, attributes, expected):
+    formula = sr.unreliability(load(f'toplevel "A"; "A" {attributes};'))
+    assert float(formula.subs(t=2) if formula.parameters else formula) == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("kind", "needed"), [("and", 1), ("or", 4), ("vot2", 3), ("3of4", 2), ("1of4", 4), ("AND", 1)]
+)
+def test_gates_count_failures(load, kind, needed):
+    text = f"toplevel T;\nT {kind} a b /* two\nmore */ c d; // end\n" + "".join(
+        f"{x} prob=0.1;" for x in "abcd"
+    )
+    assert load(text) == sr.k_of_n(needed, *"abcd").given(sr.FailsWith(0.1))
+
+
+def test_parameters_quoted_names_and_top(load):
+    text = 'param x; toplevel "T"; "T" or "a;b // c" "toplevel"; "a;b // c" lambda=2*x; "toplevel" prob=x;'
+    assert load(text).laws["a;b // c"] == sr.Exponential(rate="2*x")
+    assert load(text, top="toplevel").components == ("toplevel",)
+
+
+def test_depth_costs_no_stack(load):
+    chain = "".join(f"g{i} or a g{i + 1};\n" for i in range(3000))
+    assert load(f"toplevel g0; {chain} g3000 prob=0.1; a prob=0.2;").components == ("a", "g3000")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("T pand a b;", "pand is a dynamic gate"),
+        ("T csp a b;", "csp is a dynamic gate"),
+        ("F fdep a b; T or a b;", "fdep is a dynamic gate"),
+        ("F pdep=0.2 a b; T or a b;", "pdep is a dynamic gate"),
+        ("T xor a b;", "unknown gate type 'xor'"),
+        ("T or a c;", "unknown event 'c'"),
+        ("T or a T;", "cycle: T -> T"),
+        ("T 2of3 a b;", "needs 3 inputs"),
+        ("T vot3 a b;", "has only 2"),
+        ("T 2of2 a a;", "repeats 'a'"),
+        ("T lambda=1 repair=2;", "repair is not supported"),
+        ("T lambda=1 cov=0.9;", "coverage"),
+        ("T lambda=1 prob=0.5;", "not lambda, prob"),
+        ("T lambda=1 lambda=2;", "twice"),
+        ("T lamda=1;", "did you mean 'lambda'"),
+        ("T lambda=y;", "add `param y;`"),
+        ("T lambda=-1;", "must be positive"),
+        ("T lambda=1 phases=1.5;", "whole number"),
+        ("T prob=print(1);", "unknown function"),
+        ("param t; T lambda=t;", "cannot be called t"),
+        ("a prob=0.3;", "defined twice"),
+        ("T or a b\nc prob=0.1;", "semicolon"),
+        ("T or a b", "semicolon"),
+        ('T or "a b;', "not closed"),
+    ],
+)
+def test_refusals(load, line, message):
+    with pytest.raises(sr.ParseError, match=f"tree.dft, line 4: .*{message}"):
+        load(f"toplevel T;\na prob=0.1;\nb prob=0.2;\n{line}")

@@ -1,0 +1,131 @@
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+import symrel as sr
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+WRITERS = {"net.graphml": nx.write_graphml, "net.xml": nx.write_graphml, "net.gml": nx.write_gml}
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, name="net.csv", terminals=("s", "t"), **options):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return sr.load(tmp_path / name, terminals=terminals, **options)
+
+    return load
+
+
+@pytest.fixture(params=WRITERS)
+def saved(request, tmp_path):
+    def saved(graph):
+        WRITERS[request.param](graph, tmp_path / request.param)
+        return tmp_path / request.param
+
+    return saved
+
+
+def value(system):
+    return pytest.approx(float(sr.reliability(system)), rel=1e-12)
+
+
+@pytest.mark.parametrize("name", ["campus.graphml", "campus.gml"])
+def test_the_examples(name):
+    assert value(sr.load(EXAMPLES / name, terminals=["gateway", "lab"])) == 1 - 0.05 * (1 - 0.99**2)
+
+
+def test_parallel_links_keep_their_own_values(saved):
+    graph = nx.MultiGraph()
+    graph.add_edges_from(
+        [(1, 2, {"reliability": 0.9}), (2, 3, {"reliability": 0.5}), (2, 1, {"reliability": 0.8})]
+    )
+    assert value(sr.load(saved(graph), terminals=[1, 3])) == 0.98 * 0.5
+
+
+def test_a_lone_node_counts_among_all(saved):
+    graph = nx.Graph([("a", "b")])
+    graph.add_node("c")
+    assert value(sr.load(saved(graph), terminals="all").given(0.9)) == 0
+
+
+def test_declared_directions_need_asking_for(saved):
+    path = saved(nx.DiGraph([("s", "a"), ("t", "a"), ("s", "t")]))
+    two_way = sr.load(path, terminals=["s", "t"])
+    assert value(two_way.given(0.9)) == 1 - 0.1 * 0.19
+    assert "directed=True" in two_way.notes[0]
+    assert value(sr.load(path, terminals=["s", "t"], directed=True).given(0.9)) == 0.9
+    with pytest.raises(sr.ParseError, match="no direction"):
+        sr.load(saved(nx.Graph([("s", "t")])), terminals="all", directed=True)
+
+
+def test_links_listed_both_ways_are_not_taken_as_redundant(saved):
+    path = saved(nx.path_graph("sat").to_directed())
+    with pytest.raises(sr.ParseError, match="in reverse"):
+        sr.load(path, terminals=["s", "t"])
+    assert value(sr.load(path, terminals=["s", "t"], directed=True).given(0.9)) == 0.81
+
+
+def test_node_data_needs_a_word_on_what_fails(saved):
+    graph = nx.path_graph("sat")
+    graph.nodes["a"]["law"] = "fails_with(0.25)"
+    with pytest.raises(sr.ParseError, match="failing="):
+        sr.load(saved(graph), terminals=["s", "t"])
+    assert value(sr.load(saved(graph), terminals=["s", "t"], failing="nodes")) == 0.75
+
+
+def test_a_repeated_label_needs_the_id(load):
+    text = 'graph [ node [ id 1 label "x" ] node [ id 2 label "x" ] edge [ source 1 target 2 ] ]'
+    assert load(text, "net.gml", [1, "id:2"]).components == ("x_1_x_2",)
+    with pytest.raises(sr.ParseError, match="id:1, id:2"):
+        load(text, "net.gml", ["x", 2])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "source,target,reliability\ns,a,0.9\na,t,0.8",
+        "Plant links;;\n\nTo;FROM;Reliability\ns;a;0,9\n;;\na;t;0,8\n",
+        "length\tfrom\tto\tunreliability (%)\n5\ts\ta\t10\n7\ta\tt\t20",
+        'u,v,law\ns,a,90%\na,t,"mixture(0.7, 0.9, weights=[0.5])"',
+    ],
+)
+def test_edge_lists(load, text):
+    assert value(load(text)) == 0.72
+
+
+def test_bare_pairs_and_lookalike_nodes(load):
+    assert load("s,a\na,t").components == ("s_a", "a_t")
+    assert "'a' and 'A'" in load("from,to\ns,a\nA,t").notes[0]
+
+
+NODES = '<graphml><graph>\n<node id="s"/><node id="t"/>\n{}</graph></graphml>'
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("n.csv", "town,other\ns,t", "no header"),
+        ("n.csv", "s,a,0.5\na,t,0.5", "no header"),
+        ("n.csv", "u,v\ns,u\nv,t", "header or a link"),
+        ("n.csv", "from,to\ns,t\nt,", "line 3: .*each end"),
+        ("n.csv", "from,to\ns,t\nt,s", "in reverse"),
+        ("n.csv", "from,to,p\ns,t,0,9", "line 2: .*more cells"),
+        ("n.csv", "from,to,p\ns,t,90", "line 2: .*not 90"),
+        ("n.csv", "from,to,probability\ns,t,0.9", "line 1: .*working or of failing"),
+        ("n.csv", "name,from,to\nx,s,a\nx,a,t", "line 3: .*also called 'x'"),
+        ("n.csv", 'from,to\ns,t\ns,"a\na,t\n', "line 3: .*not closed"),
+        ("n.csv", "from,to\ns,a", "unknown terminal 't'"),
+        ("n.graphml", NODES.format('<edge source="s" target="x"/>'), "line 3: unknown node 'x'"),
+        ("n.graphml", NODES.format("<hyperedge/>"), "line 3: <hyperedge>"),
+        ("n.graphml", NODES.format('<node id="g"><graph/></node>'), "line 3: .*nested"),
+        ("n.graphml", NODES.format('<node id="s"/>'), "line 3: .*twice"),
+        ("n.gml", "graph [\nedge [ source 1 ] ]", "line 2: .*no target"),
+        ("n.gml", "graph [\nedge [ reliability 0,9 1 ] ]", "line 2: expected a key"),
+        ("n.gml", "graph [\nnode [ id 1 ]", "ends too early"),
+    ],
+)
+def test_refusals(load, name, text, message):
+    with pytest.raises(sr.ParseError, match=message):
+        load(text, name)

@@ -1,0 +1,74 @@
+"""Every row of the published tables is matched, or refused for a construct that symrel does not support."""
+
+from fractions import Fraction
+
+import pytest
+from reference_data import reference, rows
+
+import symrel as sr
+
+REFUSED = {
+    "CCF": "common-cause groups",
+    "event-tree": "event trees",
+    "periodic-test": "periodic tests",
+    "substitution": "substitutions",
+}
+MISSION_TIME = 8760
+OTHER_TIMES = {"scram/tests/core/single_exponential.xml": 120}
+
+
+def tolerance(text):
+    kind, _, size = text.partition(" ")
+    return {kind: float(size)} if kind in ("rel", "abs") else {"rel": 1e-12 if kind == "exact" else 2e-4}
+
+
+def at(formula, time):
+    return float(formula.subs(t=time) if "t" in formula.parameters else formula)
+
+
+def openpsa_cases():
+    for row in rows("openpsa/expected.csv"):
+        marks = [pytest.mark.long] if row["files"].startswith("aralia") else []
+        yield pytest.param(row, id=row["files"].split()[0], marks=marks)
+
+
+@pytest.mark.parametrize("row", list(openpsa_cases()))
+def test_openpsa(row):
+    paths = [reference(f"openpsa/{name}") for name in row["files"].split()]
+    if reasons := [reason for construct, reason in REFUSED.items() if construct in row["constructs"]]:
+        with pytest.raises(sr.ParseError, match=rf"line \d+: .*{reasons[0]} are not supported"):
+            sr.load(paths)
+        return
+    system = sr.load(paths)
+    assert system == sr.load(paths, top=row["top_gate"])
+    assert len(system.components) <= int(row["basic_events"])
+    if row["top_probability"]:
+        value = at(sr.unreliability(system), OTHER_TIMES.get(row["files"], MISSION_TIME))
+        close = {"abs": 0} | tolerance(row["tolerance"])
+        assert value == pytest.approx(float(row["top_probability"]), **close)
+
+
+@pytest.mark.parametrize(
+    "row", rows("galileo/expected.csv"), ids=lambda row: f"{row['file']}-{row['measure']}"
+)
+def test_galileo(row):
+    path = reference(f"galileo/{row['file']}")
+    if row["kind"] != "static":
+        reason = "dynamic gate" if row["kind"] == "dynamic" else "cycle"
+        with pytest.raises(sr.ParseError, match=rf"line \d+: .*{reason}"):
+            sr.load(path)
+        return
+    system = sr.load(path)
+    if row["value"]:
+        formula = sr.mttf(system) if row["measure"] == "mttf" else sr.unreliability(system)
+        assert at(formula, row["time"]) == pytest.approx(float(Fraction(row["value"])), abs=1e-7)
+
+
+@pytest.mark.parametrize(("name", "nodes"), [("Abilene", 11), ("Arpanet19728", 29), ("Geant2012", 40)])
+def test_topology_zoo_links_are_two_way(name, nodes):
+    path = reference(f"networks/{name}.graphml")
+    system = sr.load(path, terminals="all")
+    assert len(system.structure.labels) == nodes
+    assert len(system.components) == path.read_text(encoding="utf-8").count("<edge ")
+    assert not system.structure.directed
+    assert "two-way" in system.notes[0]
