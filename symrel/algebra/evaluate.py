@@ -112,7 +112,7 @@ class _Scope:
             return math.prod(map(self, expr.args))
         if expr.is_Pow:
             base = self(expr.base)
-            whole = expr.exp.is_Integer and not base.is_zero()
+            whole = expr.exp.is_Integer and not base.contains(0)
             return base ** int(expr.exp) if whole else _power(base, self(expr.exp))
         if expr.is_Rational:
             return arb(expr.p) / expr.q

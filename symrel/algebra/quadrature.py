@@ -43,6 +43,8 @@ def _whole_line(f: Function, digits: int, step: float, count: int) -> arb:
     centre = max(scan, key=lambda s: scan[s].mid())
     if scan[centre].is_zero():
         return arb(0)
+    if scan[centre] < (nothing := arb(2) ** -100_000):
+        return arb(0, nothing)
     if not scan[centre] > 0:  # lost in rounding: more precision is needed
         return arb.nan()
 
@@ -58,8 +60,8 @@ def _whole_line(f: Function, digits: int, step: float, count: int) -> arb:
         h /= 2
         before = total
         total = total / 2 + h * sum(mapped(h * k) for k in range(low * 2**level + 1, high * 2**level, 2))
-        if not total.is_finite() or total.rad() > tolerance * abs(total.mid()):
-            return total
+        if not total.is_finite() or (level > 3 and total.rad() > tolerance * abs(total.mid())):
+            return total + arb(0, abs(total - before).upper())
         # On a smooth integrand each halving doubles the digits; three quarters leaves a margin.
         if level > 2 and abs((total - before).mid()) <= tolerance ** (arb(3) / 4) * abs(total.mid()):
             return total

@@ -11,7 +11,7 @@ from symrel.algebra.circuit import Circuit
 
 
 class Held(sympy.Function):  # type: ignore[misc]
-    """A rational number that SymPy must leave whole.
+    """A number that SymPy must leave whole.
 
     SymPy rewrites (t/1000)**1.5 into radicals that nobody would print, and takes without end over
     12**0.3456789012345, for which it builds integers of 10**13 digits.

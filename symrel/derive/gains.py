@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import combinations, islice
 from typing import Any
 
 import sympy
@@ -119,10 +120,10 @@ class Gain(SystemDerivation):
             like = written.like(self.tree, parts.pair, self._exact_gain, next(iter(increments.values())))
             if like is not None:
                 return like
-        if len(increments) == 1 or self.order == 1 and len(increments) <= LIKE_PRODUCT:
-            return written.total(
-                d * before.derivative([name]) for name, d in increments.items() if self.order in (None, 1)
-            )
+        order = self.order or (1 if len(increments) == 1 else None)
+        if order and math.comb(len(increments), order) <= _MOST_SHOWN:
+            sets = combinations(increments, order)
+            return written.total(written.product([before.derivative(names), *map(increments.get, names)]) for names in sets)
         if self.order:
             return before.term(increments, self.order, signed=True)
         return Fold(written, self.tree, after.__getitem__).outcome(True) - before.outcome(True)

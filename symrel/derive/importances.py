@@ -37,7 +37,7 @@ from symrel.export.display import Table
 from symrel.export.latex.names import literal
 from symrel.export.lower import Lowering, integral_over_time
 from symrel.formula import Formula
-from symrel.model.laws import Gamma, Lognormal
+from symrel.model.laws import Exponential, Gamma, Lognormal
 from symrel.model.query import Query
 from symrel.model.system import System
 from symrel.settings import current_limits
@@ -161,29 +161,18 @@ class BarlowProschan(Importance):
 
     def __init__(self, query: Query) -> None:
         super().__init__(query)
-        if self.system.laws:
-            require_lifetimes(self.system, self.title)
-        require_coherent(self.system, self.title)
+        require_lifetimes(self.system, self.title)
 
     def names(self) -> frozenset[str]:
         return frozenset() if self.structural is not None else super().names()
-
-    def notes(self) -> Iterator[str]:
-        yield from super().notes()
-        if not self.system.laws:
-            yield "No laws were given, so all components are taken to have one continuous law."
 
     @cached_property
     def structural(self) -> Expr | None:
         """With one law for all, the integral over time is one over that law's reliability, from 0 to 1."""
         law, *others = self.laws
-        if self.system.laws and (others or not (decay_of(law) or isinstance(law, Gamma | Lognormal))):
+        if others or not (decay_of(law) or isinstance(law, Gamma | Lognormal)):
             return None
         slope = like_polynomial(self.tree, lambda fold, _: fold.derivative([self.name]))
-        if slope is None and not self.system.laws:
-            raise TooLargeError(
-                "this system is too large for the exact structural form; give its components a lifetime law"
-            )
         return (
             None
             if slope is None
@@ -244,6 +233,9 @@ def importance(system: System, measure: str = "birnbaum") -> Table[str, Formula]
     subject = listed(system, "an importance measure")
     if key == "structural":
         subject = subject.symbolic().given(sympy.S.Half)
+    if key == "barlow_proschan" and not subject.laws:
+        note = "No laws were given, so all components are taken to have one continuous law."
+        subject = replace(subject.given(Exponential(rate=1)), notes=(*subject.notes, note))
     require_independent(subject, MEASURES[key][0])
     if key == "fussell_vesely":
         require_coherent(subject, MEASURES[key][0])

@@ -13,7 +13,7 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.conditions import NON_ZERO, Condition
 from symrel.algebra.names import t
-from symrel.algebra.special import Phi
+from symrel.algebra.special import Held, Phi
 from symrel.model.laws import (
     ColdStandby,
     Exponential,
@@ -28,6 +28,7 @@ from symrel.model.laws import (
 )
 
 ONE, ZERO = sympy.S.One, sympy.S.Zero
+ROOT_TWO_PI = sympy.sqrt(Held(2 * sympy.pi))
 MOST_STAGES = 60
 Fresh = Callable[[], Expr]  # gives a new variable of integration
 
@@ -47,7 +48,7 @@ class Decay:
     @property
     def intensity(self) -> Expr:
         """scale^-shape, which adds up over components in series."""
-        return 1 / self.scale if self.shape == 1 else safe.power(safe.hold(self.scale), -self.exponent)
+        return safe.power(self.scale if self.shape in (1, 2) else safe.hold(self.scale), -self.exponent)
 
     def hazard(self, time: Expr) -> Expr:
         if self.shape == 1:
@@ -227,7 +228,7 @@ def density(law: Law, time: Expr, fresh: Fresh) -> Expr:
         return (
             ZERO
             if time == 0
-            else safe.apply(sympy.exp, [spread]) / (law.sigma * time * sympy.sqrt(2 * sympy.pi))
+            else safe.apply(sympy.exp, [spread]) / (law.sigma * time * ROOT_TWO_PI)
         )
     assert isinstance(law, ColdStandby)
     first, rest = split_standby(law)

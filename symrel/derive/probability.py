@@ -141,7 +141,8 @@ def _lowest_power_out(polynomial: Expr) -> Expr:
     if len({rest for _, rest in exponents}) > 1:
         return polynomial
     lowest = sympy.exp(max(size for size, _ in exponents) * exponents[0][1])
-    return lowest * sympy.Add(*(term / lowest for term in polynomial.args))
+    content, rest = sympy.Add(*(term / lowest for term in polynomial.args)).primitive()
+    return sympy.Mul(content, lowest, rest)
 
 
 def reliability(system: System) -> Formula:

@@ -14,7 +14,7 @@ from symrel.algebra import safe
 from symrel.algebra.circuit import Circuit
 from symrel.algebra.names import fresh_letter, t
 from symrel.algebra.program import Program
-from symrel.algebra.special import Phi, Probit, Sweep, Table
+from symrel.algebra.special import Held, Phi, Probit, Sweep, Table
 from symrel.derive import law_forms
 from symrel.derive.domain import Domain, Shift
 from symrel.engine.diagram import Diagram
@@ -120,14 +120,12 @@ class Written(Domain):
                 return pair, sympy.S.One
             margin = Probit(pair.works)
             left = (margin - common * z) / own
-            return complete(Phi(left)), sympy.exp((margin**2 - left**2) / 2) / own
+            return complete(Phi(left)), sympy.exp((margin**2 - left**2) / Held(2)) / own
 
         inner = compute(shift)
         if inner.is_Rational:
             return inner
-        return sympy.Integral(inner * sympy.exp(-(z**2) / 2), (z, -sympy.oo, sympy.oo)) / sympy.sqrt(
-            2 * sympy.pi
-        )
+        return sympy.Integral(inner * sympy.exp(-(z**2) / Held(2)), (z, -sympy.oo, sympy.oo)) / law_forms.ROOT_TWO_PI
 
     def family(self, family: Family, unit: Pair, works: bool) -> Expr:
         n, k = family.n, family.k
@@ -217,7 +215,7 @@ def complete(works: Expr) -> Pair:
 
 
 def _rational(number: Any) -> Expr:
-    return sympy.Rational(int(number.p), int(number.q), 1) if number.q != 1 else sympy.Integer(int(number.p))
+    return sympy.Rational.from_coprime_ints(int(number.p), int(number.q))
 
 
 def _by_failure(pair: Pair) -> bool:

@@ -29,7 +29,9 @@ def is_negative(term: Expr) -> bool:
 
 def ordered_terms(total: Expr) -> list[Expr]:
     """Rising powers, and no leading minus where that can be avoided."""
-    terms = sorted(total.args, key=lambda term: (_degree(term), _names(term)[::-1], is_negative(term)))
+    terms = sorted(total.args, key=lambda term: (_order(term), _degree(term), _names(term)[::-1], is_negative(term)))
+    if len(terms) > 2 and len(total.free_symbols) == 1:  # a polynomial keeps its rising powers
+        return terms
     first = next((index for index, term in enumerate(terms) if not is_negative(term)), 0)
     return [terms[first], *terms[:first], *terms[first + 1 :]]
 
@@ -63,6 +65,16 @@ def unsigned(term: Expr) -> Expr:
     return sympy.Mul(-coefficient, *sympy.Mul.make_args(rest), evaluate=False)
 
 
+def _is_increment(expr: Expr) -> bool:
+    return bool(expr.is_Symbol and expr.name.split("_")[0] in ("dP", "dp"))
+
+
+def _order(term: Expr) -> int:
+    """The order of a term in the increments of a gain."""
+    powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(term))
+    return sum(int(exponent) for base, exponent in powers if _is_increment(base) and exponent.is_Integer)
+
+
 @lru_cache(maxsize=50_000)
 def _names(expr: Expr) -> tuple[Any, ...]:
     keys = {(1, symbol.name == "t", natural_key(symbol.name)) for symbol in expr.free_symbols}
@@ -89,6 +101,8 @@ def _factor_key(factor: Expr) -> tuple[Any, ...]:
     base = factor.base if factor.is_Pow else factor
     if base.is_Rational or isinstance(base, Held | sympy.binomial) or base is sympy.pi:
         return (0,)
+    if _is_increment(base):
+        return 4.5, _names(base)
     # A share such as 1 - Delta stands where Delta would.
     if base.is_Symbol or (base.is_Add and 1 in base.args and all(unsigned(x).is_Atom for x in base.args)):
         return 1, _names(base)[-1:], bool(base.is_Add)

@@ -88,7 +88,7 @@ class _Writer:
         text = self.write(expr)
         if isinstance(expr, Held) or expr.is_Rational:
             return text if re.fullmatch(r"[0-9.]+", text) else f"({text})"
-        simple = expr.is_Atom or expr.is_Function or (expr.is_Pow and expr.exp is sympy.S.Half)
+        simple = not (expr.is_Add or expr.is_Mul or expr.is_Pow) or (expr.is_Pow and expr.exp is sympy.S.Half)
         return text if simple else f"({text})"
 
     def _factor(self, expr: Expr) -> str:
