@@ -172,12 +172,17 @@ def typed(value: Expr) -> object:
 def named_law(tag: str, args: list[Expr], probability: Expr) -> Law | None:
     """The law of a built-in over the mission time, which the derivations have rules for."""
     *constants, time = args
-    if time != t or t not in probability.free_symbols or any(value.free_symbols for value in constants):
+    pace = time / t  # a part may age faster or slower than the mission
+    varying = any(value.free_symbols for value in (*constants, pace))
+    if varying or t not in probability.free_symbols or fixed(pace) <= 0:
         return None
     if tag == "Weibull":
         scale, shape, shift = constants
-        return Weibull(scale=typed(scale), shape=typed(shape)) if shift.is_zero else Survival(1 - probability)
+        if not shift.is_zero:
+            return Survival(1 - probability)
+        return Weibull(scale=typed(scale / pace), shape=typed(shape))
     on_demand, rate, repair = constants if tag == "GLM" else (sympy.S.Zero, constants[0], sympy.S.Zero)
+    rate, repair = rate * pace, repair * pace
     if not repair.is_zero:
         return Repairable(on_demand=typed(on_demand), rate=typed(rate), repair_rate=typed(repair))
     return Exponential(rate=typed(rate)) if on_demand.is_zero else Survival(1 - probability)

@@ -29,7 +29,10 @@ def load(tmp_path):
             '[parameters]\nq = "2*r"\nr = 0.1',
             sr.parse("series(x[1..3])").given(0.2).given({"x_1": "p"}),
         ),
-        ('structure = "a"\ncommon_load = "r"\n[parameters]\nr = 0.5', sr.parse("a").common_load(0.5)),
+        (
+            'structure = "a"\neach = 0.9\ncommon_load = "r"\n[parameters]\nr = 0.5',
+            sr.parse("a").given(0.9).common_load(0.5),
+        ),
     ],
 )
 def test_models(load, text, expected):

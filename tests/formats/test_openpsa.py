@@ -139,6 +139,8 @@ def test_a_coherent_tree_is_monotone_ordered_and_shared(load):
         (tag("Weibull", 4, 1.5, 0, T), 1 - math.exp(-(0.75**1.5))),
         (tag("Weibull", 4, 1.5, 1, T), 1 - math.exp(-(0.5**1.5))),
         (tag("Weibull", 4, 2, 5, T), 0),
+        (tag("Weibull", 4, 1.5, 0, tag("mul", 2, T)), 1 - math.exp(-(1.5**1.5))),
+        (tag("GLM", 0.02, 0.1, 0.4, tag("mul", 2, T)), 0.2 - 0.18 * math.exp(-3)),
         (tag("GLM", 0.02, 0.1, 0.4, T), 0.2 - (0.1 - 0.02 * 0.5) / 0.5 * math.exp(-1.5)),
         (tag("GLM", 0.02, 0.1, 0.4, 3), 0.2 - (0.1 - 0.02 * 0.5) / 0.5 * math.exp(-1.5)),
         (tag("GLM", 0.02, 0.1, 0, T), 1 - 0.98 * math.exp(-0.3)),
