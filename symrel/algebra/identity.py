@@ -98,8 +98,6 @@ class _Ring:
             return values[0]
         (x, below_x), (y, below_y) = self.add(values[::2]), self.add(values[1::2])
         self.prover.spend((len(x) + len(y)) * self.width)
-        if below_x == below_y:
-            return x + y, below_x
         shared = (below_x + below_y).term_content()
         return x * (below_y / shared) + y * (below_x / shared), below_x * (below_y / shared)
 

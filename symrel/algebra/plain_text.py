@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
 import lark
 
-from symrel.algebra.syntax import Syntax, check_depth, check_length, parse_with
-from symrel.errors import ParseError
+from symrel.algebra.syntax import Syntax, check_depth, check_divisions, check_length, parse_with
 
 _GRAMMAR = r"""
 ?start: sum
@@ -22,10 +22,13 @@ _GRAMMAR = r"""
 ?atom: NUMBER -> number
      | NAME -> name
      | CALL arguments ")" -> call
-     | OPEN_ROUND sum ")" -> group
+     | bracket
+     | FUNCTION bracket -> applied
+     | ROOT atom -> root
+?bracket: OPEN_ROUND sum ")" -> group
+     | OPEN_ROUND sum "," sum "," sum ")" -> limits
      | OPEN_CURLY sum "}" -> group
      | OPEN_SQUARE arguments "]" -> square
-     | ROOT atom -> root
 arguments: (argument ("," argument)* ","?)?
 ?argument: sum | NAME "=" sum -> keyword
 
@@ -43,24 +46,40 @@ NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?%?/
 WORD: /(?:[^\W\d⁰¹²³⁴-⁹ⁿᵇ₀-₉]|∆)(?:[^\W⁰¹²³⁴-⁹ⁿᵇ]|∆)*/
 CALL.2: WORD "("
 NAME: WORD | /`[^`]+`/
+%declare FUNCTION
 %ignore /\s+/
 """
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹ⁿᵇ", "0123456789nb", "⁺⁻")
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
+_BIG = {"Sum": "sum", "Product": "prod", "Integral": "int"}
 
 
 def _at(token: lark.Token) -> int:
     return token.start_pos or 0
 
 
-def _name(token: str) -> str:
+def plain_name(token: str) -> str:
     stem = token.rstrip(_SUBSCRIPTS)
     digits = token[len(stem) :].translate(str.maketrans(_SUBSCRIPTS, "0123456789"))
     return f"{stem}_{digits}" if digits else str(token)
 
 
+def _is_limits(piece: Syntax) -> bool:
+    return piece.kind == "list" and piece.text == "(" and piece.parts[0].kind == "name"
+
+
+def _unbounded(end: Syntax) -> Syntax:
+    if end.kind == "neg":
+        return Syntax(
+            "neg", (_unbounded(end.parts[0]) if end.parts[0].kind == "name" else end.parts[0],), at=end.at
+        )
+    return Syntax("name", text="∞", at=end.at) if end == Syntax("name", text="oo") else end
+
+
 @lark.v_args(inline=True)
-class _Builder(lark.Transformer[lark.Token, Syntax]):
+class Arithmetic(lark.Transformer[lark.Token, Syntax]):
+    """The rules that plain text and LaTeX share."""
+
     def sum(self, first: Syntax, *rest: Any) -> Syntax:
         terms = [self.signed(sign, term) for sign, term in zip(rest[::2], rest[1::2], strict=True)]
         return Syntax("sum", (first, *terms), at=first.at)
@@ -83,25 +102,46 @@ class _Builder(lark.Transformer[lark.Token, Syntax]):
     def power(self, base: Syntax, operator: lark.Token, exponent: Syntax) -> Syntax:
         return Syntax("power", (base, exponent), at=base.at)
 
+    def factorial(self, value: Syntax, token: lark.Token) -> Syntax:
+        return Syntax("call", (value,), "factorial", value.at)
+
+    def number(self, token: lark.Token) -> Syntax:
+        return Syntax("number", text=token.replace("−", "-"), at=_at(token))
+
+
+@lark.v_args(inline=True)
+class _Builder(Arithmetic):
     def raised(self, base: Syntax, token: lark.Token) -> Syntax:
         text = token.translate(_SUPERSCRIPTS)
         exponent = Syntax("number" if text.isdigit() else "name", text=text, at=_at(token))
         return self.power(base, token, self.signed(token, exponent) if token[0] == "⁻" else exponent)
 
-    def factorial(self, value: Syntax, token: lark.Token) -> Syntax:
-        return Syntax("call", (value,), "factorial", value.at)
-
     def root(self, token: lark.Token, value: Syntax) -> Syntax:
         return Syntax("call", (value,), "sqrt", _at(token))
 
-    def number(self, token: lark.Token) -> Syntax:
-        return Syntax("number", text=token.replace("−", "-"), at=_at(token))
-
     def name(self, token: lark.Token) -> Syntax:
-        return Syntax("name", text=token[1:-1] if token[0] == "`" else _name(token), at=_at(token))
+        return Syntax("name", text=token[1:-1] if token[0] == "`" else plain_name(token), at=_at(token))
 
     def call(self, token: lark.Token, arguments: tuple[Syntax, ...]) -> Syntax:
-        return Syntax("call", arguments, _name(token[:-1]), _at(token))
+        name, at = plain_name(token[:-1]), _at(token)
+        if name in _BIG and len(arguments) > 1 and all(_is_limits(limits) for limits in arguments[1:]):
+            body = arguments[0]
+            for variable, *ends in (limits.parts for limits in arguments[1:]):
+                body = Syntax("big", (variable, *map(_unbounded, ends), body), _BIG[name], at)
+            return body
+        if name == "TimeAt" and len(arguments) == 2 and arguments[0].text == "Lambda":
+            parts = arguments[0].parts
+            if len(parts) == 2 and parts[0].kind == "name":
+                return Syntax(
+                    "big", (parts[0], Syntax("number", text="0"), arguments[1], parts[1]), "time", at
+                )
+        return Syntax("call", arguments, name, at)
+
+    def applied(self, token: lark.Token, bracket: Syntax) -> Syntax:
+        return Syntax("call", bracket.parts, str(token), _at(token))
+
+    def limits(self, token: lark.Token, *items: Syntax) -> Syntax:
+        return Syntax("list", items, "(", _at(token))
 
     def group(self, token: lark.Token, value: Syntax) -> Syntax:
         return Syntax("group", (value,), str(token), _at(token))
@@ -118,16 +158,14 @@ class _Builder(lark.Transformer[lark.Token, Syntax]):
 
 @cache
 def _parser() -> lark.Lark:
-    return lark.Lark(_GRAMMAR, parser="lalr", transformer=_Builder())
+    return lark.Lark(_GRAMMAR, parser="lalr", lexer="basic", transformer=_Builder())
 
 
-def read_plain(text: str) -> Syntax:
-    """The tree of plain text. A product with the text " " was written without a sign."""
+def plain_tokens(text: str) -> Iterator[lark.Token]:
+    return _parser().lex(text)
+
+
+def read_plain(text: str, tokens: Iterable[lark.Token] | None = None) -> Syntax:
+    """The tree of plain text, or of `tokens` taken from it. A product with the text " " has no sign."""
     check_length(text)
-    tree = check_depth(parse_with(_parser(), text), text)
-    for piece in tree.walk():
-        below = piece.parts[1] if piece.kind == "fraction" else piece
-        if below is not piece and below.kind == "product" and below.text == " ":
-            message = "this may be above or below the line; add brackets, as in a/(2*b) or (a/2)*b"
-            raise ParseError.at(message, text, below.parts[1].at)
-    return tree
+    return check_divisions(check_depth(parse_with(_parser(), text, tokens), text), text)

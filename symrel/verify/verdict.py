@@ -28,7 +28,10 @@ def number_text(value: Expr, digits: int) -> str:
         return "no value"
     if not (value.is_number and value.is_finite and value.is_real):
         return str(value)
-    return str(mpmath.nstr(value.evalf(digits + 5)._to_mpmath(4 * digits + 20), digits)).removesuffix(".0")
+    number = value._to_mpmath(4 * digits + 20)
+    if number and abs(mpmath.mag(number)) > 10**15:
+        return "an enormous number" if mpmath.mag(number) > 0 else "almost 0"
+    return str(mpmath.nstr(number, digits)).removesuffix(".0").replace(".0e", "e")
 
 
 @dataclass(frozen=True, repr=False)
@@ -110,7 +113,7 @@ class Repair:
     latex: str
     marked: str
     _program: Program
-    _notation: Notation = Notation()
+    _notation: Notation
 
     @property
     def description(self) -> str:

@@ -1,0 +1,1 @@
+"""Reading a claimed formula, judging it, and finding its typos."""
