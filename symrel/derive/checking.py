@@ -34,10 +34,10 @@ def check(
     >>> f = sr.reliability(sr.k_of_n(2, "a", "b", "c").given("p"))
     >>> sr.check(r"R = p^3 + 3p^2 q", f, where={"q": "1 - p"})
     holds (proof): the difference reduces to zero
-    >>> sr.check(r"p^{3} + 2p^{2}(1 - p)", f)
+    >>> sr.check(r"p^{3} + 3p^{2}(1 + p)", f)
     refuted (numeric): the claim differs from the formula
-      counterexample: at p = 0.5 the claim gives 0.375, and the right value is 0.5
-      repair: write 3 for 2 in 2*p^2*(1 - p)
+      counterexample: at p = 0.5 the claim gives 1.25, and the right value is 0.5
+      repair: change the sign before p to - in 1 + p
     """
     _require_formula(formula, "check(claim, formula)")
     if isinstance(time_limit, bool) or not isinstance(time_limit, numbers.Real) or not time_limit >= 0:

@@ -69,10 +69,11 @@ class Counterexample(Mapping[str, Expr]):
     def _values(self) -> tuple[str, str]:
         """Both values, with enough digits to show that they differ."""
         digits = 6
-        while digits < 2_000 and number_text(self.claimed, digits - 1) == number_text(
-            self.correct, digits - 1
-        ):
+        while digits < 2_000 and any(len(set(self._rounded(n))) == 1 for n in (digits - 1, digits)):
             digits += 1 + digits // 20
+        return self._rounded(digits)
+
+    def _rounded(self, digits: int) -> tuple[str, str]:
         return number_text(self.claimed, digits), number_text(self.correct, digits)
 
     def __repr__(self) -> str:

@@ -81,6 +81,8 @@ def _check_limits(total: Expr) -> None:
 def tidy(piece: Syntax) -> Syntax:
     """One flat product for factors in a row, with the sign in front, however they were written."""
     parts = tuple(map(tidy, piece.parts))
+    if piece.kind == "fraction" and piece.text == "/" and parts[0].kind == "neg":
+        return replace(parts[0], parts=(replace(piece, parts=(parts[0].parts[0], parts[1])),))
     if piece.kind != "product":
         return replace(piece, parts=parts)
     negative = parts[0].kind == "neg"

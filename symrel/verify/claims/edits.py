@@ -46,7 +46,8 @@ def sites_of(tree: Syntax) -> Site:
             site.children += [visit(site.items[i][1], near, site.items[i][1].kind in ROW_KINDS) for i in span]
         for index, part in enumerate(() if row else piece.parts):
             base = (piece.kind, index) in (("power", 0), ("big", 0)) or part.kind == "keyword"
-            near = piece if sum(1 for _ in itertools.islice(piece.walk(), 5)) > 4 else context
+            telling = (piece.kind, index) == ("power", 1) or len(list(itertools.islice(piece.walk(), 5))) > 4
+            near = piece if telling else context
             site.children.append(visit(part, near, part.kind in ROW_KINDS or not base))
         site.end = max((child.end for child in site.children), default=site.number)
         return site
@@ -150,15 +151,20 @@ def applied(site: Site, edits: Sequence[Edit]) -> Syntax:
     return piece
 
 
+def _is_idle(piece: Syntax) -> bool:
+    """A 1 that came from an edit, not from the writer."""
+    return piece == ONE and piece.at <= 0
+
+
 def cleaned(piece: Syntax) -> Syntax:
     """Without what removals left behind, and without a minus before a minus."""
     parts = tuple(map(cleaned, piece.parts))
     if piece.kind == "product":
         flat = (inner for part in parts for inner in (part.parts if part.kind == "product" else (part,)))
-        parts = tuple(part for part in flat if part is not ONE)
+        parts = tuple(part for part in flat if not _is_idle(part))
         if len(parts) < 2:
             return parts[0] if parts else ONE
-    if piece.kind in ("power", "fraction") and parts[1] is ONE:
+    if piece.kind in ("power", "fraction") and _is_idle(parts[1]):
         return parts[0]
     if piece.kind == "neg" and parts[0].kind == "neg":
         return parts[0].parts[0]

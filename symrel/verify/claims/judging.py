@@ -125,6 +125,7 @@ class Judge:
             detail = "the claim has no real value where the formula has one"
         elif size < _VISIBLE and gap(found.claimed, found.correct) < _VISIBLE:
             detail = f"the claim is off by only {number_text(size, 2)} of the value here, but it is not exact"
+            detail += "" if claim.names else " (check_value judges a rounded number)"
         else:
             detail = "the claim differs from the formula"
         return Verdict(False, "numeric", detail, best)

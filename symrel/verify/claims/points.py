@@ -108,8 +108,10 @@ class Points:
 
     def _plain(self, name: str, rng: random.Random, number: int) -> Expr:
         bounds = self.sampler.range_of(name)
+        if name == "t":
+            return sympy.Integer((1, 1, 2, 5)[number % 4])
         if bounds.low is not None and bounds.high is None:
-            return sympy.Integer(1 if name == "t" else rng.randint(1, 2 + number // 2 + bounds.whole))
+            return sympy.Integer(rng.randint(1, 2 + number // 2 + bounds.whole))
         if bounds.low is None:
             return Rational(rng.randint(1, 2), 10)
         return Rational(5 if number == 0 else rng.randint(1, 9), 10)

@@ -19,7 +19,8 @@ Span = tuple[int, int]
 _LATEX = re.compile(r"[\\$&]|[_^]\{|\{,\}")
 _WORD = r"\\(?:text|textrm|mathrm|mbox)\s*\{[\s,]*WORD[\s:]*\}|(?<![\w\\{`])WORD(?![\w`]):?"
 _MARKS = re.compile(
-    rf"(?P<where>{_WORD.replace('WORD', '(?:where|где|де)')})|(?P<layout>\\\\(?:\[[^][]{{0,20}}\])?|\\q?quad|\n)"
+    rf"(?P<where>{_WORD.replace('WORD', '(?:where|где|де)')})"
+    r"|(?P<layout>\\\\(?:\[[^][]{0,20}\])?|\\q?quad|\n)"
     rf"|(?P<comma>[;]|,(?![0-9])|(?<![0-9]),|{_WORD.replace('WORD', 'and')})"
     r"|(?P<equals>:?=|[≈≡]|\\(?:approx|equiv)(?![A-Za-z]))"
     r"|`[^`]*`|\{[][()]\}|(?P<open>[(\[{]|\\\{)|(?P<close>[)\]}]|\\\})|\\."
@@ -140,8 +141,8 @@ class _Reader:
                 others.append((number, tree, f"has {listing(unknown)}"))
             elif number or not _is_label(tree.parts[0]):
                 good.append(tree)
-        others = [other for other in others if other[0]]
-        last = others[-1][1] if others else None
+        others = [other for other in others if other[0] or _computes(other[1])]
+        last = others[-1][1] if others and others[-1][0] else None
         labelled = isinstance(last, Syntax) and _is_label(last.parts[0])
         if last and (not good or (len(spans) == 2 and not labelled)):
             if isinstance(last, ParseError):
@@ -149,6 +150,14 @@ class _Reader:
             good, others = [*good, last], others[:-1]
         notes = (f"side {number + 1} of the equation {why} and was not checked" for number, _, why in others)
         return Reading(tuple(good), tuple(notes))
+
+
+def _computes(side: Syntax | ParseError) -> bool:
+    """A left side such as 1 - R is more than a name for the quantity, so passing over it must be said."""
+    if isinstance(side, ParseError):
+        return False
+    top = side.parts[0]
+    return top.kind in ("sum", "neg", "fraction") or (top.kind == "product" and top.parts[0].kind == "number")
 
 
 def _is_label(piece: Syntax) -> bool:

@@ -53,11 +53,6 @@ def _size(piece: Syntax) -> int:
     return sum(1 for _ in itertools.islice(piece.walk(), _LARGEST_BORROWED + 1))
 
 
-def _borrowed(pieces: Iterable[Syntax], most: int) -> list[Syntax]:
-    small = (piece for piece in pieces if _size(piece) <= _LARGEST_BORROWED)
-    return sorted(dict.fromkeys(small), key=_size)[:most]
-
-
 def pieces_of(formula: Program) -> list[Syntax]:
     """The parts of the right formula, which is where a factor that was left out can be found."""
     if formula.definitions or not formula.fits(2_000):
@@ -68,6 +63,25 @@ def pieces_of(formula: Program) -> list[Syntax]:
         return []
 
 
+def _usable(pieces: Iterable[Syntax], names: Iterable[str], most: int) -> list[Syntax]:
+    """The shortest of the pieces that have no other names, each once."""
+    allowed = {*names, "e", "pi"}
+    small = dict.fromkeys(piece for piece in pieces if _size(piece) <= _LARGEST_BORROWED)
+    plain = (p for p in small if all(q.kind != "name" or q.text in allowed for q in p.walk()))
+    return sorted(plain, key=_size)[:most]
+
+
+def _exponents_in(pieces: Iterable[Syntax]) -> Iterator[Syntax]:
+    for exponent in (piece.parts[1] for piece in pieces if piece.kind == "power"):
+        if exponent.kind != "number":
+            yield exponent.parts[0] if exponent.kind == "group" else exponent
+
+
+def _factors_in(pieces: Sequence[Syntax]) -> Iterator[Syntax]:
+    factors = (part for piece in pieces if piece.kind in ("product", "fraction") for part in piece.parts)
+    return (part for part in factors if part.kind in ("group", "call", "power", "fraction"))
+
+
 class Slips:
     """The candidate edits for one claim. `names` are those that it may use."""
 
@@ -76,32 +90,16 @@ class Slips:
         indices = [piece.parts[0].text for piece in own if piece.kind == "big"]
         self.names = list(dict.fromkeys([*names, *indices, *(helper.text for helper in claim.parts[1:])]))
         self.absent = set(names) - {piece.text for piece in own if piece.kind == "name"}
-        few = sorted(self.names, key=lambda known: known not in self.absent)[:_MOST_NAMES]
-        usable = {*self.names, "e", "pi"}
-        pieces = [p for p in (*own, *borrowed) if _size(p) <= 4 * _LARGEST_BORROWED]
-        exponents = [p.parts[1] for p in pieces if p.kind == "power" and p.parts[1].kind != "number"]
-        exponents = [p.parts[0] if p.kind == "group" else p for p in exponents]
-        factors = [part for p in pieces if p.kind in ("product", "fraction") for part in p.parts]
-        factors = [p for p in (*factors, *borrowed[:1]) if p.kind in ("group", "call", "power", "fraction")]
-        exponents, factors = (
-            _borrowed((p for p in found if all(q.kind != "name" or q.text in usable for q in p.walk())), most)
-            for found, most in ((exponents, _MOST_EXPONENTS), (factors, _MOST_FACTORS))
-        )
-        shapes = [p for p in exponents if p.kind == "name"]
-        self.exponents = [
-            Syntax("neg", (number(1),)),
-            number(2),
-            number(3),
-            _reciprocal(number(2)),
-            *exponents,
-        ]
-        self.exponents = list(
-            dict.fromkeys([*self.exponents, *map(_reciprocal, shapes), *map(name, [*indices, *few[:3]])])
-        )
-        self.factors = [*map(number, range(2, 7)), _reciprocal(number(2)), *map(name, few), *factors]
-        self.factors += [_reciprocal(name(known)) for known in few[:6]]
-        self._few = few
+        self._few = sorted(self.names, key=lambda known: known not in self.absent)[:_MOST_NAMES]
         self._likely: dict[str, list[str]] = {}
+        pieces, few = [*own, *borrowed], [name(known) for known in self._few]
+        seen = _usable(_exponents_in(pieces), self.names, _MOST_EXPONENTS)
+        shapes = [*(piece for piece in seen if piece.kind == "name"), *few[:3]]
+        exponents = [*(Syntax("neg", (number(n),)) for n in (1, 2)), number(2), number(3), *seen, *shapes]
+        exponents += [*map(_reciprocal, (number(2), *shapes)), *map(name, indices)]
+        self.exponents = list(dict.fromkeys(exponents))
+        self.factors = [*map(number, range(2, 7)), *few, *map(_reciprocal, (number(2), *few[:6]))]
+        self.factors += _usable(_factors_in(pieces), self.names, _MOST_FACTORS)
 
     def of_leaf(self, site: Site) -> Iterator[Edit]:
         old = site.piece.text
@@ -117,8 +115,10 @@ class Slips:
             yield Edit(site, "complement", 1.8)
         elif "%" not in old:
             near = [str(int(old) + step) for step in (1, -1) if int(old) + step >= 0] if old.isdigit() else []
+            factor = site.context.kind == "product" and any(p is site.piece for p in site.context.parts)
             for new in dict.fromkeys([*near, *digit_slips(old.lower())]):
-                yield Edit(site, "replace", 1.1 if new in near else 1.3, number(new))
+                if not (factor and float(new) == 0):  # a zero would wipe out a term of any size
+                    yield Edit(site, "replace", 1.1 if new in near else 1.3, number(new))
             yield from (Edit(site, "replace", 1.6, name(new)) for new in self._few)
 
     def of_exponent(self, site: Site) -> Iterator[Edit]:

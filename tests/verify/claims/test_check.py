@@ -135,6 +135,7 @@ def test_every_side_of_a_chain_counts():
     assert sr.check("R = p^3 + 3p^2(1-p) = 3p^2 - 2p^3", VOTER)
     assert not sr.check("R = p^3 + 2p^2(1-p) = 3p^2 - 2p^3", VOTER)
     assert not sr.check("3p^2 - 2p^3 = 3p^2 - 2x^3", VOTER)
+    assert "side 1 of the equation has R" in sr.check("1 - R = 3p^2 - 2p^3", VOTER).detail
     assert "has x and was not checked" in sr.check("R = 3x^2 = 3p^2 - 2p^3", VOTER).detail
 
 
