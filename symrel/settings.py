@@ -34,8 +34,8 @@ def limits(*, nodes: int | None = None, terms: int | None = None) -> Iterator[No
     p_a*p_b
     """
     for name, value in (("nodes", nodes), ("terms", terms)):
-        if value is not None and (not isinstance(value, int) or not 1 <= value < 2**31):
-            raise ModelError(f"the limit on {name} must be a whole number from 1 to 2**31 - 1, not {value!r}")
+        if value is not None and (not isinstance(value, int) or not 1 <= value <= 10**9):
+            raise ModelError(f"the limit on {name} must be a whole number from 1 to 10**9, not {value!r}")
     before = current_limits()
     token = _ACTIVE.set(Limits(nodes or before.nodes, terms or before.terms))
     try:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import Any
 
 import sympy
@@ -120,7 +121,7 @@ class SystemDerivation(Derivation):
     def tree(self) -> Tree:
         return tree_of(self.system)
 
-    @property
+    @cached_property
     def laws(self) -> list[Law]:
         return list(dict.fromkeys(self.system.all_laws.values()))
 

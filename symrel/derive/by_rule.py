@@ -177,12 +177,9 @@ def _one_shape(monomial: Monomial, k: Expr, size: int) -> Expr:
 def _two_shapes(monomial: Monomial, power: int) -> Expr:
     """The integral of t^power exp(-a t - b t^2), by parts from the one with erfc."""
     a, b = (intensity(item for item in monomial.decays if item[0].shape == shape) for shape in (1, 2))
-    first = (
-        sympy.sqrt(sympy.pi)
-        / (2 * sympy.sqrt(b))
-        * sympy.exp(a**2 / (4 * b))
-        * sympy.erfc(a / (2 * sympy.sqrt(b)))
-    )
+    (decay, count), *others = (item for item in monomial.decays if item[0].shape == 2)
+    root = safe.power(b, sympy.S.Half) if others else sympy.sqrt(count) / decay.scale
+    first = sympy.sqrt(sympy.pi) / (2 * root) * sympy.exp(a**2 / (4 * b)) * sympy.erfc(a / (2 * root))
     # Each integral is u * first + v.
     rows = [(sympy.S.One, sympy.S.Zero), (-a / (2 * b), 1 / (2 * b))]
     for m in range(1, power):

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import accumulate
+from operator import and_, or_
 from typing import Any
 
 from oxidd.bdd import BDDManager
@@ -16,34 +18,38 @@ from symrel.engine.oxidd_bridge import from_arrays, new_manager, to_arrays
 from symrel.progress import track
 from symrel.settings import current_limits
 
-_FIRST_BUDGET = 1 << 14
-_GROWTH = 4
+_TRIALS = (1 << 14, 1 << 17)  # nodes
+_SHARES = (1, 8, 24, 24)  # in the race, each order gets the leader's nodes divided by this
 
 
 def compile_module(top: Vertex, fixed: dict[Vertex, bool]) -> tuple[list[Vertex], Diagram]:
-    """The module's diagram, and the component or inner module at each of its levels.
+    """The component or inner module at each level of the module's diagram, and the diagram.
 
     `fixed` holds the inner modules that always work or always fail.
 
-    No order wins everywhere, and a poor one costs without bound. So every order gets a small budget of nodes,
-    and the budget grows until one finishes.
+    No order wins everywhere, and a poor one costs without bound. So each first gets a small trial. If none
+    finishes, they race, and the one that came furthest in its trial gets most of the nodes.
     """
     order = vertices(top, through_modules=False)
     gates = [vertex for vertex in order if vertex is top or not vertex.module]
     limit = current_limits().nodes
-    budget = min(max(_FIRST_BUDGET, 8 * len(order)), limit)
-    attempts: Any = (_Attempt(variables, gates) for variables in _orders(top, gates))
-    while True:
-        failed = []
-        for attempt in attempts:
-            if (diagram := attempt.run(budget, fixed)) is not None:
+    orders: Iterable[list[Vertex]] = _orders(top, gates)
+    for trial in _TRIALS:
+        standings = []
+        for variables in orders:
+            budget = min(max(trial, 8 * len(order)), limit)
+            attempt = _Attempt(variables, gates, fixed, 4 * budget)
+            if (diagram := attempt.advance(budget)) is not None:
+                return variables, diagram
+            standings.append(((-attempt.reached, attempt.nodes), variables))
+        orders = [variables for _, variables in sorted(standings, key=lambda item: item[0])]
+    # Room to spare: near its capacity a manager collects garbage without end, and cannot be stopped.
+    race = [_Attempt(variables, gates, fixed, 2 * limit // min(share, 4)) for variables, share in zip(orders, _SHARES, strict=False)]
+    for budget in [*(1 << power for power in range(22, limit.bit_length())), limit]:
+        for attempt, share in zip(race, _SHARES, strict=False):
+            if (diagram := attempt.advance(budget // share)) is not None:
                 return attempt.variables, diagram
-            failed.append(attempt)
-        if budget == limit:
-            raise too_many_nodes("the decision diagram of this structure")
-        budget = min(budget * _GROWTH, limit)
-        attempts = sorted(failed, key=lambda attempt: -attempt.reached)
-        attempts = attempts[: 2 if budget > 1 << 19 else None]
+    raise too_many_nodes("the decision diagram of this structure")
 
 
 def _orders(top: Vertex, gates: list[Vertex]) -> Iterator[list[Vertex]]:
@@ -77,46 +83,59 @@ def _orders(top: Vertex, gates: list[Vertex]) -> Iterator[list[Vertex]]:
 
 
 class _Attempt:
-    def __init__(self, variables: list[Vertex], gates: list[Vertex]) -> None:
-        self.variables, self.gates = variables, gates
-        self.reached = 0
+    """The building of a diagram under one order, in a manager of `capacity` nodes. It can be paused."""
 
-    def run(self, budget: int, fixed: dict[Vertex, bool]) -> Diagram | None:
-        manager = new_manager(BDDManager, len(self.variables), budget)
-        uses = Counter(part for gate in self.gates for part in gate.inputs)
+    def __init__(self, variables: list[Vertex], gates: list[Vertex], fixed: dict[Vertex, bool], capacity: int) -> None:
+        self.variables, self.gates, self.fixed, self.capacity = variables, gates, fixed, capacity
+        self.uses = Counter(part for gate in gates for part in gate.inputs)
+        self.made: dict[Vertex, Any] = {}
+        self.manager: Any = None
+        self.reached = self.nodes = 0  # gates finished, and the nodes that they took
+
+    def advance(self, budget: int) -> Diagram | None:
+        """Go on until the manager holds `budget` nodes; the diagram, if it is then finished."""
         try:
-            made = {vertex: manager.var(level) for level, vertex in enumerate(self.variables)}
-            made |= {vertex: manager.true() if works else manager.false() for vertex, works in fixed.items()}
-            for self.reached, gate in enumerate(track(self.gates, "Building the decision diagram")):  # noqa: B020
-                made[gate] = _gate(manager, gate, made)
-                for part in gate.inputs:
-                    uses[part] -= 1
-                    if not uses[part]:
-                        made.pop(part, None)
+            return self._advance(budget) if self.capacity else None
         except DDMemoryError:
+            self.capacity, self.manager, self.made = 0, None, {}
             return None
-        return to_arrays(made[self.gates[-1]])
+
+    def _advance(self, budget: int) -> Diagram | None:
+        if self.manager is not None and self.manager.approx_num_inner_nodes() > budget:
+            return None
+        if self.manager is None:
+            self.manager = new_manager(BDDManager, len(self.variables), self.capacity)
+            self.made = {vertex: self.manager.var(level) for level, vertex in enumerate(self.variables)}
+            self.made |= {vertex: self.manager.true() if up else self.manager.false() for vertex, up in self.fixed.items()}
+        for gate in track(self.gates[self.reached :], "Building the decision diagram"):
+            for function in _gate(self.manager, gate, self.made):
+                self.made[gate] = function
+                if self.manager.approx_num_inner_nodes() > budget:
+                    return None
+            self.reached, self.nodes = self.reached + 1, self.manager.approx_num_inner_nodes()
+            for part in gate.inputs:
+                self.uses[part] -= 1
+                if not self.uses[part]:
+                    self.made.pop(part, None)
+        return to_arrays(self.made[self.gates[-1]])
 
 
-def _gate(manager: Any, gate: Vertex, made: dict[Vertex, Any]) -> Any:
+def _gate(manager: Any, gate: Vertex, made: dict[Vertex, Any]) -> Iterator[Any]:
+    """The function after each step, so that the work can be stopped in between; the last is the gate's."""
     if gate.network:
         names, diagram = network_diagram(gate.network)
         by_name = {part.name: part for part in gate.inputs}
-        return from_arrays(diagram, manager, [made[by_name[name]] for name in names])
+        yield from_arrays(diagram, manager, [made[by_name[name]] for name in names])
+        return
     # From the deepest input up, each step adds nodes on top and leaves the rest alone.
     parts = sorted((made[part] for part in gate.inputs), key=lambda part: -(part.node_level() or 0))
-    if gate.kind == "count":
-        enough = _at_least(manager, gate.low, parts)
-        return enough if gate.high == len(parts) else enough & ~_at_least(manager, gate.high + 1, parts)
-    result = parts[0]
-    for part in parts[1:]:
-        result = result & part if gate.kind == "all" else result | part
-    return result
-
-
-def _at_least(manager: Any, k: int, parts: list[Any]) -> Any:
-    rows = [manager.true()] + [manager.false()] * k  # rows[j]: at least j of the parts so far
+    if gate.kind != "count":
+        yield from accumulate(parts, and_ if gate.kind == "all" else or_)
+        return
+    most = gate.low if gate.high == len(parts) else gate.high + 1
+    rows = [manager.true()] + [manager.false()] * most  # rows[j]: at least j of the parts so far
     for done, part in enumerate(parts, 1):
-        for j in range(min(k, done), max(0, k - len(parts) + done - 1), -1):
+        for j in range(min(most, done), max(0, gate.low - len(parts) + done - 1), -1):
             rows[j] = part.ite(rows[j - 1], rows[j])
-    return rows[k]
+            yield rows[j]
+    yield rows[gate.low] if gate.high == len(parts) else rows[gate.low] & ~rows[most]

@@ -12,7 +12,8 @@ from symrel.engine.diagram import Diagram
 
 
 def new_manager(kind: Any, variables: int, nodes: int) -> Any:
-    manager = kind(nodes, min(max(nodes // 2, 1024), 1 << 22), 1)
+    # With a cache far smaller than the diagram, one operation can take exponential time.
+    manager = kind(nodes, max(nodes // 16, min(nodes // 2, 1 << 18)), 1)
     manager.add_vars(variables)
     return manager
 

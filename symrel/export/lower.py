@@ -80,7 +80,7 @@ class Lowering:
         """1 - expr, for a probability."""
         if expr.is_Rational:
             return self.builder.number(Fraction(expr.q - expr.p, expr.q))
-        return self(1 - expr)
+        return 1 - self(expr) if expr.is_Symbol else self(1 - expr)
 
     def _lower(self, expr: Expr) -> Value:
         k = self.builder

@@ -29,6 +29,8 @@ def describe(root: Node) -> str:
 
 
 def _gate(gate: Gate, parts: list[str]) -> str:
+    if not parts:
+        return "works" if gate.low == 0 else "failed"
     if _infix(gate):
         shown = [
             f"({text})" if _infix(node) else text for text, node in zip(parts, gate.inputs, strict=False)

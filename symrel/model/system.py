@@ -173,8 +173,9 @@ class System:
         if not values:
             return self
         new = {law: law.substituted(values) for law in dict.fromkeys(self.all_laws.values())}
+        laws = {name: new[law] for name, law in self.all_laws.items() if name in self.laws or new[law] != law}
         load = None if self.load is None else safe.substitute(self.load, values)
-        system = replace(self, laws={name: new[law] for name, law in self.all_laws.items()}, load=load)
+        system = replace(self, laws=laws, load=load)
         if family := self.family:
             n, k = (safe.substitute(size, values) for size in (family.n, family.k))
             return replace(system, structure=Family(n, k), memo={}).checked().listed(LARGEST_LISTED_FAMILY)

@@ -24,6 +24,7 @@ from symrel.verify.states import MOST_ENUMERATED, ExactStructure, Number, TruthT
 Chances = Mapping[str, Number]
 OVER_TIME = ("mttf", "moment", "variance", "selection_gain", "barlow_proschan")
 _MOST_SETS = 300
+_MOST_PROVED = 100  # components
 
 
 class OutOfReach(TooLargeError):
@@ -148,6 +149,8 @@ class SymbolicOracle(Oracle):
     def program(self) -> Program:
         if self.system.load not in (None, 0):
             raise OutOfReach("a common load is an integral")
+        if len(self.system.components) > _MOST_PROVED:
+            raise OutOfReach("too many components")
         result = sympy.S(self.value())
         return Program.pruned(self.definitions, result)
 
