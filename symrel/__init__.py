@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from symrel import plot
     from symrel.algebra.names import t
+    from symrel.derive.checking import check, check_value
+    from symrel.derive.combinatorics import min_cuts, min_paths, signature, survival_signature
     from symrel.derive.correlation import doubling_reliability, doubling_requirement, load_correlation
     from symrel.derive.duplication import Duplication, best_duplication
     from symrel.derive.gains import derivative, derivatives, quality_gain, redundancy_gain
@@ -18,8 +20,6 @@ if TYPE_CHECKING:
     from symrel.derive.lives import life
     from symrel.derive.moments import moment, mttf, selection_gain, variance
     from symrel.derive.probability import density, hazard, reliability, unreliability
-    from symrel.derive.combinatorics import min_cuts, min_paths, signature, survival_signature
-    from symrel.derive.checking import check, check_value
     from symrel.errors import ModelError, ParseError, SymrelError, TooLargeError
     from symrel.formats.loading import load
     from symrel.formula import Formula

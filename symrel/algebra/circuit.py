@@ -25,7 +25,9 @@ class Circuit:
     layers: Indices
     first: Indices
     second: Indices
-    results: dict[tuple[float, ...], float] = field(default_factory=dict, repr=False)  # the latest, by weights
+    results: dict[tuple[float, ...], float] = field(
+        default_factory=dict, repr=False
+    )  # the latest, by weights
 
     def __len__(self) -> int:
         return len(self.first)

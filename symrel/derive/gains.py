@@ -123,7 +123,9 @@ class Gain(SystemDerivation):
         order = self.order or (1 if len(increments) == 1 else None)
         if order and math.comb(len(increments), order) <= _MOST_SHOWN:
             sets = combinations(increments, order)
-            return written.total(written.product([before.derivative(names), *map(increments.get, names)]) for names in sets)
+            return written.total(
+                written.product([before.derivative(names), *map(increments.get, names)]) for names in sets
+            )
         if self.order:
             return before.term(increments, self.order, signed=True)
         return Fold(written, self.tree, after.__getitem__).outcome(True) - before.outcome(True)
@@ -176,7 +178,7 @@ class Gain(SystemDerivation):
             f"{self.label} = sum over S of (mixed derivative of h in S) * (product of dp_i over S)",
             rf"{self.lhs} = \sum_{{S}} \frac{{\partial^{{|S|}} h}}{{\prod_{{i \in S}} \partial p_i}} \prod_{{i \in S}} \Delta p_i",
         )
-        if self.tree.size > 200 or (self.order or 0) > 3 and len(self.improved) > 12:
+        if self.tree.size > 200 or ((self.order or 0) > 3 and len(self.improved) > 12):
             return
         sets = (
             names

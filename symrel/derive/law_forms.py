@@ -225,11 +225,7 @@ def density(law: Law, time: Expr, fresh: Fresh) -> Expr:
         )
     if isinstance(law, Lognormal):
         spread = -((sympy.log(time) - law.mu) ** 2) / (2 * law.sigma**2)
-        return (
-            ZERO
-            if time == 0
-            else safe.apply(sympy.exp, [spread]) / (law.sigma * time * ROOT_TWO_PI)
-        )
+        return ZERO if time == 0 else safe.apply(sympy.exp, [spread]) / (law.sigma * time * ROOT_TWO_PI)
     assert isinstance(law, ColdStandby)
     first, rest = split_standby(law)
     s = fresh()

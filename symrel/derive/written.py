@@ -125,7 +125,10 @@ class Written(Domain):
         inner = compute(shift)
         if inner.is_Rational:
             return inner
-        return sympy.Integral(inner * sympy.exp(-(z**2) / Held(2)), (z, -sympy.oo, sympy.oo)) / law_forms.ROOT_TWO_PI
+        return (
+            sympy.Integral(inner * sympy.exp(-(z**2) / Held(2)), (z, -sympy.oo, sympy.oo))
+            / law_forms.ROOT_TWO_PI
+        )
 
     def family(self, family: Family, unit: Pair, works: bool) -> Expr:
         n, k = family.n, family.k

@@ -44,7 +44,10 @@ def compile_module(top: Vertex, fixed: dict[Vertex, bool]) -> tuple[list[Vertex]
             standings.append(((-attempt.reached, attempt.nodes), variables))
         orders = [variables for _, variables in sorted(standings, key=lambda item: item[0])]
     # Room to spare: near its capacity a manager collects garbage without end, and cannot be stopped.
-    race = [_Attempt(variables, gates, fixed, 2 * limit // min(share, 4)) for variables, share in zip(orders, _SHARES, strict=False)]
+    race = [
+        _Attempt(variables, gates, fixed, 2 * limit // min(share, 4))
+        for variables, share in zip(orders, _SHARES, strict=False)
+    ]
     for budget in [*(1 << power for power in range(22, limit.bit_length())), limit]:
         for attempt, share in zip(race, _SHARES, strict=False):
             if (diagram := attempt.advance(budget // share)) is not None:
@@ -85,7 +88,9 @@ def _orders(top: Vertex, gates: list[Vertex]) -> Iterator[list[Vertex]]:
 class _Attempt:
     """The building of a diagram under one order, in a manager of `capacity` nodes. It can be paused."""
 
-    def __init__(self, variables: list[Vertex], gates: list[Vertex], fixed: dict[Vertex, bool], capacity: int) -> None:
+    def __init__(
+        self, variables: list[Vertex], gates: list[Vertex], fixed: dict[Vertex, bool], capacity: int
+    ) -> None:
         self.variables, self.gates, self.fixed, self.capacity = variables, gates, fixed, capacity
         self.uses = Counter(part for gate in gates for part in gate.inputs)
         self.made: dict[Vertex, Any] = {}
@@ -106,7 +111,10 @@ class _Attempt:
         if self.manager is None:
             self.manager = new_manager(BDDManager, len(self.variables), self.capacity)
             self.made = {vertex: self.manager.var(level) for level, vertex in enumerate(self.variables)}
-            self.made |= {vertex: self.manager.true() if up else self.manager.false() for vertex, up in self.fixed.items()}
+            self.made |= {
+                vertex: self.manager.true() if up else self.manager.false()
+                for vertex, up in self.fixed.items()
+            }
         for gate in track(self.gates[self.reached :], "Building the decision diagram"):
             for function in _gate(self.manager, gate, self.made):
                 self.made[gate] = function

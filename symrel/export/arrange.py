@@ -29,7 +29,9 @@ def is_negative(term: Expr) -> bool:
 
 def ordered_terms(total: Expr) -> list[Expr]:
     """Rising powers, and no leading minus where that can be avoided."""
-    terms = sorted(total.args, key=lambda term: (_order(term), _degree(term), _names(term)[::-1], is_negative(term)))
+    terms = sorted(
+        total.args, key=lambda term: (_order(term), _degree(term), _names(term)[::-1], is_negative(term))
+    )
     if len(terms) > 2 and len(total.free_symbols) == 1:  # a polynomial keeps its rising powers
         return terms
     first = next((index for index, term in enumerate(terms) if not is_negative(term)), 0)

@@ -52,7 +52,11 @@ class Oracle:
 
     def groups(self) -> Iterator[tuple[Number, Mapping[str, Law]]]:
         """Every way to draw one group for each lot: its probability, and each component's law."""
-        lots = [(lot, law) for lot in self.system.lots if isinstance(law := self.system.laws[lot[0]], laws.Mixture)]
+        lots = [
+            (lot, law)
+            for lot in self.system.lots
+            if isinstance(law := self.system.laws[lot[0]], laws.Mixture)
+        ]
         for drawn in itertools.product(*(range(len(law.parts)) for _, law in lots)):
             known, chance = dict(self.system.all_laws), 1
             for (lot, law), group in zip(lots, drawn, strict=True):
@@ -86,7 +90,12 @@ class Oracle:
             changes = {name: 1 - (1 - p[name]) ** 2 - p[name] for name in query.components}
 
         def moved(share: Number) -> Number:
-            return self.h({name: self.keep(x + share * changes[name]) if name in changes else x for name, x in p.items()})
+            return self.h(
+                {
+                    name: self.keep(x + share * changes[name]) if name in changes else x
+                    for name, x in p.items()
+                }
+            )
 
         if query.count is None:
             return moved(1) - self.h(p)
@@ -202,7 +211,10 @@ class NumericOracle(Oracle):
             return f(p)
         if self.system.load == 1:  # one uniform number decides all: a component works if it lies below p
             edges = sorted({mp.zero, mp.one, *p.values()})
-            return mp.fsum((b - a) * f({name: mp.mpf(x >= b) for name, x in p.items()}) for a, b in itertools.pairwise(edges))
+            return mp.fsum(
+                (b - a) * f({name: mp.mpf(x >= b) for name, x in p.items()})
+                for a, b in itertools.pairwise(edges)
+            )
         shared, own = mp.sqrt(real(self.system.load)), mp.sqrt(1 - real(self.system.load))
         margins = {x: reference.probit(x) for x in set(p.values())}
 
@@ -215,7 +227,9 @@ class NumericOracle(Oracle):
     def coefficient(self, polynomial: Callable[[Number], Number], order: int) -> Number:
         step = +mp.eps
         with mp.workdps(mp.dps * (order + 2)):
-            difference = mp.fsum((-1) ** (order - i) * math.comb(order, i) * polynomial(i * step) for i in range(order + 1))
+            difference = mp.fsum(
+                (-1) ** (order - i) * math.comb(order, i) * polynomial(i * step) for i in range(order + 1)
+            )
             return difference / step**order / math.factorial(order)
 
     def works(self, time: Number) -> Number:
@@ -249,7 +263,9 @@ class NumericOracle(Oracle):
                 return self.moment(1) / NumericOracle(at_random, self.structure).moment(1)
             case "life":
                 level, margin = real(self.query.values[0]), mp.mpf(10) ** -26
-                if self.hint and self.works(self.hint * (1 - margin)) > level >= self.works(self.hint * (1 + margin)):
+                if self.hint and self.works(self.hint * (1 - margin)) > level >= self.works(
+                    self.hint * (1 + margin)
+                ):
                     return self.hint
                 return reference.falling_to(self.works, level, 110)
         return self._causes_the_failure()
@@ -274,7 +290,9 @@ def integrals_needed(query: Query) -> int:
 def without_a_system(query: Query) -> Number:
     """The doubling rule and the load's correlation, from the definition of a correlation."""
     first, second = map(real, query.values)
-    if query.quantity == "load_correlation":  # margins are (1, 0, -1) and (0, 1, -1) times (strength, strength, load)
+    if (
+        query.quantity == "load_correlation"
+    ):  # margins are (1, 0, -1) and (0, 1, -1) times (strength, strength, load)
         variances = first**2, first**2, second**2
 
         def covariance(a: Sequence[int], b: Sequence[int]) -> Number:
@@ -291,4 +309,8 @@ def without_a_system(query: Query) -> Number:
 
     if query.quantity == "doubling_reliability":
         return all_survive(first)
-    return first if first in (0, 1) else reference.falling_to(lambda p: -all_survive(min(p, mp.one)), -first, 130)
+    return (
+        first
+        if first in (0, 1)
+        else reference.falling_to(lambda p: -all_survive(min(p, mp.one)), -first, 130)
+    )

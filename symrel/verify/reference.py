@@ -121,7 +121,9 @@ def exponential_rates(units: tuple[Law, ...]) -> list[Real] | None:
     for unit in units:
         if isinstance(unit, laws.Exponential):
             rates.append(real(unit.rate))
-        elif isinstance(unit, laws.Gamma | laws.Weibull) and unit.shape in range(1, 13 if isinstance(unit, laws.Gamma) else 2):
+        elif isinstance(unit, laws.Gamma | laws.Weibull) and unit.shape in range(
+            1, 13 if isinstance(unit, laws.Gamma) else 2
+        ):
             rates += [1 / real(unit.scale)] * int(unit.shape)
         else:
             return None
@@ -135,7 +137,9 @@ def _standby(units: tuple[Law, ...], time: Real) -> Real:
         nudge = +mp.eps  # the formula for distinct rates serves for equal ones, once they differ unseen
         with mp.workdps(mp.dps * (len(rates) + 1)):
             rates = [rate * (1 + index * nudge) for index, rate in enumerate(rates)]
-            return mp.fsum(_exp(-a * time) * mp.fprod(b / (b - a) for b in rates if b is not a) for a in rates)
+            return mp.fsum(
+                _exp(-a * time) * mp.fprod(b / (b - a) for b in rates if b is not a) for a in rates
+            )
     first, rest = units[0], units[1:]
 
     def handover(s: Real) -> Real:  # the first unit fails at time / (1 + e^-s)
@@ -143,13 +147,19 @@ def _standby(units: tuple[Law, ...], time: Real) -> Real:
         return density(first, before) * _standby(rest, after) * before * after / time
 
     at_once = 1 - survival(first, mp.zero)
-    return survival(first, time) + (at_once and at_once * _standby(rest, time)) + (time and integrate(handover, 3, 5))
+    return (
+        survival(first, time)
+        + (at_once and at_once * _standby(rest, time))
+        + (time and integrate(handover, 3, 5))
+    )
 
 
 def integrals_in(law: Law) -> int:
     """How many integrals lie inside one another in `survival`."""
     inner = max(map(integrals_in, law.parts), default=0)
-    return inner + (len(law.parts) - 1 if isinstance(law, laws.ColdStandby) and not exponential_rates(law.parts) else 0)
+    return inner + (
+        len(law.parts) - 1 if isinstance(law, laws.ColdStandby) and not exponential_rates(law.parts) else 0
+    )
 
 
 def integrate(f: Curve, step: float, count: int) -> Real:

@@ -51,7 +51,9 @@ class Simulation:
         if self.system.family:
             raise OutOfReach("this system has too many components to simulate")
         self.nodes = bottom_up(self.system.structure)
-        self.size = 8 * _BATCHES * max(8, min(512, _WORK // (8 * _BATCHES * len(self.system.components) or 1)))
+        self.size = (
+            8 * _BATCHES * max(8, min(512, _WORK // (8 * _BATCHES * len(self.system.components) or 1)))
+        )
         self.every = (1 << self.size) - 1
         self.random = np.random.default_rng(seed)
         self.time = 0.0 if query.time is None else _number(query.time)
@@ -81,7 +83,9 @@ class Simulation:
         if isinstance(law, laws.ColdStandby):
             return np.sum([np.maximum(self._independent(part), 0) for part in law.parts], axis=0)
         chance = draw.random(self.size)
-        if not law.timed or (self.query.time is not None and self.query.quantity not in ("density", "hazard")):
+        if not law.timed or (
+            self.query.time is not None and self.query.quantity not in ("density", "hazard")
+        ):
             return np.where(chance < float(reference.survival(law, mp.mpf(self.time))), np.inf, -1.0)
         if law not in self._curves:
             times = np.exp(np.arange(-40, 40, 0.01))
@@ -97,7 +101,9 @@ class Simulation:
             rank = np.argsort(np.argsort(margin))
             batch = np.arange(self.size) // (self.size // _BATCHES)
             options = [self._dealt(lives, rank, batch) for lives in options]
-        return np.stack(options)[self.groups[name], np.arange(self.size)] if name in self.groups else options[0]
+        return (
+            np.stack(options)[self.groups[name], np.arange(self.size)] if name in self.groups else options[0]
+        )
 
     @staticmethod
     def _dealt(lives: Array, rank: Array, batch: Array) -> Array:
@@ -128,7 +134,9 @@ class Simulation:
         low, high, draws = np.zeros(self.size, int), np.full(self.size, len(times)), np.arange(self.size)
         for _ in range(len(times).bit_length()):
             middle = (low + high) // 2
-            alive = self.works({name: _packed(life >= times[middle, draws]) for name, life in lives.items()}) > 0
+            alive = (
+                self.works({name: _packed(life >= times[middle, draws]) for name, life in lives.items()}) > 0
+            )
             low, high = np.where(alive, middle, low), np.where(alive, high, middle)
         life: Array = np.maximum(times[low, draws], 0)
         return life
@@ -149,40 +157,68 @@ class Simulation:
     def _batches(self) -> tuple[Array, float]:
         """An estimate from each batch, and a bound on their common bias."""
         query, lives = self.query, self.lives()
-        if query.time is None and query.quantity in ("mttf", "moment", "variance", "selection_gain", "life", "barlow_proschan"):
+        if query.time is None and query.quantity in (
+            "mttf",
+            "moment",
+            "variance",
+            "selection_gain",
+            "life",
+            "barlow_proschan",
+        ):
             return self._of_the_life(lives)
         states = self.states(lives, self.time)
         if query.quantity in ("density", "hazard"):
             narrow, wide = (
-                _means(self.works(self.states(lives, self.time * (1 - w))) - self.works(self.states(lives, self.time * (1 + w)))) / (2 * w * self.time)
+                _means(
+                    self.works(self.states(lives, self.time * (1 - w)))
+                    - self.works(self.states(lives, self.time * (1 + w)))
+                )
+                / (2 * w * self.time)
                 for w in (0.03, 0.06)
             )
             share = _means(self.works(states)) if query.quantity == "hazard" else 1
             return narrow / share, abs(float(np.mean((narrow - wide) / share)))
         if query.quantity in ("reliability", "unreliability"):
-            return _means(self.works(states) if query.quantity == "reliability" else 1 - self.works(states)), 0
+            return _means(
+                self.works(states) if query.quantity == "reliability" else 1 - self.works(states)
+            ), 0
         if query.quantity in ("derivative", "birnbaum", "structural") and len(query.components) <= 8:
             return _means(self.derivative(states, query.components)), 0
         if query.quantity == "derivative":
             raise OutOfReach("a derivative of this order has too many terms to check")
-        return (_means(self._gain(states)), 0) if query.quantity.endswith("_gain") else self._importance(states)
+        return (
+            (_means(self._gain(states)), 0) if query.quantity.endswith("_gain") else self._importance(states)
+        )
 
     def _gain(self, states: States) -> Array:
         query, before = self.query, self.works(states)
         if query.quantity == "redundancy_gain" and query.count is None:
             spares = self.states({name: self._life(name) for name in query.components}, self.time)
             return self.works({name: bits | spares.get(name, 0) for name, bits in states.items()}) - before
-        p = {name: float(reference.survival(law, mp.mpf(self.time))) for name, law in self.system.all_laws.items()}
-        changes = dict(zip(query.components, map(_number, query.values), strict=False)) or {name: p[name] * (1 - p[name]) for name in query.components}
+        p = {
+            name: float(reference.survival(law, mp.mpf(self.time)))
+            for name, law in self.system.all_laws.items()
+        }
+        changes = dict(zip(query.components, map(_number, query.values), strict=False)) or {
+            name: p[name] * (1 - p[name]) for name in query.components
+        }
         if query.count is None:
             chances = {name: self.random.random(self.size) for name in p}
-            outcomes = [self.works({name: _packed(chances[name] < p[name] + share * changes.get(name, 0)) for name in p}) for share in (1, 0)]
+            outcomes = [
+                self.works(
+                    {name: _packed(chances[name] < p[name] + share * changes.get(name, 0)) for name in p}
+                )
+                for share in (1, 0)
+            ]
             difference: Array = outcomes[0] - outcomes[1]
             return difference
         if math.comb(len(changes), query.count) * 2**query.count * len(self.nodes) > 3_000_000:
             raise OutOfReach("the gain of this order has too many terms to check")
         sets = itertools.combinations(changes, query.count)
-        return sum((self.derivative(states, names) * math.prod(changes[name] for name in names) for names in sets), np.zeros(self.size))
+        return sum(
+            (self.derivative(states, names) * math.prod(changes[name] for name in names) for names in sets),
+            np.zeros(self.size),
+        )
 
     def _importance(self, states: States) -> tuple[Array, float]:
         (name,), quantity = self.query.components, self.query.quantity

@@ -49,7 +49,9 @@ def _at_least(k: int, inputs: list[int], every: int) -> int:
 
 
 def _connected(network: Network, states: Mapping[str, int], every: int) -> int:
-    up = [states[label] if node in network.failing_nodes else every for node, label in enumerate(network.labels)]
+    up = [
+        states[label] if node in network.failing_nodes else every for node, label in enumerate(network.labels)
+    ]
     arcs: list[list[tuple[int, int]]] = [[] for _ in up]
     for link in network.links:
         usable = (every if link.component is None else states[link.component]) & up[link.start] & up[link.end]
@@ -100,7 +102,10 @@ class TruthTable:
             return int(bits != 0)
         if (bits, count) not in self._seen:
             half = 1 << (count - 1)
-            upper, lower = self._halve(bits >> half, count - 1), self._halve(bits & ((1 << half) - 1), count - 1)
+            upper, lower = (
+                self._halve(bits >> half, count - 1),
+                self._halve(bits & ((1 << half) - 1), count - 1),
+            )
             self.cells += [(self.names[count - 1], upper, lower)] * (upper != lower)
             self._seen[bits, count] = len(self.cells) + 1 if upper != lower else upper
         return self._seen[bits, count]
@@ -143,7 +148,9 @@ class ExactStructure:
         waiting = [root]
         for node in waiting:
             size = support[key_of(node)].bit_count()
-            apart = isinstance(node, Gate) and size == sum(support[key_of(x)].bit_count() for x in node.inputs)
+            apart = isinstance(node, Gate) and size == sum(
+                support[key_of(x)].bit_count() for x in node.inputs
+            )
             if isinstance(node, Gate) and apart and (size > 12 or node is not root):
                 waiting += [part for part in node.inputs if not isinstance(part, str)]
                 plan.append((node, None))

@@ -56,7 +56,9 @@ class Delivered(Protocol):
 class _Refuted(Exception):
     def __init__(self, what: str, point: Point, claimed: Any, correct: Any) -> None:
         self.detail = f"the {what} disagrees with the definition"
-        self.counterexample = Counterexample(point, *(sympy.sympify(x, strict=True) for x in (claimed, correct)))
+        self.counterexample = Counterexample(
+            point, *(sympy.sympify(x, strict=True) for x in (claimed, correct))
+        )
 
 
 def verify(delivered: Delivered) -> Verdict:
@@ -87,8 +89,12 @@ def _points(delivered: Delivered) -> Iterator[Point]:
         if query.time == sympy.Symbol("t") and query.system.timed:
             timed = [law for law in dict.fromkeys(_at(query, point).system.laws.values()) if law.timed][:6]
             simple = [law.parts[0] if reference.integrals_in(law) else law for law in timed]
-            time = reference.falling_to(lambda x: sum(reference.survival(law, x) for law in simple), level * len(simple), 20)  # noqa: B023
-            if 1e-200 < time < 1e200 and sampler.allows(better := point | {"t": sympy.Rational(f"{float(time):.3g}")}):
+            time = reference.falling_to(
+                lambda x: sum(reference.survival(law, x) for law in simple), level * len(simple), 20
+            )
+            if 1e-200 < time < 1e200 and sampler.allows(
+                better := point | {"t": sympy.Rational(f"{float(time):.3g}")}
+            ):
                 point = better
         yield point
 
@@ -96,7 +102,9 @@ def _points(delivered: Delivered) -> Iterator[Point]:
 def _exactly(delivered: Delivered, points: Sequence[Point]) -> Verdict:
     query = delivered.query
     if query.subject is None:
-        digits = min(_compare(delivered, x, lambda _, x=x: without_a_system(_at(query, x)), False) for x in points)  # type: ignore[misc]
+        digits = min(
+            _compare(delivered, x, lambda _, x=x: without_a_system(_at(query, x)), False) for x in points
+        )  # type: ignore[misc]
         return Verdict(True, "numeric", f"it agrees with the definition to {digits} digits {_where(points)}")
     shared = None if query.system.family else ExactStructure.of(query.system.structure)
     if not (shared or query.system.family):
@@ -109,13 +117,30 @@ def _exactly(delivered: Delivered, points: Sequence[Point]) -> Verdict:
     for point in track(points[:1] if proved else points, "Verifying"):
         asked = _at(query, point)
         structure = shared or (None if asked.system.family else ExactStructure.of(asked.system.structure))
-        digits = min(digits, _compare(delivered, point, lambda hint: NumericOracle(asked, structure, hint).value(), bool(integrals)))  # noqa: B023
+        digits = min(
+            digits,
+            _compare(
+                delivered, point, lambda hint: NumericOracle(asked, structure, hint).value(), bool(integrals)
+            ),
+        )
     if query.system.family:
-        return Verdict(True, "numeric", f"it agrees with the definition to {digits} digits for {len(points)} concrete size(s)")
-    how = f"all {2 ** len(query.system.components):,} states" if shared and shared.enumerated else "the states of each independent part"
+        return Verdict(
+            True,
+            "numeric",
+            f"it agrees with the definition to {digits} digits for {len(points)} concrete size(s)",
+        )
+    how = (
+        f"all {2 ** len(query.system.components):,} states"
+        if shared and shared.enumerated
+        else "the states of each independent part"
+    )
     if proved:
         return Verdict(True, "proof", f"it is identical to the definition, summed over {how}")
-    return Verdict(True, "numeric", f"it agrees to {digits} digits with the definition, summed over {how}, {_where(points)}")
+    return Verdict(
+        True,
+        "numeric",
+        f"it agrees to {digits} digits with the definition, summed over {how}, {_where(points)}",
+    )
 
 
 def _where(points: Sequence[Point]) -> str:
@@ -148,7 +173,9 @@ def _compare(delivered: Delivered, point: Point, oracle: Callable[[Any], Any], s
         digits = _agreement(claimed, found[-1])
         if claimed == 0 and len(found) > 1 and abs(found[-1]) < mp.mpf(10) ** (-precision * 0.8):
             return _DIGITS
-        if digits >= _DIGITS or (slow and len(found) > 1 and found[-1] and _agreement(*found[-2:]) >= _FEWEST_DIGITS):
+        if digits >= _DIGITS or (
+            slow and len(found) > 1 and found[-1] and _agreement(*found[-2:]) >= _FEWEST_DIGITS
+        ):
             break
     if mp.isnan(found[-1]):
         raise ModelError("the quantity has no value at the point, so there is nothing to verify")
@@ -164,7 +191,9 @@ def _compare(delivered: Delivered, point: Point, oracle: Callable[[Any], Any], s
 def _agreement(a: Any, b: Any) -> int:
     if a == b:
         return 99
-    return max(0, int(-mp.log10(abs(a - b) / max(abs(a), abs(b))))) if mp.isfinite(a) and mp.isfinite(b) else 0
+    return (
+        max(0, int(-mp.log10(abs(a - b) / max(abs(a), abs(b))))) if mp.isfinite(a) and mp.isfinite(b) else 0
+    )
 
 
 def _compare_function(delivered: Delivered, point: Point, value: float, margin: float) -> float:
@@ -177,12 +206,16 @@ def _compare_function(delivered: Delivered, point: Point, value: float, margin: 
 
 def _by_sampling(delivered: Delivered, points: Sequence[Point]) -> Verdict:
     query = delivered.query
-    estimates = [_sampled(delivered, point, index) for index, point in enumerate(track(points[:2], "Simulating"))]
+    estimates = [
+        _sampled(delivered, point, index) for index, point in enumerate(track(points[:2], "Simulating"))
+    ]
     facts = []
     if telling := [estimate for estimate in estimates if estimate.telling]:
         closest = min(estimate.margin / abs(estimate.value) if estimate.margin else 0 for estimate in telling)
         facts.append(f"it agrees within {closest:.2%} with a simulation of {telling[0].draws:,} systems")
-    elif query.quantity not in (*OVER_TIME, "life", "density", "hazard") and (twin := _twin(delivered, points[0])):
+    elif query.quantity not in (*OVER_TIME, "life", "density", "hazard") and (
+        twin := _twin(delivered, points[0])
+    ):
         facts.append(
             "the events are too rare to simulate, so the same derivation was made with less reliable components; "
             f"that agrees within {twin.margin / abs(twin.value):.2%} with a simulation of {twin.draws:,} systems"
@@ -203,8 +236,16 @@ def _sampled(delivered: Delivered, point: Point, seed: int) -> Estimate:
     if not math.isfinite(number) or (seed == 0 and len(asked.system.components) <= _LARGEST_PROGRAM):
         digits = 4 if integrals_needed(asked) > 1 else 11
         written = float(evaluate(delivered.program, point, digits))
-        near = abs(written - number) <= 10.0 ** (2 - digits) * abs(number) + 1e-300 or not math.isfinite(number)
-        if not (near and (written == estimate.value or abs(written - estimate.value) <= estimate.margin + 10.0**-digits * abs(written))):
+        near = abs(written - number) <= 10.0 ** (2 - digits) * abs(number) + 1e-300 or not math.isfinite(
+            number
+        )
+        if not (
+            near
+            and (
+                written == estimate.value
+                or abs(written - estimate.value) <= estimate.margin + 10.0**-digits * abs(written)
+            )
+        ):
             raise _Refuted("formula", point, written, estimate.value)
     return estimate
 
@@ -215,8 +256,15 @@ def _twin(delivered: Delivered, point: Point) -> Estimate | None:
     for percent in (50, 30, 70, 10, 90, 3, 97, 1, 0.2, 0.02):
         risk = sympy.Rational(str(percent)) / 100
         names = asked.system.components
-        system = asked.system.symbolic().given({name: FailsWith(risk * (20 - i % 5) / 20) for i, name in enumerate(names)})
-        query = replace(asked, subject=replace(system, load=asked.system.load), time=None, values=(risk / 2,) * len(asked.values))
+        system = asked.system.symbolic().given(
+            {name: FailsWith(risk * (20 - i % 5) / 20) for i, name in enumerate(names)}
+        )
+        query = replace(
+            asked,
+            subject=replace(system, load=asked.system.load),
+            time=None,
+            values=(risk / 2,) * len(asked.values),
+        )
         if (estimate := _sampled(delivered.asked_of(query), {}, 1)).telling:
             return estimate
     return None
@@ -225,9 +273,17 @@ def _twin(delivered: Delivered, point: Point) -> Estimate | None:
 def _slices(delivered: Delivered) -> int:
     """Where each component has a symbol of its own, fix all but a few at 0 or 1, and enumerate those exactly."""
     system = delivered.query.system
-    own = {name: law for name, law in system.all_laws.items() if isinstance(law, Survival | FailsWith) and len(law.names) == 1}
-    symbols = {name: law.probability if isinstance(law, FailsWith) else law.reliability for name, law in own.items()}
-    if system.load is not None or len({x for x in symbols.values() if x.is_Symbol and x.name != "t"}) < len(system.components):
+    own = {
+        name: law
+        for name, law in system.all_laws.items()
+        if isinstance(law, Survival | FailsWith) and len(law.names) == 1
+    }
+    symbols = {
+        name: law.probability if isinstance(law, FailsWith) else law.reliability for name, law in own.items()
+    }
+    if system.load is not None or len({x for x in symbols.values() if x.is_Symbol and x.name != "t"}) < len(
+        system.components
+    ):
         return 0
     draw, nodes, size = random.Random(0), bottom_up(system.structure), len(system.components)
     for _ in range(_SLICES):
@@ -237,11 +293,19 @@ def _slices(delivered: Delivered) -> int:
         turn = next((j for j in range(size) if (outcomes >> j ^ outcomes >> (j + 1)) & 1), 0)
         free = order[max(0, min(turn - _SLICE_SIZE // 2, size - _SLICE_SIZE)) :][:_SLICE_SIZE]
         fixed = {name: i > turn for i, name in enumerate(order) if name not in free}
-        p = {name: sympy.Integer(fixed[name]) if name in fixed else sympy.Rational(draw.randint(1, 63), 64) for name in order}
+        p = {
+            name: sympy.Integer(fixed[name]) if name in fixed else sympy.Rational(draw.randint(1, 63), 64)
+            for name in order
+        }
         works = TruthTable.of(system.structure, fixed).probability(p, lambda value: value)
         exact = float(works if delivered.query.quantity == "reliability" else 1 - works)
-        point = {symbols[name].name: 1 - x if isinstance(own[name], FailsWith) else x for name, x in p.items()}
+        point = {
+            symbols[name].name: 1 - x if isinstance(own[name], FailsWith) else x for name, x in p.items()
+        }
         _compare_function(delivered, point, exact, 1e-10 * exact)
-        if size <= _LARGEST_PROGRAM and abs((written := float(evaluate(delivered.program, point, 15))) - exact) > 1e-13 * exact:
+        if (
+            size <= _LARGEST_PROGRAM
+            and abs((written := float(evaluate(delivered.program, point, 15))) - exact) > 1e-13 * exact
+        ):
             raise _Refuted("formula", point, written, exact)
     return _SLICES

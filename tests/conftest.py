@@ -1,0 +1,34 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=30,
+    suppress_health_check=HealthCheck,
+)
+settings.load_profile("seeded")
+
+
+def _refuse_skip(report):
+    """CI installs every tool, so a skip there means that a check was lost."""
+    if report.skipped and os.environ.get("SYMREL_NO_SKIP"):
+        report.outcome, report.longrepr = (
+            "failed",
+            f"skipped although SYMREL_NO_SKIP is set: {report.longrepr}",
+        )
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _refuse_skip((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _refuse_skip((yield))
