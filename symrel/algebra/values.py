@@ -56,7 +56,7 @@ class Door:
         """An exact expression in plain symbols. `role` names the value in an error."""
         if isinstance(value, float):
             return self._decimal(repr(float(value)), role, math.isfinite(value))
-        if type(value) is sympy.Symbol and value == sympy.Symbol(value.name):
+        if isinstance(value, sympy.Symbol) and value == sympy.Symbol(value.name):
             return value
         if isinstance(value, str):
             text = value.strip()

@@ -74,7 +74,7 @@ def require_lifetimes(system: System, what: str) -> None:
     for name, law in system.laws.items():
         if any(isinstance(part, Repairable) for part in leaves(law)):
             raise ModelError(f"{what} is not defined with a repairable component such as {name!r}")
-    for law in dict.fromkeys(part for law in system.laws.values() for part in leaves(law)):
+    for law in dict.fromkeys(part for whole in system.laws.values() for part in leaves(whole)):
         if isinstance(law, Survival | FailsWith) and law.names == {"t"}:
             _require_falling(law.reliability)
     require_coherent(system, what)
@@ -114,7 +114,8 @@ class SystemDerivation(Derivation):
         if depth + self.integrals + (self.system.load not in (None, 0, 1)) > 2:
             raise TooLargeError(
                 f"{self.title.lower()} would need more than two integrals inside one another; cold standby "
-                "adds one for each unit after the first unless they are exponential, and a common load adds one"
+                "adds one for each unit after the first unless they are exponential, "
+                "and a common load adds one"
             )
 
     @property
@@ -173,12 +174,14 @@ class SystemDerivation(Derivation):
         if self.system.lots:
             lots = "; ".join(listing(lot, 6) for lot in self.system.lots)
             yield Step(
-                f"Selective assembly takes the components of a lot ({lots}) from one group. Given the groups they "
+                f"Selective assembly takes the components of a lot ({lots}) from one group. "
+                "Given the groups they "
                 "are independent, so h is averaged over the groups, each weighted by its share."
             )
         if self.system.load is not None:
             yield Step(
-                f"The safety margins are normal with correlation r = {shown(self.system.load)}. Given the standardised "
+                f"The safety margins are normal with correlation r = {shown(self.system.load)}. "
+                "Given the standardised "
                 "load z the components are independent, so h is averaged over z with these reliabilities.",
                 "p_i(z) = Phi((probit(p_i) - sqrt(r)*z)/sqrt(1 - r))",
                 r"p_i(z) = \Phi\left(\frac{\Phi^{-1}(p_i) - \sqrt{r}\,z}{\sqrt{1 - r}}\right)",

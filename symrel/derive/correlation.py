@@ -130,7 +130,8 @@ class LoadCorrelation(Derivation):
 
     def steps(self) -> Iterator[Step]:
         yield Step(
-            "Each safety margin is an element's own strength minus the one load. Two margins share only the load, "
+            "Each safety margin is an element's own strength minus the one load. "
+            "Two margins share only the load, "
             "so their covariance is its variance, and each has the variance of strength and load together."
         )
 
@@ -142,7 +143,7 @@ def _query(quantity: str, count: int | None, **values: object) -> Query:
 
 
 def doubling_reliability(element: object, correlation: object, n: int = 2) -> Formula:
-    """The reliability of `n` equal elements in series by Ivanov's doubling rule; `n` rounds up to a power of two.
+    """The reliability of `n` equal elements in series, by Ivanov's rule; `n` rounds up to a power of two.
 
     >>> sr.doubling_reliability("R_e", "r")
     R_e^2 + R_e*(1 - R_e)*r
@@ -156,7 +157,7 @@ def doubling_reliability(element: object, correlation: object, n: int = 2) -> Fo
 
 
 def doubling_requirement(target: object, correlation: object, n: int = 2) -> Formula:
-    """The reliability that each of `n` elements in series needs, by the doubling rule, for the system to reach `target`.
+    """The reliability that each of `n` elements in series needs, by the doubling rule, to reach `target`.
 
     >>> round(float(sr.doubling_requirement(0.8, 0.95, n=1024)), 6)
     0.867388
@@ -170,7 +171,7 @@ def doubling_requirement(target: object, correlation: object, n: int = 2) -> For
 
 
 def load_correlation(*, strength_sd: object, load_sd: object) -> Formula:
-    """The correlation of two elements' safety margins, from the standard deviations of strength and of their one load.
+    """The correlation of two elements' safety margins, from the standard deviations of strength and load.
 
     >>> sr.load_correlation(strength_sd="sigma_R", load_sd="sigma_N")
     sigma_N^2/(sigma_N^2 + sigma_R^2)

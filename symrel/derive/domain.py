@@ -121,7 +121,7 @@ def probability(domain: Domain, system: System, time: Any, works: bool) -> Value
 
 
 def _in_lockstep(domain: Domain, tree: Tree, parts: Parts, works: bool) -> Value:
-    """With correlation 1 the components fail in a fixed order, so a path is as good as its worst component."""
+    """With correlation 1 the components fail in a fixed order, so a path is as good as its worst part."""
     one = domain.number(1)
     values: dict[Part, Value] = {name: parts.pair(name)[not works] for name in tree.components}
 

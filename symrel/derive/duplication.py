@@ -53,7 +53,8 @@ class Duplication:
             if self.optimal
             else "the time limit cut the search short, so a better choice may exist"
         )
-        return f"duplicate {listing(self.components, 30) or 'nothing'}: gain {self.gain:.6g} at cost {self.cost:g} ({how})"
+        chosen = listing(self.components, 30) or "nothing"
+        return f"duplicate {chosen}: gain {self.gain:.6g} at cost {self.cost:g} ({how})"
 
 
 def best_duplication(
@@ -64,7 +65,7 @@ def best_duplication(
     t: object = None,
     time_limit: float = 60,
 ) -> Duplication:
-    """The components whose duplication gains most, within a budget. A component costs 1 unless `costs` says otherwise.
+    """The components whose duplication gains most, within a budget. Each costs 1 unless it is in `costs`.
 
     Every reliability must be a number; with lifetimes, give the time `t`. `time_limit` is in seconds.
 

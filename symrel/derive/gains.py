@@ -78,7 +78,8 @@ class Derivative(SystemDerivation):
     def steps(self) -> Iterator[Step]:
         yield from super().steps()
         yield Step(
-            "Since h is linear in each reliability, a derivative is the difference between h with that component "
+            "Since h is linear in each reliability, "
+            "a derivative is the difference between h with that component "
             f"working and with it failed. This is taken for {listing(self.query.components)}.",
             "dh/dp_i = h(1_i) - h(0_i)",
             r"\frac{\partial h}{\partial p_i} = h(1_i) - h(0_i)",
@@ -174,9 +175,11 @@ class Gain(SystemDerivation):
             else f"sets S of {self.order} improved components"
         )
         yield Step(
-            f"Since h is linear in each reliability, its Taylor series ends, and is exact. The sum runs over the {which}.",
+            "Since h is linear in each reliability, its Taylor series ends, and is exact. "
+            f"The sum runs over the {which}.",
             f"{self.label} = sum over S of (mixed derivative of h in S) * (product of dp_i over S)",
-            rf"{self.lhs} = \sum_{{S}} \frac{{\partial^{{|S|}} h}}{{\prod_{{i \in S}} \partial p_i}} \prod_{{i \in S}} \Delta p_i",
+            rf"{self.lhs} = \sum_{{S}} \frac{{\partial^{{|S|}} h}}{{\prod_{{i \in S}} \partial p_i}} "
+            rf"\prod_{{i \in S}} \Delta p_i",
         )
         if self.tree.size > 200 or ((self.order or 0) > 3 and len(self.improved) > 12):
             return
@@ -253,7 +256,7 @@ class RedundancyGain(Gain):
 
 
 def non_zero_sets(tree: Tree, names: Sequence[str], max_order: int | None) -> Iterator[tuple[str, ...]]:
-    """The sets with a non-zero derivative, smallest first. Once a derivative is zero, so are all of its own."""
+    """The sets with a non-zero derivative, smallest first. A zero derivative ends its branch."""
     layer: list[tuple[int, ...]] = [()]
     for _ in range(len(names) if max_order is None else max_order):
         found = []
@@ -337,7 +340,7 @@ def quality_gain(system: System, increment: object = None, order: int | None = N
 def redundancy_gain(
     system: System, components: Iterable[str] | str | None = None, order: int | None = None
 ) -> Formula:
-    """The gain in reliability when each named component, or each of all, gets a duplicate (Aulin's (9) and (10)).
+    """The gain in reliability from a duplicate of each named component, or of all (Aulin's (9), (10)).
 
     >>> sr.redundancy_gain(sr.series("a", "b"), ["a"])
     p_a*(1 - p_a)*p_b

@@ -196,9 +196,8 @@ class BarlowProschan(Importance):
         return sympy.Add(*shares)
 
     def program(self) -> Program:
-        for closed in (lambda: self.structural, self._closed):
-            if (found := closed()) is not None:
-                return Program((), found)
+        if (closed := self._closed() if self.structural is None else self.structural) is not None:
+            return Program((), closed)
         written = self.written()
         integrand = written.density(self.system.all_laws[self.name], t) * self.derivative(written, t)
         return written.program(sympy.Integral(integrand, (t, 0, sympy.oo)) if integrand != 0 else integrand)
@@ -219,7 +218,8 @@ class BarlowProschan(Importance):
 def importance(system: System, measure: str = "birnbaum") -> Table[str, Formula]:
     """A formula for each component; docs/quantities.md defines the measures.
 
-    They are birnbaum, structural, improvement, criticality, diagnosis, fussell_vesely, raw, rrw and barlow_proschan.
+    They are birnbaum, structural, improvement, criticality, diagnosis, fussell_vesely, raw, rrw and
+    barlow_proschan.
 
     >>> sr.importance(sr.parse("a & (b | c)"), "structural")
     component  structural

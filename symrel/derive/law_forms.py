@@ -255,7 +255,7 @@ def slope_in_time(expr: Expr) -> Expr:
 
 
 def survival_at_infinity(law: Law) -> Expr:
-    """The share of components that never fail. Where that cannot be told it is 0, and the integral will show."""
+    """The share of components that never fail. Where that cannot be told it is 0, and the integral shows."""
     if isinstance(law, Mixture):
         return sympy.Add(
             *(w * survival_at_infinity(part) for w, part in zip(law.weights, law.parts, strict=True))

@@ -29,7 +29,7 @@ from symrel.model.laws import Law, Lognormal
 from symrel.model.query import Query
 from symrel.model.system import System
 
-# The roots to take, from the top down, as (whether in series, how many); and the laws in series at the bottom.
+# The roots to take, from the top down, as (whether in series, how many); then the laws in series below.
 _Inverse = tuple[tuple[tuple[bool, Expr], ...], tuple[tuple[Law, int], ...]]
 
 

@@ -112,7 +112,7 @@ class Moment(SystemDerivation):
             and len(expansion.monomials) > _MOST_NUMERIC_WRITTEN
         ):
             return None
-        return expansion and by_rule.closed_moment(expansion, self.order)
+        return by_rule.closed_moment(expansion, self.order) if expansion else None
 
     def factors(self, written: Written) -> tuple[Expr, Expr]:
         try:
@@ -130,8 +130,10 @@ class Moment(SystemDerivation):
                 self._expansion(current_limits().terms)
             except TooLargeError:
                 raise TooLargeError(
-                    f"the closed form has more than {current_limits().terms:,} terms; give the parameters numbers "
-                    "with subs, use lambdify or code, or raise the limit with sr.limits(terms=...) or --max-terms"
+                    f"the closed form has more than {current_limits().terms:,} terms; "
+                    "give the parameters numbers "
+                    "with subs, use lambdify or code, or raise the limit with "
+                    "sr.limits(terms=...) or --max-terms"
                 ) from None
 
     def program(self) -> Program:

@@ -93,7 +93,8 @@ class Density(SystemDerivation):
     def steps(self) -> Iterator[Step]:
         yield from super().steps()
         yield Step(
-            "By the chain rule, each component's density counts as much as the system depends on that component.",
+            "By the chain rule, each component's density counts as much as the system "
+            "depends on that component.",
             "f(t) = -dR/dt = sum over i of f_i(t) * dh/dp_i",
             r"f(t) = -\frac{\mathrm{d}R}{\mathrm{d}t} = \sum_i f_i(t)\,\frac{\partial h}{\partial p_i}",
         )

@@ -79,7 +79,7 @@ def _orders(top: Vertex, gates: list[Vertex]) -> Iterator[list[Vertex]]:
                     by_name = {part.name: part for part in vertex.inputs}
                     stack += [by_name[name] for name in reversed(network_diagram(vertex.network)[0])]
                 else:
-                    stack += reversed(sorted(vertex.inputs, key=key))
+                    stack += sorted(vertex.inputs, key=key)[::-1]
         if variables not in seen:
             seen.append(variables)
             yield variables

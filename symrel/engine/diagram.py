@@ -74,7 +74,8 @@ class Diagram:
 
 def too_many_nodes(what: str) -> TooLargeError:
     return TooLargeError(
-        f"{what} needs more than {current_limits().nodes:,} nodes; split the model into independent parts, or "
+        f"{what} needs more than {current_limits().nodes:,} nodes; "
+        "split the model into independent parts, or "
         "raise the limit with sr.limits(nodes=...) or --max-nodes (allow 100 bytes of memory a node)"
     )
 

@@ -106,7 +106,7 @@ def _build(network: Network) -> tuple[list[str], Diagram]:
 
 
 def _decide(rules: _Blocks | _Reach, states: States, step: _Step) -> tuple[States, Ids]:
-    """The states after one step: first those in which the component works, then those in which it has failed."""
+    """The states after one step: first those in which the component works, then the others."""
     count = states.shape[1]
     if step.component is not None:
         states = np.concatenate([states, states], axis=1)

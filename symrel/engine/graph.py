@@ -94,7 +94,7 @@ def _coalesce(top: Vertex) -> None:
 
 
 def _mark_modules(top: Vertex) -> None:
-    """Dutuit and Rauzy's test: a gate is a module if all below it is visited only while the walk is inside it."""
+    """Dutuit and Rauzy's test: all below a module is visited only while the walk is inside it."""
     entered, left, last = {top: 0}, {}, {}
     clock, order, stack = 0, [], [(top, iter(top.inputs))]
     while stack:

@@ -48,7 +48,7 @@ def _family(tree: Tree, module: Module, cuts: bool) -> Diagram:
         singletons = [manager.singleton(level) for level in range(len(module.parts))]
         nodes = [manager.empty(), manager.base()]
         for level, high, low in track(_rows(rising), "Finding the minimal sets"):
-            # For a rising function, a set that is minimal with the variable is one that does not do without it.
+            # For a rising function, a set is minimal with the variable if it does not do without it.
             nodes.append(singletons[level].make_node(nodes[low].imp_strict(nodes[high]), nodes[low]))
         return nodes[rising.root]
 
@@ -69,7 +69,7 @@ def count_sets(tree: Tree, cuts: bool, element: Any = 1) -> Any:
 
 
 def list_sets(tree: Tree, cuts: bool) -> Iterator[frozenset[str]]:
-    """Every minimal set, smallest first. The search never enters a branch without a set of the size wanted."""
+    """Every minimal set, smallest first. The search enters no branch without a set of the size wanted."""
     rows: dict[Module, list[tuple[int, int, int]]] = {}
     roots: dict[Module, int] = {}
     masks: dict[Module, list[int]] = {}  # for each node, bit s is set if it holds a set of size s
@@ -116,7 +116,7 @@ def _unlinked(chain: Any) -> Iterator[str]:
 
 
 def rest_of_a_cut(tree: Tree, module: Module, level: int) -> Diagram:
-    """True where all other parts of some minimal cut of the module that holds the part at `level` have failed."""
+    """True where all other parts of some minimal cut that holds the part at `level` have failed."""
 
     def build(manager: Any) -> Any:
         family = _family(tree, module, True)

@@ -69,7 +69,7 @@ class Tree:
 
     @cached_property
     def polarity(self) -> dict[Part, int] | None:
-        """1 for each part that only helps the system and -1 for each that only harms it; None if one does both."""
+        """1 for each part that only helps the system, -1 if it only harms it; None if one does both."""
         found: dict[Part, int] = {self.top: 1}
         for module in reversed(self.modules):
             if module.signs is None:

@@ -28,7 +28,7 @@ def to_arrays(function: Any) -> Diagram:
             while (fields := file.readline().split())[0] != b".nodes":
                 header[fields[0]] = fields[1:]
             count = int(header[b".nnodes"][0])
-            # The leaves come first. False and the empty family are 0; true and the family of the empty set are 1.
+            # The leaves come first. False and the empty family are 0; true and {{}} are 1.
             leaves = [int(file.readline().split()[1] in (b"T", b"B")) for _ in range(min(count, 1))]
             mark = file.tell()
             fields = file.readline().split()

@@ -24,7 +24,8 @@ def network(
     """Works when the terminals are connected through working links and nodes.
 
     `links` is a NetworkX graph or multigraph, a list of pairs, or a mapping of names to pairs. A link without
-    a name is called `<node>_<node>`. Terminals never fail. Directed links need two terminals, and lead from the
+    a name is called `<node>_<node>`. Terminals never fail. Directed links need two terminals, and lead
+    from the
     first to the second; left out, `directed` follows a NetworkX graph and is otherwise false.
 
     >>> net = sr.network([(1, 2), (2, 3)], terminals=[1, 3])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from sympy import Expr
@@ -20,8 +20,8 @@ class Query:
     """`quantity` names what is asked; docs/quantities.md defines each.
 
     `components` are those it is about, `values` its own arguments (increments, a level, the order of a
-    moment), and `count` a whole number (the order of a gain, the n of the doubling rule). `time` is None for a
-    quantity that is no function of time.
+    moment), and `count` a whole number (the order of a gain, the n of the doubling rule). `time` is None
+    for a quantity that is no function of time.
     """
 
     quantity: str
@@ -30,7 +30,7 @@ class Query:
     values: tuple[Expr, ...] = ()
     count: int | None = None
     time: Expr | None = None
-    notation: Notation = Notation()
+    notation: Notation = field(default_factory=Notation)
 
     @property
     def system(self) -> System:

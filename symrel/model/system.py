@@ -25,7 +25,7 @@ LARGEST_LISTED_FAMILY = 200
 
 @dataclass(frozen=True, eq=False, repr=False)
 class System:
-    """A structure with what is known of its components. Build one with `series`, `parse`, `load` and the like.
+    """A structure with what is known of its components. Build one with `series`, `parse`, `load`, etc.
 
     A system never changes: each method returns a new one.
 
@@ -39,7 +39,7 @@ class System:
     lots: tuple[tuple[str, ...], ...] = ()  # the components of each lot come from one of its groups
     load: Expr | None = None  # the correlation of the safety margins
     notes: tuple[str, ...] = ()  # assumptions in words; they reach Formula.conditions
-    notation: Notation = Notation()
+    notation: Notation = field(default_factory=Notation)
     # What was computed from the structure alone; shared by every system made from this one.
     memo: dict[str, Any] = field(default_factory=dict)
 

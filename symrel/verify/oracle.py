@@ -189,7 +189,7 @@ class SymbolicOracle(Oracle):
 class NumericOracle(Oracle):
     """Gives a number at mpmath's working precision, for a query without parameters.
 
-    `hint` is the delivered value. It only spares the search for a root, which is then confirmed by its bracket.
+    `hint` is the delivered value. It only spares the search for a root, which its bracket then confirms.
     """
 
     def __init__(self, query: Query, structure: ExactStructure | None, hint: Number = None) -> None:
@@ -290,9 +290,8 @@ def integrals_needed(query: Query) -> int:
 def without_a_system(query: Query) -> Number:
     """The doubling rule and the load's correlation, from the definition of a correlation."""
     first, second = map(real, query.values)
-    if (
-        query.quantity == "load_correlation"
-    ):  # margins are (1, 0, -1) and (0, 1, -1) times (strength, strength, load)
+    if query.quantity == "load_correlation":
+        # The margins are (1, 0, -1) and (0, 1, -1) times (strength, strength, load).
         variances = first**2, first**2, second**2
 
         def covariance(a: Sequence[int], b: Sequence[int]) -> Number:

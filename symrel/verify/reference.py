@@ -163,7 +163,7 @@ def integrals_in(law: Law) -> int:
 
 
 def integrate(f: Curve, step: float, count: int) -> Real:
-    """The integral over the whole line. A scan of `count` steps each way finds the mass, which quad alone can miss."""
+    """The integral over the whole line. A scan of `count` steps each way finds mass that quad can miss."""
     precision = mp.dps
     scan = {k * step: abs(f(mp.mpf(k * step))) for k in range(-count, count + 1)}
     centre = max(scan, key=scan.__getitem__)

@@ -81,7 +81,7 @@ class Simulation:
         if isinstance(law, laws.Mixture):
             return np.stack(list(map(self._independent, law.parts)))[self._group(law), np.arange(self.size)]
         if isinstance(law, laws.ColdStandby):
-            return np.sum([np.maximum(self._independent(part), 0) for part in law.parts], axis=0)
+            return np.asarray(sum(np.maximum(self._independent(part), 0) for part in law.parts))
         chance = draw.random(self.size)
         if not law.timed or (
             self.query.time is not None and self.query.quantity not in ("density", "hazard")

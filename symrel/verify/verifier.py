@@ -6,6 +6,7 @@ import math
 import random
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, Protocol
 
 import sympy
@@ -87,11 +88,7 @@ def _points(delivered: Delivered) -> Iterator[Point]:
     for level in (0.9, 0.6, 0.3, 0.8, 0.5)[: 5 if family and query.names else _POINTS if query.names else 1]:
         point = sampler.point()
         if query.time == sympy.Symbol("t") and query.system.timed:
-            timed = [law for law in dict.fromkeys(_at(query, point).system.laws.values()) if law.timed][:6]
-            simple = [law.parts[0] if reference.integrals_in(law) else law for law in timed]
-            time = reference.falling_to(
-                lambda x: sum(reference.survival(law, x) for law in simple), level * len(simple), 20
-            )
+            time = _typical_time(_at(query, point), level)
             if 1e-200 < time < 1e200 and sampler.allows(
                 better := point | {"t": sympy.Rational(f"{float(time):.3g}")}
             ):
@@ -99,12 +96,23 @@ def _points(delivered: Delivered) -> Iterator[Point]:
         yield point
 
 
+def _typical_time(query: Query, level: float) -> Any:
+    """When the components' mean reliability has fallen to `level`."""
+    timed = [law for law in dict.fromkeys(query.system.laws.values()) if law.timed][:6]
+    simple = [law.parts[0] if reference.integrals_in(law) else law for law in timed]
+    return reference.falling_to(
+        lambda x: sum(reference.survival(law, x) for law in simple), level * len(simple), 20
+    )
+
+
+def _defined(query: Query, structure: ExactStructure | None, hint: Any) -> Any:
+    return NumericOracle(query, structure, hint).value() if query.subject else without_a_system(query)
+
+
 def _exactly(delivered: Delivered, points: Sequence[Point]) -> Verdict:
     query = delivered.query
     if query.subject is None:
-        digits = min(
-            _compare(delivered, x, lambda _, x=x: without_a_system(_at(query, x)), False) for x in points
-        )  # type: ignore[misc]
+        digits = min(_compare(delivered, x, partial(_defined, _at(query, x), None), False) for x in points)
         return Verdict(True, "numeric", f"it agrees with the definition to {digits} digits {_where(points)}")
     shared = None if query.system.family else ExactStructure.of(query.system.structure)
     if not (shared or query.system.family):
@@ -117,12 +125,7 @@ def _exactly(delivered: Delivered, points: Sequence[Point]) -> Verdict:
     for point in track(points[:1] if proved else points, "Verifying"):
         asked = _at(query, point)
         structure = shared or (None if asked.system.family else ExactStructure.of(asked.system.structure))
-        digits = min(
-            digits,
-            _compare(
-                delivered, point, lambda hint: NumericOracle(asked, structure, hint).value(), bool(integrals)
-            ),
-        )
+        digits = min(digits, _compare(delivered, point, partial(_defined, asked, structure), bool(integrals)))
     if query.system.family:
         return Verdict(
             True,
@@ -217,8 +220,10 @@ def _by_sampling(delivered: Delivered, points: Sequence[Point]) -> Verdict:
         twin := _twin(delivered, points[0])
     ):
         facts.append(
-            "the events are too rare to simulate, so the same derivation was made with less reliable components; "
-            f"that agrees within {twin.margin / abs(twin.value):.2%} with a simulation of {twin.draws:,} systems"
+            "the events are too rare to simulate, "
+            "so the same derivation was made with less reliable components; "
+            f"that agrees within {twin.margin / abs(twin.value):.2%} with a simulation "
+            f"of {twin.draws:,} systems"
         )
     if query.quantity in ("reliability", "unreliability") and (slices := _slices(delivered)):
         facts.append(f"it is right on {slices} slices of {2**_SLICE_SIZE:,} states each")
@@ -271,7 +276,7 @@ def _twin(delivered: Delivered, point: Point) -> Estimate | None:
 
 
 def _slices(delivered: Delivered) -> int:
-    """Where each component has a symbol of its own, fix all but a few at 0 or 1, and enumerate those exactly."""
+    """Where each component has a symbol of its own, fix all but a few at 0 or 1, and enumerate those."""
     system = delivered.query.system
     own = {
         name: law
