@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from symrel.model.structure_text import parse
     from symrel.model.system import System
     from symrel.settings import limits
+    from symrel.verify.claims.printed import ValueVerdict
     from symrel.verify.verdict import Verdict
 
 __version__ = "0.1.0"
@@ -64,6 +65,7 @@ _HOMES = {
     "model.system": "System",
     "settings": "limits",
     "verify.verdict": "Verdict",
+    "verify.claims.printed": "ValueVerdict",
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
 __all__ = [
@@ -80,6 +82,7 @@ __all__ = [
     "SymrelError",
     "System",
     "TooLargeError",
+    "ValueVerdict",
     "Verdict",
     "Weibull",
     "best_duplication",

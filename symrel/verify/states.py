@@ -117,16 +117,21 @@ class TruthTable:
             sums.append(keep(p[name] * sums[upper] + q[name] * sums[lower]))
         return sums[self.root]
 
+    def minimal(self, cuts: bool) -> int:
+        """The states in which just a minimal cut has failed, or just a minimal path works."""
+        count = len(self.names)
+        found = (1 << (1 << count)) - 1 & ~self.bits if cuts else self.bits
+        for index in range(count):  # changing any one member of the set changes the outcome
+            column, stride = _column(index, count), 1 << index
+            found &= column | self.bits >> stride if cuts else ~(column & self.bits << stride)
+        return found
+
     def cut_fails(self, name: str) -> TruthTable:
         """The states in which some minimal cut with this component has failed."""
         count = len(self.names)
-        every = (1 << (1 << count)) - 1
-        columns = [(_column(i, count), 1 << i) for i in range(count)]
-        cuts = every & ~self.bits & ~_column(self.names.index(name), count)
-        for column, stride in columns:  # minimal: mending any one failed component restores the system
-            cuts &= column | self.bits >> stride
-        for column, stride in columns:  # and then any further failures
-            cuts |= (cuts & column) >> stride
+        cuts = self.minimal(cuts=True) & ~_column(self.names.index(name), count)
+        for index in range(count):  # and then any further failures
+            cuts |= (cuts & _column(index, count)) >> (1 << index)
         return TruthTable(self.names, cuts)
 
 

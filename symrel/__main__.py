@@ -1,0 +1,3 @@
+from symrel.cli.app import main
+
+main()

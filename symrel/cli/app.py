@@ -1,0 +1,129 @@
+"""The commands `derive`, `check` and `draw`."""
+
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from symrel import __version__
+from symrel.cli.options import Model, Question, option, with_groups
+from symrel.cli.running import guarded
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
+)
+_MODEL = "Structure text such as 'a & (b | c)', or a file; several files make one Open-PSA model."
+_QUANTITIES = """\b
+Quantities:
+  reliability unreliability density hazard mttf moment variance life
+  derivative derivatives quality-gain redundancy-gain selection-gain best-duplication
+  importance signature survival-signature min-paths min-cuts
+  doubling-reliability doubling-requirement load-correlation (these three take no MODEL)"""
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"symrel {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def symrel(
+    version: Annotated[
+        bool, Option("--version", callback=_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Derive system-reliability formulas, verify them, and export them as LaTeX and code."""
+
+
+@app.command(epilog=_QUANTITIES)
+@with_groups
+def derive(
+    *,
+    source: Annotated[list[str] | None, Argument(metavar="MODEL", help=_MODEL, show_default=False)] = None,
+    question: Question,
+    model: Model,
+    to: Annotated[
+        str | None, option("FORMAT", "text, json, latex, numpy, c, octave or excel; else by -o's suffix.")
+    ] = None,
+    steps: Annotated[bool, Option("--steps", help="Show the derivation too.")] = False,
+    output: Annotated[
+        Path | None, option("FILE", "Write here; LaTeX becomes a whole document.", "--output", "-o")
+    ] = None,
+    name: Annotated[str | None, option("NAME", "The name of the exported function.", "--name")] = None,
+    width: Annotated[str | None, option("LENGTH", "The LaTeX column, such as 8.5cm.")] = None,
+    no_verify: Annotated[bool, Option("--no-verify", help="Skip the verification.")] = False,
+) -> None:
+    """Derive a quantity, verify it, and print it.
+
+    The result goes to standard output and the verdict to standard error.
+    """
+    from symrel.cli import commands, rendering
+
+    style = rendering.Style.chosen(to, output, steps=steps, name=name, width=width)
+    raise typer.Exit(commands.derive(source or [], question, model, style, output, not no_verify))
+
+
+@app.command(epilog=_QUANTITIES)
+@with_groups
+def check(
+    *,
+    words: Annotated[
+        list[str],
+        Argument(
+            metavar="MODEL CLAIM",
+            help="The model, then the claim: LaTeX, plain text, a number, or - for standard input.",
+            show_default=False,
+        ),
+    ],
+    question: Question,
+    model: Model,
+    where: Annotated[
+        list[str] | None, option("SYMBOL=FORMULA", "A symbol of the claim, in our parameters. Repeatable.")
+    ] = None,
+    time_limit: Annotated[float, option("SECONDS", "The limit on the search for repairs (20).")] = 20,
+    to: Annotated[str, option("FORMAT", "text or json.")] = "text",
+) -> None:
+    """Check a formula or a printed number, and find its typos.
+
+    Exit status: 0 it holds, 1 it is refuted, 2 bad input.
+    """
+    from symrel.cli import commands
+
+    raise typer.Exit(commands.check(words[:-1], words[-1], question, model, where or [], time_limit, to))
+
+
+@app.command()
+@with_groups
+def draw(
+    *,
+    source: Annotated[list[str], Argument(metavar="MODEL", help=_MODEL, show_default=False)],
+    output: Annotated[Path, option("FILE", "An .svg, .pdf or .png file.", "--output", "-o")],
+    model: Model,
+) -> None:
+    """Draw a system as a block diagram or a graph."""
+    from symrel.cli import commands
+
+    commands.draw(source, model, output)
+
+
+def _with_leading_minus_kept(arguments: Sequence[str]) -> list[str]:
+    """A claim such as -2p^3 + 3p^2 is no option; a space in front says so."""
+    return [
+        f" {word}" if re.match(r"-[^-]", word) and not re.fullmatch(r"-[qoch][\w./-]*", word) else word
+        for word in arguments
+    ]
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    with guarded("symrel"):
+        app(_with_leading_minus_kept(words) if words[:1] == ["check"] else words, prog_name="symrel")

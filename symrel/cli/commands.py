@@ -1,0 +1,117 @@
+"""What the commands do. Each returns its exit status."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import sympy
+
+import symrel as sr
+from symrel.algebra import safe
+from symrel.algebra.values import Door
+from symrel.cli.options import Model, Question
+from symrel.cli.quantities import answer, at_values
+from symrel.cli.reading import pairs, read_system
+from symrel.cli.rendering import Style, render
+from symrel.cli.verifying import verdict_on
+from symrel.errors import ModelError, ParseError, TooLargeError, unknown
+from symrel.files import write_files
+from symrel.formula import Formula
+from symrel.verify.verdict import Verdict
+
+REFUTED = 1
+_LONGEST_CLAIM = 100_000  # characters read from standard input; the reader's own limit is lower
+
+
+def derive(
+    source: Sequence[str], question: Question, model: Model, style: Style, output: Path | None, verify: bool
+) -> int:
+    with sr.limits(nodes=model.max_nodes, terms=model.max_terms):
+        found = answer(source, question, model)
+        found = replace(found, result=at_values(found.result, question.at))
+        style.require_fit(found)
+        verdict: Verdict | str = "not verified, as asked"
+        try:
+            verdict = verdict_on(found) if verify else verdict
+        except TooLargeError as error:
+            verdict = f"NOT VERIFIED: {error}"
+        if isinstance(verdict, Verdict) and not verdict.holds:
+            print(f"{verdict}\nsymrel: the result is withheld; please report this as a bug", file=sys.stderr)
+            return REFUTED
+        text, remarks = render(found, verdict, style)
+    if output:
+        write_files({output: text.rstrip("\n") + "\n"})
+    print(verdict, *remarks, sep="\n", file=sys.stderr)
+    if not output:
+        print(text.rstrip("\n"))
+    return 0
+
+
+def _is_number(claim: str) -> bool:
+    from symrel.verify.claims.printed import Printed
+
+    try:
+        return bool(Printed.read(claim))
+    except ParseError:
+        return False
+
+
+def _from_standard_input() -> str:
+    try:
+        return sys.stdin.read(_LONGEST_CLAIM).lstrip("\ufeff")
+    except UnicodeDecodeError:
+        raise ModelError("the claim on standard input is not in the terminal's encoding") from None
+
+
+def _with_values(where: dict[str, str], values: dict[str, str]) -> dict[str, object]:
+    """The values of --at hold for the claim and for --where too, which may still name those parameters."""
+    if not values:
+        return dict(where)
+    door = Door()
+    known = {sympy.Symbol(name): door.read(text, name) for name, text in values.items()}
+    return values | {name: safe.substitute(door.read(text, name), known) for name, text in where.items()}
+
+
+def check(
+    source: Sequence[str],
+    claim: str,
+    question: Question,
+    model: Model,
+    where: Sequence[str],
+    time_limit: float,
+    to: str,
+) -> int:
+    if to not in ("text", "json"):
+        raise ModelError(unknown("format", to, ("text", "json")))
+    claim = (_from_standard_input() if claim == "-" else claim).strip()
+    if not source and not question.quantity.startswith(("doubling", "load")):
+        raise ModelError("check needs a MODEL and a CLAIM, as in: symrel check 'a | b' '2p - p^2' --each p")
+    with sr.limits(nodes=model.max_nodes, terms=model.max_terms):
+        formula = answer(source, question, model).result
+        if not isinstance(formula, Formula):
+            raise ModelError(f"{question.quantity} is no single formula; for an importance add --component")
+        values = pairs(question.at, "--at", formula._query.names)
+        if _is_number(claim) and values.keys() >= set(formula.parameters):
+            verdict: Verdict | sr.ValueVerdict = sr.check_value(claim, formula, values)
+        else:
+            meanings = _with_values(pairs(where, "--where"), values)
+            verdict = sr.check(
+                claim, at_values(formula, question.at), where=meanings or None, time_limit=time_limit
+            )
+    if to == "json":
+        print(json.dumps(verdict.as_dict(), indent=2, ensure_ascii=False))
+    else:
+        print(verdict)
+        if isinstance(verdict, Verdict) and verdict.repairs:
+            print(f"  repaired: {verdict.repairs[0].text}")
+    return 0 if verdict.holds else REFUTED
+
+
+def draw(source: Sequence[str], model: Model, output: Path) -> None:
+    from symrel.plot import picture
+
+    write_files({output: picture(read_system(source, model), output.suffix.lower())})

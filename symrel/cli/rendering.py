@@ -1,0 +1,188 @@
+"""A result in the format of `--to`."""
+
+from __future__ import annotations
+
+import json
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from symrel.algebra.names import identifiers, natural_key
+from symrel.cli.entries import Entry
+from symrel.cli.quantities import Answer
+from symrel.errors import ModelError, unknown
+from symrel.export.code import PRINTERS
+from symrel.export.code.merging import merged_python
+from symrel.export.display import Table, key_text
+from symrel.export.latex.document import conditions_paragraph, display, document, paragraph
+from symrel.export.latex.layout import column_width, to_latex
+from symrel.export.latex.names import sentence
+from symrel.formula import Formula
+from symrel.verify.verdict import Verdict
+
+_FORMATS = ("text", "json", "latex", *PRINTERS)
+_ROWS_PER_TABULAR = 35
+_BY_SUFFIX = {".json": "json", ".tex": "latex", ".py": "numpy", ".c": "c", ".m": "octave"}
+
+
+@dataclass(frozen=True)
+class Style:
+    to: str
+    to_file: bool
+    steps: bool
+    name: str | None
+    width: float
+
+    @classmethod
+    def chosen(
+        cls, to: str | None, output: Path | None, *, steps: bool, name: str | None, width: str | None
+    ) -> Style:
+        suffix = output.suffix.lower() if output else ""
+        to = _BY_SUFFIX.get(suffix, "text") if to is None else to.lower()
+        if to not in _FORMATS:
+            raise ModelError(unknown("format", to, _FORMATS))
+        if name is None and output and suffix == ".m" and output.stem.isidentifier():
+            name = output.stem  # MATLAB finds a function by the name of its file
+        points = float(width) if width and width.isascii() and width.isdigit() else width
+        return cls(to, output is not None, steps, name, column_width(points))
+
+    def require_fit(self, answer: Answer) -> None:
+        """Refuse before the verification, which may take long."""
+        if _single(answer) is not None:
+            return
+        if self.steps:
+            raise ModelError(f"--steps needs a single formula, and {answer.quantity} gives a table")
+        if self.to in PRINTERS and not (self.to == "numpy" and _formulas(answer)):
+            way = "--to numpy, or one entry with --component" if _formulas(answer) else "text, json or latex"
+            raise ModelError(f"{answer.quantity} gives a table, which has no {self.to} form; choose {way}")
+
+
+def _single(answer: Answer) -> Formula | None:
+    formula = getattr(answer.result, "formula", answer.result)
+    return formula if isinstance(formula, Formula) else None
+
+
+def _formulas(answer: Answer) -> list[Formula]:
+    if (single := _single(answer)) is not None:
+        return [single]
+    values = answer.result.values() if isinstance(answer.result, Table) else ()
+    return [value for value in values if isinstance(value, Formula)]
+
+
+def _sets(answer: Answer) -> list[list[str]]:
+    return [sorted(names, key=natural_key) for names in islice(answer.result, answer.first)]
+
+
+def _count(answer: Answer) -> str:
+    total, kind = answer.result.count(), answer.quantity.removeprefix("min-").removesuffix("s")
+    listed = f", the first {answer.first:,} listed" * (total > answer.first)
+    return f"{total:,} minimal {kind} set{'s' * (total != 1)}{listed}"
+
+
+def _columns(rows: Sequence[tuple[str, str]]) -> str:
+    width = max(len(key) for key, _ in rows)
+    return "\n".join(
+        f"{key:{width}}  {textwrap.indent(text, ' ' * (width + 2)).lstrip()}" for key, text in rows
+    )
+
+
+def _text(answer: Answer, style: Style) -> str:
+    result, single = answer.result, _single(answer)
+    if single is not None:
+        last = Entry(single).text() if single is result else repr(result)
+        return f"{single.steps!r}\n\n{last}" if style.steps else last
+    if isinstance(result, Table):
+        return _columns(
+            [result.heading, *((key_text(key), Entry(x).text(closed=False)) for key, x in result.items())]
+        )
+    return "\n".join([_count(answer), *(f"{{{', '.join(names)}}}" for names in _sets(answer))])
+
+
+def _data(answer: Answer, style: Style) -> dict[str, Any]:
+    result, single = answer.result, _single(answer)
+    if single is not None:
+        data = Entry(single).as_dict() | {"conditions": list(map(str, single.conditions))}
+        if single is not result:
+            data |= {key: vars(result)[key] for key in ("components", "cost", "optimal")}
+        return data | ({"steps": repr(single.steps).splitlines()} if style.steps else {})
+    if isinstance(result, Table):
+        return {
+            "heading": result.heading,
+            "rows": [{"key": k, **Entry(x).as_dict()} for k, x in result.items()],
+        }
+    return {"count": result.count(), "sets": _sets(answer)}
+
+
+def _table_latex(table: Table[Any, Any], width: float) -> Iterator[str]:
+    """Numbers as a table. Formulas get a display each, in which they can break across lines."""
+    entries = {key_text(key): Entry(value) for key, value in table.items()}
+    if any(entry.parameters for entry in entries.values()):
+        for formula in table.values():
+            yield display(*Entry(formula).program(), formula._derivation.lhs, width)
+    else:
+        cells = {key: to_latex(*entry.program(), None, None) for key, entry in entries.items()}
+        yield from _tabulars(
+            table.heading, [(sentence(key), f"${tex}$") for key, tex in cells.items()], width
+        )
+
+
+def _tabulars(heading: Sequence[str], rows: Sequence[tuple[str, str]], width: float) -> Iterator[str]:
+    """Several for a long table, since one cannot break across pages."""
+    head = " & ".join(map(sentence, heading))
+    columns = rf"*2{{p{{{width / 2 - 16:.0f}pt}}}}" if any(len(a + b) > 40 for a, b in rows) else "ll"
+    for start in range(0, len(rows), _ROWS_PER_TABULAR):
+        body = [rf"{{}}{key} & {cell} \\" for key, cell in rows[start : start + _ROWS_PER_TABULAR]]
+        lines = [
+            rf"\begin{{tabular}}{{{columns}}} \hline",
+            rf"{head} \\ \hline",
+            *body,
+            r"\hline \end{tabular}",
+        ]
+        yield "\n".join([r"\begin{center}\sloppy", *lines, r"\end{center}"])
+
+
+def _latex(answer: Answer, verdict: Verdict | str, style: Style) -> str:
+    result, single = answer.result, _single(answer)
+    if single is result and not (style.to_file or style.steps):
+        return to_latex(*Entry(result).program(), result._derivation.lhs, style.width)
+    if single is not None:
+        parts = [paragraph(sentence(f"{single._derivation.title}." if single is result else repr(result)))]
+        parts += [display(*Entry(single).program(), single._derivation.lhs, style.width)]
+        parts += [conditions_paragraph(single.conditions, single._notation.decimal)]
+        parts += [single.steps.latex(style.width)] if style.steps else []
+    elif isinstance(result, Table):
+        parts = list(_table_latex(result, style.width))
+    else:
+        rows = [(str(len(names)), sentence(", ".join(names))) for names in _sets(answer)]
+        parts = [paragraph(f"{_count(answer)}."), *_tabulars(("size", "components"), rows, style.width)]
+    if style.to_file:
+        parts.append(paragraph(sentence(f"Verification: {verdict}.")))
+    body = "\n".join(filter(None, parts))
+    return document(body) if style.to_file else body
+
+
+def _code(answer: Answer, style: Style) -> str:
+    if (single := _single(answer)) is not None:
+        return single.code(style.to, style.name)
+    stem = style.name or answer.result.heading[1]
+    wanted = {key: f"{stem}_{key_text(key).replace(', ', '_')}" for key in answer.result}
+    if len(set(wanted.values())) < len(wanted):
+        wanted = {key: f"{text}_{index}" for index, (key, text) in enumerate(wanted.items(), 1)}
+    names = identifiers(wanted.values(), ())
+    return merged_python(formula.code("numpy", names[wanted[key]]) for key, formula in answer.result.items())
+
+
+def render(answer: Answer, verdict: Verdict | str, style: Style) -> tuple[str, list[str]]:
+    """The result, and the remarks to print beside it. A verdict that is text says why there is none."""
+    assumed = (c for formula in _formulas(answer)[:1] for c in formula.conditions if isinstance(c, str))
+    remarks = [f"note: {text}" for text in assumed]
+    if style.to == "json":
+        judged = verdict.as_dict() if isinstance(verdict, Verdict) else None
+        judged = judged or {"holds": None, "method": None, "detail": verdict}
+        return json.dumps(_data(answer, style) | {"verdict": judged}, indent=2, ensure_ascii=False), remarks
+    if style.to in PRINTERS:
+        return _code(answer, style), remarks + [repr(f.steps) for f in _formulas(answer) if style.steps]
+    return _latex(answer, verdict, style) if style.to == "latex" else _text(answer, style), remarks
