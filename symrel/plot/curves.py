@@ -1,0 +1,153 @@
+"""A formula against one of its parameters."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sympy
+from numpy.typing import ArrayLike
+
+from symrel.errors import ModelError, listing
+from symrel.formula import Formula
+from symrel.plot.canvas import chart_axes, literal_label, require_matplotlib
+from symrel.plot.positions import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_POINTS = 201
+_MOST_MARKED = 25  # so few points are marked, since the line between them is not the formula
+
+
+def curve(
+    formula: Formula,
+    over: str | sympy.Symbol,
+    values: ArrayLike,
+    *,
+    family: Mapping[Any, Iterable[object]] | None = None,
+    at: Mapping[Any, object] | None = None,
+    logx: bool = False,
+    logy: bool = False,
+    label: str | None = None,
+    ax: Axes | None = None,
+    **style: Any,
+) -> Axes:
+    """Draw a formula against the parameter `over`. Returns the axes.
+
+    `values` is the two ends of a range, or three or more points. `family` maps one more parameter to its
+    values, a line for each. `at` fixes the others, as `subs` does. `label` and `style` go to `Axes.plot`.
+
+    >>> f = sr.reliability(sr.parallel("x", "y").given(sr.Weibull(scale="a", shape="b")))
+    >>> ax = sr.plot.curve(f, "t", (0, 3000), family={"b": [1, 2]}, at={"a": 1000})
+    >>> [line.get_label() for line in ax.lines]
+    ['b = 1', 'b = 2']
+    """
+    require_matplotlib()
+    if not isinstance(formula, Formula):
+        raise ModelError(
+            f"curve draws a Formula such as sr.reliability(system), not {type(formula).__name__}"
+        )
+    name = _name(over)
+    fixed = formula if at is None else formula.subs(at)
+    varied, members = _members(fixed, family)
+    _require_one_role([name, *varied, *map(_name, at or ())])
+    whole = any(c.range.whole and c.expr == sympy.Symbol(name) for c in fixed._conditions)
+    x = _points(values, name, logx, whole)
+    lines = [(text, _heights(member, name, x, logy)) for text, member in members]
+
+    axes = chart_axes(ax, (6.0, 3.7))
+    marks = {"marker": "o", "markersize": 3.5} if len(x) <= _MOST_MARKED else {}
+    for text, y in lines:
+        entry = ", ".join(part for part in (label, literal_label(text)) if part)
+        axes.plot(x, y, label=entry or None, **_with_defaults(style, marks))
+    _scale(axes, logx, logy, whole)
+    axes.set(xlabel=literal_label(name), ylabel=literal_label(formula._derivation.label))
+    axes.grid(visible=True, alpha=0.3)
+    if label or varied:
+        axes.legend()
+    return axes
+
+
+def _name(parameter: object) -> str:
+    name = getattr(parameter, "name", parameter)
+    if not isinstance(name, str):
+        raise ModelError(f"a parameter is given by its name, not by {type(parameter).__name__}")
+    return name
+
+
+def _require_one_role(names: list[str]) -> None:
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise ModelError(f"the parameter {twice[0]!r} can be in only one of over, family and at")
+
+
+def _members(formula: Formula, family: Any) -> tuple[list[str], list[tuple[str, Formula]]]:
+    """The name that the family varies, if any; and each line's entry in the legend with its formula."""
+    if family is None:
+        return [], [("", formula)]
+    usage = 'family must map one parameter to its values, such as {"b": [1, 2, 3]}'
+    if not isinstance(family, Mapping) or len(family) != 1:
+        raise ModelError(usage)
+    ((key, given),) = family.items()
+    if isinstance(given, str) or not isinstance(given, Iterable) or not (values := list(given)):
+        raise ModelError(usage)
+    name = _name(key)
+    return [name], [(f"{name} = {_text(value)}", formula.subs({name: value})) for value in values]
+
+
+def _text(value: object) -> str:
+    inexact = isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational)
+    return f"{value:.12g}" if inexact else str(value)
+
+
+def _points(values: ArrayLike, name: str, log: bool, whole: bool) -> Array:
+    usage = f"the values of {name} must be the two ends of a range, or a list of finite numbers"
+    try:
+        x = np.asarray(values).astype(float, casting="unsafe" if np.isrealobj(values) else "safe")
+    except (TypeError, ValueError):
+        raise ModelError(usage) from None
+    if x.ndim != 1 or len(x) < 2 or not np.isfinite(x).all():
+        raise ModelError(usage)
+    x.sort()
+    if log and x[0] <= 0:
+        raise ModelError(f"a logarithmic axis needs positive values of {name}, not {x[0]:g}")
+    if len(x) > 2:
+        return x
+    dense: Array = (np.geomspace if log else np.linspace)(x[0], x[1], _POINTS)
+    if whole:  # the ends stay as given, so that one that is not whole is refused
+        dense[1:-1] = dense[1:-1].round()
+    return np.unique(dense)
+
+
+def _heights(formula: Formula, name: str, x: Array, log: bool) -> Array:
+    function = formula.lambdify(name)
+    if free := [other for other in formula.parameters if other != name]:
+        raise ModelError(f"the formula also has the parameters {listing(free)}; give them values with at=")
+    y: Array = function(x)
+    if log and ((y < 0).any() or not (y > 0).any()):
+        raise ModelError(f"a logarithmic axis cannot show this formula, which falls to {np.nanmin(y):g}")
+    return np.where(y > 0, y, np.nan) if log else y
+
+
+def _with_defaults(style: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    from matplotlib.cbook import normalize_kwargs
+    from matplotlib.lines import Line2D
+
+    return defaults | normalize_kwargs(style, Line2D)
+
+
+def _scale(axes: Axes, logx: bool, logy: bool, whole: bool) -> None:
+    from matplotlib.ticker import MaxNLocator, ScalarFormatter
+
+    if logx:
+        axes.set_xscale("log")
+    elif whole and axes.get_xscale() == "linear":
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    if logy:
+        axes.set_yscale("log")
+    for axis in (axes.xaxis, axes.yaxis):
+        # An offset in the corner makes a reliability of 0.9999 look like a small number.
+        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+            formatter.set_useOffset(False)

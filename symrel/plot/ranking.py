@@ -1,0 +1,96 @@
+"""Components ranked by importance, as bars."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from symrel.derive import importances
+from symrel.errors import ModelError, listing
+from symrel.export.display import key_text
+from symrel.formula import Formula
+from symrel.model.builders import whole_number
+from symrel.model.system import System
+from symrel.plot.canvas import chart_axes, literal_label, require_matplotlib
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def importance(
+    subject: System | Mapping[Any, Formula],
+    measure: str | None = None,
+    *,
+    at: Mapping[Any, object] | None = None,
+    top: int | None = 20,
+    ax: Axes | None = None,
+    **style: Any,
+) -> Axes:
+    """Draw the importance of each component as a bar, the largest first. Returns the axes.
+
+    `subject` is a system, with a `measure` of `sr.importance` (Birnbaum's if left out), or a table that
+    `sr.importance` returned. `at` has values for the parameters, such as t. Only the `top` largest are drawn;
+    None draws all. `style` goes to `Axes.barh`.
+
+    >>> pumps = sr.parse("(pump_a | pump_b) & valve").given({"pump_a": 0.8, "pump_b": 0.9, "valve": 0.95})
+    >>> ax = sr.plot.importance(pumps, "birnbaum")
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['valve', 'pump_b', 'pump_a']
+    """
+    require_matplotlib()
+    most = None if top is None else whole_number(top, "top", 1)
+    table = _table(subject, measure)
+    values = [(key_text(key), _number(formula, at)) for key, formula in table.items()]
+    # By size, as a large negative importance matters too; rounded, so that ties keep their order.
+    ranked = sorted(values, key=lambda row: -abs(float(f"{row[1]:.12g}")))[:most]
+
+    axes = chart_axes(ax, (6.0, 0.9 + 0.25 * len(ranked)))
+    _bars(axes, [value for _, value in ranked], style)
+    axes.set_yticks(range(len(ranked)), [literal_label(name) for name, _ in ranked])
+    axes.set_ylim(len(ranked) - 0.4, -0.6)
+    part = f" (the {len(ranked)} largest of {len(values):,})" * (len(ranked) < len(values))
+    axes.set_xlabel(literal_label(_title(table) + part))
+    return axes
+
+
+def _table(subject: object, measure: str | None) -> Mapping[Any, Formula]:
+    if isinstance(subject, System):
+        subject = importances.importance(subject, "birnbaum" if measure is None else measure)
+    elif measure is not None and isinstance(subject, Mapping):
+        raise ModelError("a table already has its measure; leave measure out, or give the system instead")
+    if not isinstance(subject, Mapping) or not all(isinstance(f, Formula) for f in subject.values()):
+        raise ModelError("importance draws a System, or a table of formulas such as sr.importance(system)")
+    if not subject:
+        raise ModelError("there are no components to rank")
+    return subject
+
+
+def _number(formula: Formula, at: Mapping[Any, object] | None) -> float:
+    fixed = formula if at is None else formula.subs(at)
+    if free := fixed._needed_names():
+        raise ModelError(f"the importance depends on {listing(free)}; give values with at=")
+    return float(fixed)
+
+
+def _title(table: Mapping[Any, Formula]) -> str:
+    titles = {formula._derivation.title for formula in table.values()}
+    return titles.pop() if len(titles) == 1 else ""
+
+
+def _bars(axes: Axes, values: list[float], style: dict[str, Any]) -> None:
+    """An infinite value, as a risk reduction worth can be, is a hatched bar that is longer than the rest."""
+    beyond = 1.2 * max((abs(value) for value in values if math.isfinite(value)), default=0) or 1
+    lengths = [value if math.isfinite(value) else math.copysign(beyond, value) for value in values]
+    bars = axes.barh(range(len(values)), lengths, **style)
+    for bar, value in zip(bars, values, strict=True):
+        if math.isinf(value):
+            bar.set(hatch="///", alpha=0.5)
+    axes.bar_label(bars, [_text(value) for value in values], padding=3, fontsize="small")
+    axes.margins(x=0.16)
+
+
+def _text(value: float) -> str:
+    """Three digits, and as many more as tell a value from 1."""
+    digits = next((n for n in range(3, 8) if f"{value:.{n}g}" != "1"), 3)
+    return f"{value:.{digits}g}".replace("inf", "∞")

@@ -1,0 +1,119 @@
+"""A drawing as plain geometry, in points, with y growing downward."""
+
+from __future__ import annotations
+
+import textwrap
+import unicodedata
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Literal
+
+from symrel.plot.canvas import printable
+
+Point = tuple[float, float]
+Kind = Literal["component", "vote", "node", "terminal", "other", "frame", "note"]
+FONT = "DejaVu Sans"
+FONT_SIZE = 10.0
+NOTE_SIZE = 8.5
+LINE_SPACING = 1.3
+MISSING_GLYPH = r"Glyph \d+ .* missing from"
+_HINTING = 1.03  # text fitted to pixels can be this much wider
+_NAME_COLUMNS = 24
+_NOTE_COLUMNS = 105
+
+
+@dataclass(frozen=True)
+class Box:
+    """Text in an outline, centred on (x, y). `tint` numbers the components that are drawn more than once."""
+
+    kind: Kind
+    lines: tuple[str, ...]
+    width: float
+    height: float
+    x: float = 0
+    y: float = 0
+    tint: int | None = None
+
+    def at(self, x: float, y: float) -> Box:
+        return replace(self, x=x, y=y)
+
+    @property
+    def corners(self) -> tuple[Point, Point]:
+        dx, dy = self.width / 2, self.height / 2
+        return (self.x - dx, self.y - dy), (self.x + dx, self.y + dy)
+
+
+@dataclass(frozen=True)
+class Wire:
+    points: tuple[Point, ...]
+    arrow: bool = False
+
+
+@dataclass(frozen=True)
+class Sketch:
+    boxes: tuple[Box, ...] = ()
+    wires: tuple[Wire, ...] = ()
+
+    def __add__(self, other: Sketch) -> Sketch:
+        return Sketch(self.boxes + other.boxes, self.wires + other.wires)
+
+    def moved(self, dx: float, dy: float) -> Sketch:
+        return Sketch(
+            tuple(box.at(box.x + dx, box.y + dy) for box in self.boxes),
+            tuple(Wire(tuple((x + dx, y + dy) for x, y in wire.points), wire.arrow) for wire in self.wires),
+        )
+
+    def bounds(self) -> tuple[float, float, float, float]:
+        """Left, top, right and bottom."""
+        points = [point for box in self.boxes for point in box.corners]
+        xs, ys = zip(*points, *(point for wire in self.wires for point in wire.points), strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
+
+    def size(self) -> Point:
+        left, top, right, bottom = self.bounds()
+        return right - left, bottom - top
+
+
+def wires(*paths: Iterable[Point]) -> Sketch:
+    return Sketch(wires=tuple(Wire(tuple(path)) for path in paths))
+
+
+def labelled(text: str, kind: Kind, tint: int | None = None) -> Box:
+    """A box that fits its text. A long name is wrapped and never cut, since two could then look alike."""
+    lines = _wrapped(text, _NAME_COLUMNS)
+    width = max(text_width(line, FONT_SIZE) for line in lines) + 14
+    return Box(kind, lines, max(width, 24), len(lines) * LINE_SPACING * FONT_SIZE + 9, tint=tint)
+
+
+def component(name: str, tints: Mapping[str, int]) -> Box:
+    return labelled(name, "component", tints.get(name))
+
+
+def with_notes(sketch: Sketch, notes: Iterable[str]) -> Sketch:
+    """The sketch with sentences in small print below it."""
+    lines = tuple(line for note in notes for line in _wrapped(note, _NOTE_COLUMNS))
+    if not lines:
+        return sketch
+    left, _, _, bottom = sketch.bounds()
+    width, height = max(text_width(line, NOTE_SIZE) for line in lines), len(lines) * LINE_SPACING * NOTE_SIZE
+    return sketch + Sketch((Box("note", lines, width, height, left + width / 2, bottom + 9 + height / 2),))
+
+
+def _wrapped(text: str, columns: int) -> tuple[str, ...]:
+    return tuple(textwrap.wrap(printable(text), columns)) or ("",)
+
+
+@lru_cache(maxsize=4096)
+def text_width(line: str, size: float) -> float:
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import text_to_path
+
+    # The font lacks the wide scripts; a viewer of the SVG takes them from another, one em each.
+    narrow = "".join(c for c in line if unicodedata.east_asian_width(c) not in "WF")
+    font = FontProperties(family=FONT, size=size, style="normal", weight="normal")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", MISSING_GLYPH)
+        width = text_to_path.get_text_width_height_descent(narrow, font, ismath=False)[0]
+    return round(_HINTING * float(width) + size * (len(line) - len(narrow)), 1)
