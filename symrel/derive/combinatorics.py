@@ -18,7 +18,7 @@ from symrel.engine.minimal_sets import count_sets, list_sets
 from symrel.engine.modules import Tree, tree_of
 from symrel.engine.polynomials import Polynomials, state_counts
 from symrel.errors import ModelError, TooLargeError, listing
-from symrel.export.display import Table
+from symrel.export.display import Table, html_lines, html_table
 from symrel.model.system import System
 from symrel.settings import current_limits
 
@@ -44,15 +44,26 @@ class MinimalSets(Iterable[frozenset[str]]):
         counts = fmpz_poly(count_sets(self._tree, self._cuts, fmpz_poly([0, 1]))).coeffs()
         return {size: int(count) for size, count in enumerate(counts) if count}
 
-    def __repr__(self) -> str:
+    def _shown(self) -> tuple[str, list[list[str]], bool]:
+        """A heading, the first sets, and whether there are more."""
         count = self.count()
-        lines = [
-            "  {" + ", ".join(sorted(names, key=natural_key)) + "}"
-            for names in itertools.islice(self, _SHOWN)
-        ]
         size = f"{count:,}" if count < 10**30 else f"about 10^{math.log10(count):.0f}"
         head = f"{size} minimal {'cut' if self._cuts else 'path'} set{'s' * (count != 1)}"
-        return "\n".join([head, *lines, *["  ..."] * (count > _SHOWN)])
+        return (
+            head,
+            [sorted(names, key=natural_key) for names in itertools.islice(self, _SHOWN)],
+            count > _SHOWN,
+        )
+
+    def __repr__(self) -> str:
+        head, sets, more = self._shown()
+        return "\n".join([head, *(f"  {{{listing(names, 100)}}}" for names in sets), *["  ..."] * more])
+
+    def _repr_html_(self) -> str:
+        head, sets, more = self._shown()
+        rows = [(str(len(names)), listing(names, 100)) for names in sets]
+        table = html_table(rows, ("size", "components")) if rows else ""
+        return html_lines(head + f"; the first {_SHOWN}" * more) + table
 
 
 def _minimal_sets(system: System, cuts: bool) -> MinimalSets:

@@ -22,6 +22,7 @@ from symrel.engine.fold import Pair
 from symrel.engine.modules import tree_of
 from symrel.errors import ModelError, listing
 from symrel.export.builder import Builder, Value
+from symrel.export.display import html_table
 from symrel.export.lower import Lowering
 from symrel.formula import Formula
 from symrel.model.system import System
@@ -47,14 +48,21 @@ class Duplication:
     optimal: bool
     formula: Formula  # the gain, to verify or export
 
+    def _shown(self) -> dict[str, str]:
+        cut_short = "the time limit cut the search short, so a better choice may exist"
+        return {
+            "duplicate": listing(self.components, 30) or "nothing",
+            "gain": f"{self.gain:.6g}",
+            "cost": f"{self.cost:g}",
+            "choice": "the best possible" if self.optimal else cut_short,
+        }
+
     def __repr__(self) -> str:
-        how = (
-            "the best possible"
-            if self.optimal
-            else "the time limit cut the search short, so a better choice may exist"
-        )
-        chosen = listing(self.components, 30) or "nothing"
-        return f"duplicate {chosen}: gain {self.gain:.6g} at cost {self.cost:g} ({how})"
+        return "duplicate {duplicate}: gain {gain} at cost {cost} ({choice})".format_map(self._shown())
+
+    def _repr_html_(self) -> str:
+        shown = self._shown()
+        return html_table([list(shown.values())], list(shown))
 
 
 def best_duplication(

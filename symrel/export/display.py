@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import html
+import math
+import re
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar, overload
 
 import sympy
+from sympy import Expr
 
+from symrel.algebra.evaluate import evaluate
+from symrel.algebra.names import natural_key
 from symrel.algebra.program import Program, Step
-from symrel.algebra.special import Sweep
+from symrel.algebra.special import Sweep, TimeAt
+from symrel.errors import ModelError, SymrelError
 from symrel.export.arrange import ordered_terms
 from symrel.export.latex.document import steps_list
 from symrel.export.latex.layout import column_width, to_rows
@@ -19,11 +26,15 @@ from symrel.export.text import program_text
 
 K = TypeVar("K")
 V = TypeVar("V")
-_SCREEN = 560.0  # points
+Piece = tuple[str, float]  # LaTeX, and roughly its width in points
+_SCREEN = 430.0  # points; Jupyter sets them in about 760 pixels
+_KEY_COLUMN = 70.0
 _MOST_ROWS = 12
 _MOST_CHARACTERS = 1200
-_MOST_TERMS = 40
-_MOST_ENTRIES = 30
+_MOST_ATOMS = 3000
+_MOST_TERMS = 150  # more than is ever shown, or a shortened sum would seem to end there
+_MOST_ENTRIES = 32
+_NEXT_ROW = r" \\[3pt] "
 
 
 def _beginning(program: Program) -> tuple[Program, bool]:
@@ -31,13 +42,19 @@ def _beginning(program: Program) -> tuple[Program, bool]:
 
     def cut(expr: Any) -> Any:
         if len(expr.args) > _MOST_TERMS and (expr.is_Add or expr.is_Mul):
-            parts = ordered_terms(expr) if expr.is_Add and len(expr.args) < 2000 else expr.args
-            return expr.func(*parts[:_MOST_TERMS])
+            return expr.func(*_in_order(expr)[:_MOST_TERMS])
         return expr.func(*map(cut, expr.args)) if expr.is_Add or expr.is_Mul else expr
 
-    if len(program.definitions) <= _MOST_ROWS and program.fits(3000):
+    sizes = (Program((), expr).extent()[0] for expr in program.expressions())
+    if len(program.definitions) < _MOST_ROWS and sum(sizes) <= _MOST_ATOMS:
         return program, False
     return Program(program.definitions[-3:], cut(program.result)), True
+
+
+def _in_order(expr: Expr) -> Sequence[Expr]:
+    if expr.is_Add:
+        return ordered_terms(expr) if len(expr.args) < 2000 else expr.args
+    return sorted(expr.args, key=lambda x: sorted(natural_key(symbol.name) for symbol in x.free_symbols))
 
 
 def abridged_text(program: Program, decimal: bool) -> str:
@@ -45,23 +62,143 @@ def abridged_text(program: Program, decimal: bool) -> str:
     text = program_text(part, decimal)
     if program.has(Sweep) and len(text) <= _MOST_CHARACTERS:
         return text
-    if cut or len(text) > _MOST_CHARACTERS:
-        return f"{text[: _MOST_CHARACTERS // 3]} ... (abridged; str() gives all of it)"
-    return text
+    if not cut and len(text) <= _MOST_CHARACTERS:
+        return text
+    # Not within a name or a number, which would then read as another.
+    start = (
+        re.sub(r"[\w.]+$", "", text[: _MOST_CHARACTERS // 3]) if len(text) > _MOST_CHARACTERS // 3 else text
+    )
+    return f"{start.rstrip()} ... (abridged; str() gives all of it)"
 
 
-def _abridged_math(program: Program, decimal: bool, lhs: str | None, most_rows: int = _MOST_ROWS) -> str:
+def _abridged_math(
+    program: Program, decimal: bool, lhs: str | None, most_rows: int = _MOST_ROWS, width: float = _SCREEN
+) -> str:
     part, cut = _beginning(program)
-    rows = to_rows(part, decimal, lhs, _SCREEN)
-    if cut or len(rows) > most_rows:
+    rows = to_rows(part, decimal, lhs, width)
+    if (cut and not program.has(Sweep)) or len(rows) > most_rows:
         rows = [*rows[: min(3, most_rows)], r"&\quad \cdots \quad \text{(abridged)}"]
     if len(rows) == 1:
         return rows[0].replace(" &", " ", 1) if lhs else rows[0][1:]
-    return r"\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}"
+    return _aligned(rows)
+
+
+def _aligned(rows: Iterable[str]) -> str:
+    return r"\begin{aligned}" + _NEXT_ROW.join(rows) + r"\end{aligned}"
 
 
 def abridged_latex(program: Program, decimal: bool, lhs: str | None) -> str:
-    return rf"$\displaystyle {_abridged_math(program, decimal, lhs)}$"
+    """The formula for Jupyter; one without parameters is followed by its value."""
+    tex = _abridged_math(program, decimal, lhs)
+    if value := _value_latex(program):
+        if tex.endswith(r"\end{aligned}"):
+            body = tex.removeprefix(r"\begin{aligned}").removesuffix(r"\end{aligned}")
+            tex = _aligned([rf"{lhs or ''} &\approx {value}", body])
+        else:
+            tex += rf" \approx {value}"
+    return rf"$\displaystyle {tex}$"
+
+
+def _value_latex(program: Program) -> str | None:
+    """None where the value is plain to see, or would take long."""
+    if program.result.is_Number or _beginning(program)[1] or program.names or program.has(Sweep):
+        return None
+    if sum(len(expr.atoms(sympy.Integral, TimeAt)) for expr in program.expressions()) > 1:
+        return None
+    try:
+        number = float(evaluate(program, {}, 17))
+    except SymrelError:
+        return None
+    if not 1e-300 < abs(number) < 1e300:
+        return None
+    return re.sub(r"e\+?(-?)0*([0-9]+)", r" \\cdot 10^{\1\2}", rounded_text(number))
+
+
+def rounded_text(number: float, digits: int = 6) -> str:
+    """A number to these digits, or to as many more as tell it from 1: 0.9999999 is no certainty."""
+    distance = abs(1 - number)
+    nines = math.floor(-math.log10(distance)) if 1e-14 < distance < 0.1 else 0
+    return f"{number:.{min(15, max(digits, nines + 2))}g}"
+
+
+def html_text(text: str) -> str:
+    """Text that HTML leaves alone. Typesetters skip <code>, so a name with $ in it stays text too."""
+    style = "font:inherit;color:inherit;background:none;padding:0;white-space:pre-wrap"
+    return f'<code style="{style}">{html.escape(text)}</code>'
+
+
+def html_lines(head: str, *rest: str) -> str:
+    """A bold line, and plain ones below it."""
+    return "".join(
+        f"<div>{line}</div>" for line in (f"<strong>{html_text(head)}</strong>", *map(html_text, rest))
+    )
+
+
+def html_table(rows: Iterable[Sequence[str]], heading: Sequence[str] = ()) -> str:
+    def row(cells: Sequence[str], tag: str) -> str:
+        return (
+            "<tr>"
+            + "".join(f'<{tag} style="text-align:left">{html_text(c)}</{tag}>' for c in cells)
+            + "</tr>"
+        )
+
+    head = f"<thead>{row(heading, 'th')}</thead>" if heading else ""
+    return f"<table>{head}<tbody>{''.join(row(cells, 'td') for cells in rows)}</tbody></table>"
+
+
+def html_math(tex: str) -> str:
+    """A display of a claim. Its writer's order is kept, so a long one is broken inside its own brackets."""
+    return f"<div>$${html.escape(_fitted(tex), quote=False)}$$</div>" if tex else ""
+
+
+def _fitted(tex: str) -> str:
+    groups: list[list[Piece]] = [[]]
+    for token in re.findall(r"\\(?:left|right)(?:\\.|[^A-Za-z])|\\[A-Za-z]+|\\.|.", tex):
+        if token == "{" or token.startswith(r"\left"):
+            groups.append([(token, 0)])
+        elif (token == "}" or token.startswith(r"\right")) and len(groups) > 1:
+            (opening, _), *inside = groups.pop()
+            body, width = _in_rows(inside, max(_SCREEN - 20 * len(groups), _SCREEN / 2))
+            _append_group(groups[-1], opening + body + token, width + 12 * (token != "}"))
+        else:
+            groups[-1].append((token, _token_width(token)))
+    return _in_rows(groups[0], _SCREEN)[0] if len(groups) == 1 else tex
+
+
+def _token_width(token: str) -> float:
+    if token in (" ", "^", "_", r"\frac", r"\mathrm", r"\text"):
+        return 0
+    return {"+": 12.5, "-": 12.5, r"\,": 1.7}.get(token, 5.5 if len(token) == 1 else 7.5)
+
+
+def _append_group(pieces: list[Piece], tex: str, width: float) -> None:
+    if len(pieces) > 1 and pieces[-2][0] == r"\frac":  # a denominator stands below its numerator
+        width = max(width - pieces[-1][1], 0) + 4
+    pieces.append((tex, width * (0.75 if pieces and pieces[-1][0] in ("^", "_") else 1)))
+
+
+def _in_rows(pieces: list[Piece], room: float) -> Piece:
+    """The pieces in rows that start at a sign, or at a bracket where one term is too wide."""
+    rows: list[Piece] = []
+    for term in _split(pieces, r" [-+]"):
+        wide = sum(width for _, width in term) > room
+        for index, part in enumerate(_split(term, r"\\,\\(left|boxed)") if wide else [term]):
+            tex, width = "".join(tex for tex, _ in part), sum(width for _, width in part)
+            if rows and rows[-1][1] + width <= room:
+                rows[-1] = rows[-1][0] + tex, rows[-1][1] + width
+            else:
+                rows.append((r"\times" * (index > 0) + tex, width))
+    return rows[0] if len(rows) == 1 else (_aligned(f"&{tex}" for tex, _ in rows), max(w for _, w in rows))
+
+
+def _split(pieces: list[Piece], before: str) -> list[list[Piece]]:
+    """Runs of pieces; a new one starts where two neighbours match the pattern."""
+    runs: list[list[Piece]] = [[]]
+    for piece, following in zip(pieces, [*pieces[1:], ("", 0)], strict=False):
+        if runs[-1] and re.match(before, piece[0] + following[0]):
+            runs.append([])
+        runs[-1].append(piece)
+    return runs
 
 
 def _markdown(text: str) -> str:
@@ -83,9 +220,9 @@ class Steps(Sequence[Step]):
     @overload
     def __getitem__(self, index: int) -> Step: ...
     @overload
-    def __getitem__(self, index: slice) -> Sequence[Step]: ...
-    def __getitem__(self, index: int | slice) -> Step | Sequence[Step]:
-        return self.items[index]
+    def __getitem__(self, index: slice) -> Steps: ...
+    def __getitem__(self, index: int | slice) -> Step | Steps:
+        return Steps(self.items[index], self.decimal) if isinstance(index, slice) else self.items[index]
 
     def latex(self, width: float | str | None = None) -> str:
         """A numbered list for the body of a document that loads amsmath."""
@@ -97,8 +234,8 @@ class Steps(Sequence[Step]):
         for number, step in enumerate(self.items, 1):
             lines.append(f"{number}. {_markdown(step.text)}")
             if step.lhs:
-                math = step.lhs if step.rhs is None else _abridged_math(step.rhs, self.decimal, step.lhs)
-                lines.append(f"    $${math}$$")
+                tex = step.lhs if step.rhs is None else _abridged_math(step.rhs, self.decimal, step.lhs)
+                lines.append(f"    $${tex}$$")
         return "\n\n".join(lines)
 
     def _repr_markdown_(self) -> str:
@@ -125,6 +262,20 @@ class Table(dict[K, V]):
         super().__init__(items)
         self.heading = heading
 
+    def subs(self, values: Mapping[Any, object] | None = None, /, **by_name: object) -> Table[K, V]:
+        """The table with `Formula.subs` applied to each formula.
+
+        >>> sr.importance(sr.parse("a & (b | c)").given("p")).subs(p=0.9)
+        component  birnbaum
+        a          0.99
+        b          0.09
+        c          0.09
+        """
+        formulas: Mapping[K, Any] = self
+        if not all(hasattr(value, "subs") for value in self.values()):
+            raise ModelError("this table holds numbers, so it has no parameters to replace")
+        return Table({key: f.subs(values, **by_name) for key, f in formulas.items()}, self.heading)
+
     def _entries(self) -> Iterator[tuple[str, Program, bool]]:
         for (key, value), _ in zip(self.items(), range(_MOST_ENTRIES), strict=False):
             yield key_text(key), *shown_value(value)
@@ -138,12 +289,13 @@ class Table(dict[K, V]):
         return "\n".join([*(f"{key:{width}}  {text}" for key, text in rows), *self._rest()])
 
     def _repr_latex_(self) -> str:
+        width = _SCREEN - _KEY_COLUMN
         rows = [
-            f"{literal(key)} & \\displaystyle {_abridged_math(program, decimal, None, 3)}"
+            rf"{literal(key)} & \displaystyle {_abridged_math(program, decimal, None, 3, width)}"
             for key, program, decimal in self._entries()
         ]
         head = " & ".join(map(literal, self.heading))
-        body = r" \\[3pt] ".join([*rows, *map(literal, self._rest())])
+        body = _NEXT_ROW.join([*rows, *map(literal, self._rest())])
         return rf"$\begin{{array}}{{l|l}} {head} \\ \hline {body} \end{{array}}$"
 
 
@@ -151,7 +303,10 @@ def shown_value(value: Any) -> tuple[Program, bool]:
     """What a table shows of a value: a number to six digits, a formula or a short fraction as it is."""
     if not hasattr(value, "parameters"):
         return Program((), sympy.Rational(value.numerator, value.denominator)), False
-    if value.parameters or not (value._notation.decimal or value._query.system.timed):
+    system = value._query.subject
+    if value.parameters or not (value._notation.decimal or (system and system.timed)):
         return value._program, value._notation.decimal
     number = float(value)
-    return Program((), sympy.Rational(f"{number:.6g}") if abs(number) < float("inf") else sympy.oo), True
+    return Program(
+        (), sympy.Rational(rounded_text(number)) if math.isfinite(number) else sympy.S(number)
+    ), True

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from symrel.derive import importances
 from symrel.errors import ModelError, listing
-from symrel.export.display import key_text
+from symrel.export.display import key_text, rounded_text
 from symrel.formula import Formula
 from symrel.model.builders import whole_number
 from symrel.model.system import System
@@ -86,11 +86,6 @@ def _bars(axes: Axes, values: list[float], style: dict[str, Any]) -> None:
     for bar, value in zip(bars, values, strict=True):
         if math.isinf(value):
             bar.set(hatch="///", alpha=0.5)
-    axes.bar_label(bars, [_text(value) for value in values], padding=3, fontsize="small")
+    texts = [rounded_text(value, 3).replace("inf", "∞") for value in values]
+    axes.bar_label(bars, texts, padding=3, fontsize="small")
     axes.margins(x=0.16)
-
-
-def _text(value: float) -> str:
-    """Three digits, and as many more as tell a value from 1."""
-    digits = next((n for n in range(3, 8) if f"{value:.{n}g}" != "1"), 3)
-    return f"{value:.{digits}g}".replace("inf", "∞")

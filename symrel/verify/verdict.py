@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,6 +15,7 @@ from symrel.algebra import safe
 from symrel.algebra.program import Program
 from symrel.algebra.values import Notation, shown
 from symrel.errors import listing
+from symrel.export.display import html_lines, html_math
 from symrel.settings import current_limits
 
 Method = Literal["proof", "numeric", "sampled"]
@@ -129,7 +129,7 @@ class Repair:
         return self.description
 
     def _repr_html_(self) -> str:
-        return _paragraph(self.description) + _display(self.marked) + _display(self.latex)
+        return html_lines(self.description) + html_math(self.marked) + html_math(self.latex)
 
     def as_dict(self) -> dict[str, Any]:
         """For JSON."""
@@ -180,15 +180,12 @@ class Verdict:
         return "\n  ".join(self._lines())
 
     def _repr_html_(self) -> str:
-        head, *rest = self._lines()
-        parts = [
-            _paragraph(head, bold=True),
-            _display(self.repairs[0].marked if self.repairs else self.latex),
-        ]
-        parts += map(_paragraph, rest)
-        if self.repairs:
-            parts += [_paragraph("Repaired:"), _display(self.repairs[0].latex)]
-        return "".join(parts)
+        lines = html_lines(*self._lines())
+        if not self.repairs:
+            return lines + "<div>As read:</div>" * bool(self.latex) + html_math(self.latex)
+        best = self.repairs[0]
+        typos = f"<div>As given, with what to change in boxes:</div>{html_math(best.marked)}"
+        return f"{lines}{typos}<div>Repaired:</div>{html_math(best.latex)}"
 
     def as_dict(self) -> dict[str, Any]:
         """The verdict in the types of JSON."""
@@ -201,13 +198,3 @@ class Verdict:
             "repairs": [repair.as_dict() for repair in self.repairs],
             "differences": list(self.differences),
         }
-
-
-def _paragraph(text: str, bold: bool = False) -> str:
-    # Typesetters skip <code>, so a name with $ or \( in it stays text.
-    style = "font-family:inherit;background:none;white-space:pre-wrap" + (";font-weight:bold" if bold else "")
-    return f'<p><code style="{style}">{html.escape(text)}</code></p>'
-
-
-def _display(latex: str) -> str:
-    return f"<div>$${html.escape(latex, quote=False)}$$</div>" if latex else ""

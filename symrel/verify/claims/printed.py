@@ -18,6 +18,7 @@ from symrel.algebra.meaning import exact_decimal
 from symrel.algebra.program import Program
 from symrel.algebra.values import decimal_text, shown
 from symrel.errors import ModelError, ParseError
+from symrel.export.display import html_lines
 from symrel.export.text import expression_text
 from symrel.verify.claims.judging import value_at
 from symrel.verify.claims.slips import digit_slips
@@ -75,9 +76,15 @@ class ValueVerdict:
     def __bool__(self) -> bool:
         return self.holds
 
-    def __repr__(self) -> str:
+    def _lines(self) -> list[str]:
         repairs = (f"{'or' if index else 'repair'}: {repair}" for index, repair in enumerate(self.repairs))
-        return "\n  ".join([f"{self.status}: {self.detail}", *repairs])
+        return [f"{self.status}: {self.detail}", *repairs]
+
+    def __repr__(self) -> str:
+        return "\n  ".join(self._lines())
+
+    def _repr_html_(self) -> str:
+        return html_lines(*self._lines())
 
     def as_dict(self) -> dict[str, Any]:
         """The verdict in the types of JSON."""
