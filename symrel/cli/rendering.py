@@ -146,7 +146,7 @@ def _tabulars(heading: Sequence[str], rows: Sequence[tuple[str, str]], width: fl
 
 def _latex(answer: Answer, verdict: Verdict | str, style: Style) -> str:
     result, single = answer.result, _single(answer)
-    if single is result and not (style.to_file or style.steps):
+    if isinstance(result, Formula) and not (style.to_file or style.steps):
         return to_latex(*Entry(result).program(), result._derivation.lhs, style.width)
     if single is not None:
         parts = [paragraph(sentence(f"{single._derivation.title}." if single is result else repr(result)))]

@@ -25,8 +25,7 @@ def network(
 
     `links` is a NetworkX graph or multigraph, a list of pairs, or a mapping of names to pairs. A link without
     a name is called `<node>_<node>`. Terminals never fail. Directed links need two terminals, and lead
-    from the
-    first to the second; left out, `directed` follows a NetworkX graph and is otherwise false.
+    from the first to the second; left out, `directed` follows a NetworkX graph and is otherwise false.
 
     >>> net = sr.network([(1, 2), (2, 3)], terminals=[1, 3])
     >>> sr.reliability(net)

@@ -33,6 +33,7 @@ from symrel.verify.oracle import (
 )
 from symrel.verify.simulation import Estimate, Simulation
 from symrel.verify.states import ExactStructure, TruthTable, working
+from symrel.verify.termwise import MOMENTS, TermwiseOracle
 from symrel.verify.verdict import Counterexample, Verdict
 
 _DIGITS = 25
@@ -130,7 +131,7 @@ def _exactly(delivered: Delivered, points: Sequence[Point]) -> Verdict:
         return Verdict(
             True,
             "numeric",
-            f"it agrees with the definition to {digits} digits for {len(points)} concrete size(s)",
+            f"it agrees with the definition to {digits} digits for {len(points)} concrete size{'s' * (len(points) > 1)}",
         )
     how = (
         f"all {2 ** len(query.system.components):,} states"
@@ -138,6 +139,7 @@ def _exactly(delivered: Delivered, points: Sequence[Point]) -> Verdict:
         else "the states of each independent part"
     )
     if proved:
+        how += " and integrated term by term" * (query.quantity in MOMENTS)
         return Verdict(True, "proof", f"it is identical to the definition, summed over {how}")
     return Verdict(
         True,
@@ -151,8 +153,9 @@ def _where(points: Sequence[Point]) -> str:
 
 
 def _proved(delivered: Delivered, structure: ExactStructure) -> bool:
+    kind = TermwiseOracle if delivered.query.quantity in MOMENTS else SymbolicOracle
     try:
-        defined = SymbolicOracle(delivered.query, structure).program()
+        defined = kind(delivered.query, structure).program()
     except (OutOfReach, ZeroDivisionError):
         return False
     return prove_equal(delivered.program, defined, delivered.conditions)

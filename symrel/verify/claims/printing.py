@@ -14,6 +14,7 @@ from symrel.export.text import expression_text
 Place = tuple[str, int, str]
 _LEVELS = {"sum": 0, "neg": 1, "big": 1, "product": 2, "fraction": 3, "power": 4}
 _ATOM = 5
+_ROW = 380.0  # points
 _BRACKETS = {"(": ("(", ")"), "[": ("[", "]"), "{": (r"\{", r"\}")}
 _HEADS = {
     **dict.fromkeys(("gamma", "Gamma", "Γ", "uppergamma"), r"\Gamma"),
@@ -73,8 +74,30 @@ def place(piece: Syntax) -> Place:
 
 
 def as_latex(piece: Syntax, marked: Container[Place] = ()) -> str:
-    """`marked` holds the place of each piece to put in a box."""
-    return _Setter(marked).set(piece)
+    """`marked` holds the place of each piece to put in a box. A long claim is broken into rows."""
+    setter = _Setter(marked)
+    if _width(piece) <= _ROW:
+        return setter.set(piece)
+    rows, room = [""], _ROW
+    for tex, width in setter.chunks(piece, 0):
+        if width > room and rows[-1]:
+            rows, room = [*rows, r"\quad {}"], _ROW - 15
+        rows[-1], room = f"{rows[-1]} {tex}", room - width
+    return r"\begin{aligned} &" + r" \\ & ".join(rows) + r" \end{aligned}" if rows[1:] else rows[0].strip()
+
+
+def _width(piece: Syntax) -> float:
+    """Roughly, in points."""
+    widths = list(map(_width, piece.parts))
+    match piece.kind:
+        case "name" | "number":
+            return 6 * len(re.sub(r"\\(mathrm)?|(?<=\\[A-Za-z])[a-z]+|[_{}]", "", name_latex(piece.text)))
+        case "fraction":
+            return max(widths) + 8
+        case "power":
+            return widths[0] + 0.7 * widths[1]
+    signs = {"sum": 12 * len(widths) - 12, "product": 2 * len(widths), "neg": 0}
+    return sum(widths) + signs.get(piece.kind, 14)
 
 
 class _Setter:
@@ -85,11 +108,50 @@ class _Setter:
         return rf"\boxed{{{tex}}}" if place(piece) in self.marked else tex
 
     def set(self, piece: Syntax, level: int = 0) -> str:
+        if level < _ATOM and piece.kind == "group" and _is_bracketed_power(piece.parts[0]):
+            return self._boxed(piece, self.set(piece.parts[0]))
         tex = self._bare(piece)
         closed = piece.kind == "big" and piece.text in ("int", "time")
         loose = (4 if closed else _LEVELS.get(piece.kind, _ATOM)) < level
         increment = piece.kind == "name" and level == _ATOM and tex.startswith(r"\Delta ")
         return self._boxed(piece, _bracketed(tex) if loose or increment else tex)
+
+    def chunks(self, piece: Syntax, level: int) -> list[tuple[str, float]]:
+        """The LaTeX and the width of each part between the places where a row may end."""
+        parts = piece.parts
+        if piece.kind == "list":
+            leads = [r"\quad \text{where}\quad ", *[r",\quad "] * len(parts)]
+            meanings = (
+                (lead + self.set(x), _width(x) + 40) for lead, x in zip(leads, parts[1:], strict=False)
+            )
+            return [*self.chunks(parts[0], 0), *meanings]
+        if _width(piece) <= 0.75 * _ROW or piece.kind not in ("sum", "product", "power", "group"):
+            return [(self.set(piece, level), _width(piece))]
+        if piece.kind == "group":
+            return self._fenced(piece, self.chunks(parts[0], 0), piece.text)
+        if piece.kind == "power":
+            *rest, (last, width) = self.chunks(parts[0], _ATOM)
+            found = [*rest, (f"{last}^{{{self._unbracketed(parts[1])}}}", width + _width(parts[1]))]
+        else:
+            found = []
+            for part in parts:
+                minus = piece.kind == "sum" and part.kind == "neg"
+                sign = "-" if minus else "" if not found else "+" if piece.kind == "sum" else r"\cdot"
+                inner = part.parts[0] if minus else part
+                (first, width), *rest = self.chunks(inner, 1 if piece.kind == "sum" and not minus else 2)
+                found += [(f"{self._boxed(part, sign) if minus else sign} {first}", width + 12), *rest]
+        enclosed = _LEVELS[piece.kind] < level or place(piece) in self.marked
+        return self._fenced(piece, found, "(") if enclosed else found
+
+    def _fenced(
+        self, piece: Syntax, chunks: list[tuple[str, float]], opening: str
+    ) -> list[tuple[str, float]]:
+        """Brackets of a fixed size can stand in different rows. A box cannot, so it marks the brackets."""
+        left, right = _BRACKETS.get(opening, _BRACKETS["("])
+        texts = [tex for tex, _ in chunks]
+        texts[0] = self._boxed(piece, rf"\Biggl{left}") + " " + texts[0]
+        texts[-1] += " " + self._boxed(piece, rf"\Biggr{right}")
+        return [(tex, width + 4) for tex, (_, width) in zip(texts, chunks, strict=True)]
 
     def _bare(self, piece: Syntax) -> str:
         parts = piece.parts
@@ -154,6 +216,11 @@ class _Setter:
         if piece.text == "int":
             return rf"\int_{{{first}}}^{{{last}}} {body}\,\mathrm{{d}}{variable}"
         return rf"\{piece.text}_{{{variable}={first}}}^{{{last}}} {body}"
+
+
+def _is_bracketed_power(piece: Syntax) -> bool:
+    """A repair that raises all that is inside a bracket to a power brings a bracket of its own."""
+    return piece.kind == "power" and piece.parts[0].kind in ("sum", "product", "fraction")
 
 
 def _bracketed(tex: str, opening: str = "(") -> str:
