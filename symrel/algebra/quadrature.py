@@ -71,7 +71,8 @@ def _whole_line(f: Function, digits: int, step: float, count: int) -> arb:
 def _edge(f: Function, side: int, beyond: float, floor: arb) -> int:
     """How far out, past all the mass that was seen, the integrand has died away."""
     x = 1
-    while arb(x).sinh() <= beyond or abs(f(arb(side * x)).mid()) > floor:
+    # Rounding noise is no tail: its radius reaches the sum, which then asks for more precision.
+    while arb(x).sinh() <= beyond or f(arb(side * x)).abs_lower() > floor:
         x += 1
         if arb(x).sinh() > 3 * _REACH:
             raise ModelError("the integral does not converge: the tail of the law is too heavy")

@@ -139,7 +139,13 @@ def closed_moment(expansion: Expansion, k: Expr) -> tuple[Expr, Expr] | None:
             integrals[m.power, m.decays] = (
                 integral if shared or len(m.shapes) > 1 else integral * _gamma(m, k)
             )
-    total = sympy.Add(*(sympy.Mul(*m.front(), integrals[m.power, m.decays]) for m in terms))
+    groups: dict[object, list[Expr]] = {}
+    for m in terms:
+        # What one group of a mixture contributes stays together, so that its share is written once.
+        alone = m.factors and len(m.decays) == 1
+        key = (m.factors, m.decays[0][0]) if alone else m
+        groups.setdefault(key, []).append(sympy.Mul(*m.front(), integrals[m.power, m.decays]))
+    total = sympy.Add(*(common_factors(sympy.Add(*group)) for group in groups.values()))
     if not shared:
         return sympy.S.One, total
     return _gamma(terms[0], k) * safe.power(

@@ -121,15 +121,25 @@ class Gain(SystemDerivation):
             like = written.like(self.tree, parts.pair, self._exact_gain, next(iter(increments.values())))
             if like is not None:
                 return like
-        order = self.order or (1 if len(increments) == 1 else None)
-        if order and math.comb(len(increments), order) <= _MOST_SHOWN:
-            sets = combinations(increments, order)
-            return written.total(
-                written.product([before.derivative(names), *map(increments.get, names)]) for names in sets
-            )
+        meshed = any(module.kind == "other" for module in self.tree.modules)
+        orders = [self.order] if self.order else range(1, len(increments) + 1)
+        few = len(orders) < 6 and sum(math.comb(len(increments), order) for order in orders) <= _MOST_SHOWN
+        if few and (len(orders) == 1 or meshed):
+            return written.total(self._written_term(written, before, increments, order) for order in orders)
         if self.order:
             return before.term(increments, self.order, signed=True)
         return Fold(written, self.tree, after.__getitem__).outcome(True) - before.outcome(True)
+
+    def _written_term(self, written: Written, before: Fold, increments: dict[str, Expr], order: int) -> Expr:
+        """One order of Aulin's expansion: each derivative times its increments, with like terms collected."""
+        if len(set(increments.values())) > 1 and not self.system.dependent:
+            increments = {name: written.shown_as(f"delta_{name}", x) for name, x in increments.items()}
+        slopes: dict[Expr, list[Expr]] = {}
+        for names in combinations(increments, order):
+            slopes.setdefault(written.product(map(increments.__getitem__, names)), []).append(
+                before.derivative(names)
+            )
+        return written.total(written.total(alike) * step for step, alike in slopes.items())
 
     def _exact_gain(self, fold: Fold, increment: Any) -> Any:
         if self.order:
@@ -146,11 +156,12 @@ class Gain(SystemDerivation):
         if not self.order:
             return before.change(increments, Fold(domain, self.tree, after.__getitem__), self.may_harm())
         if self.order > 1 and len(set(increments.values())) == 1:
-            like = domain.like(
+            slope = domain.like(
                 self.tree, parts.pair, lambda fold, _: self._exact_gain(fold, fold.algebra.number(1))
             )
-            if like is not None:
-                return like * next(iter(increments.values())) ** self.order
+            if slope is None:
+                slope = before.term(dict.fromkeys(increments, domain.number(1)), self.order, False)
+            return slope * next(iter(increments.values())) ** self.order
         return before.term(increments, self.order, self.may_harm())
 
     def program(self) -> Program:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -43,6 +44,7 @@ class Written(Domain):
         self.taken = {*taken, "t"}
         self.letter = fresh_letter("hgy", self.taken)
         self.definitions: dict[Expr, Expr] = {}
+        self._shown: dict[Expr, Expr] = {}
         self._sizes: dict[Expr, int] = {}
         self._variables: dict[str, Expr] = {}
         self._inner = itertools.count(1)
@@ -52,10 +54,18 @@ class Written(Domain):
         definitions = [(symbol, value) for value, symbol in self.definitions.items()]
         program = Program.pruned(definitions, result)
         if program.definitions and program.fits(_WRITTEN_WHOLE) and not program.has(Sweep):
-            return Program((), program.inline(_WRITTEN_WHOLE))
-        if program.definitions and program.definitions[-1][0] == result:
-            return Program(program.definitions[:-1], program.definitions[-1][1])
-        return program
+            program = Program((), program.inline(_WRITTEN_WHOLE))
+        elif program.definitions and program.definitions[-1][0] == result:
+            program = Program(program.definitions[:-1], program.definitions[-1][1])
+        return Program.pruned([*self._shown.items(), *program.definitions], program.result)
+
+    def shown_as(self, name: str, expr: Expr) -> Expr:
+        """A name that the formula keeps however short it is. `expr` may use parameters only."""
+        stem = name.partition("_")[0]
+        unusable = fresh_letter([stem], self.taken) != stem or not re.fullmatch(r"\w+", name, re.ASCII)
+        if unusable or expr.is_Atom or not {symbol.name for symbol in expr.free_symbols} <= self.taken:
+            return expr
+        return sympy.Symbol(name) if self._shown.setdefault(sympy.Symbol(name), expr) == expr else expr
 
     def variable(self, choices: str) -> Expr:
         """A variable of integration or summation that is no parameter."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -29,13 +30,12 @@ def is_negative(term: Expr) -> bool:
 
 def ordered_terms(total: Expr) -> list[Expr]:
     """Rising powers, and no leading minus where that can be avoided."""
-    terms = sorted(
-        total.args, key=lambda term: (_order(term), _degree(term), _names(term)[::-1], is_negative(term))
-    )
+    terms = sorted(total.args, key=_term_key)
     if len(terms) > 2 and len(total.free_symbols) == 1:  # a polynomial keeps its rising powers
         return terms
     first = next((index for index, term in enumerate(terms) if not is_negative(term)), 0)
-    return [terms[first], *terms[:first], *terms[first + 1 :]]
+    end = next((index for index in range(first + 1, len(terms)) if is_negative(terms[index])), len(terms))
+    return [*terms[first:end], *terms[:first], *terms[end:]]
 
 
 def split_product(expr: Expr) -> Product:
@@ -67,14 +67,31 @@ def unsigned(term: Expr) -> Expr:
     return sympy.Mul(-coefficient, *sympy.Mul.make_args(rest), evaluate=False)
 
 
-def _is_increment(expr: Expr) -> bool:
-    return bool(expr.is_Symbol and expr.name.split("_")[0] in ("dP", "dp"))
+def is_increment(expr: Expr) -> bool:
+    """Whether it is named like an increment of reliability, which a gain writes after its coefficient."""
+    return bool(expr.is_Symbol and re.fullmatch(r"d[Pp](_.*)?|delta_.*", expr.name))
 
 
-def _order(term: Expr) -> int:
-    """The order of a term in the increments of a gain."""
-    powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(term))
-    return sum(int(exponent) for base, exponent in powers if _is_increment(base) and exponent.is_Integer)
+def _is_share(expr: Expr) -> bool:
+    """Whether it is like 1 - Delta, which stands where Delta would."""
+    return bool(expr.is_Add and 1 in expr.args and all(unsigned(x).is_Atom for x in expr.args))
+
+
+def _term_key(term: Expr) -> tuple[Any, ...]:
+    """By order in the increments of a gain, then by degree, then by names, then 2^-x before 3^-x."""
+    powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(term.as_coeff_Mul()[1])]
+    increments = [(_names(x), int(n)) for x, n in powers if is_increment(x) and n.is_Integer]
+    names = {name for x, _ in powers for name in (_names(x)[-1:] if _is_share(x) else _names(x))}
+    names.update(name for _, n in powers for name in _names(n))
+    return (
+        sum(n for _, n in increments),
+        sorted(increments),
+        _degree(term),
+        len(names),
+        sorted(names),
+        sorted(x for x, _ in powers if x.is_Rational),
+        is_negative(term),
+    )
 
 
 @lru_cache(maxsize=50_000)
@@ -94,6 +111,10 @@ def _degree(expr: Expr) -> float:
     if expr.is_Pow and expr.exp.is_Integer:
         parts = len(sympy.Add.make_args(expr.base)) if expr.exp < 0 else 1
         return _degree(expr.base) * abs(int(expr.exp)) * parts
+    if expr.is_Pow and (sums := expr.base.atoms(sympy.Add)):  # a root of the rates of several components
+        return max(sum(float(abs(term.as_coeff_Mul()[0])) for term in total.args) for total in sums)
+    if isinstance(expr, sympy.Integral):
+        return 1000
     if isinstance(expr, sympy.exp):
         return sum(float(abs(term.as_coeff_Mul()[0])) for term in sympy.Add.make_args(expr.args[0]))
     return 1
@@ -103,11 +124,14 @@ def _factor_key(factor: Expr) -> tuple[Any, ...]:
     base = factor.base if factor.is_Pow else factor
     if base.is_Rational or isinstance(base, Held | sympy.binomial) or base is sympy.pi:
         return (0,)
-    if _is_increment(base):
+    if is_increment(base):
         return 4.5, _names(base)
-    # A share such as 1 - Delta stands where Delta would.
-    if base.is_Symbol or (base.is_Add and 1 in base.args and all(unsigned(x).is_Atom for x in base.args)):
+    if base.is_Symbol and base.name == "t":
+        return (2.5,)
+    if base.is_Symbol or _is_share(base):
         return 1, _names(base)[-1:], bool(base.is_Add)
+    if factor.is_Pow and isinstance(base, sympy.exp):  # p^j before (1 - p)^(n - j)
+        return 1.5, _names(base)
     if isinstance(base, sympy.Integral | sympy.Sum | sympy.Product):
         return 5, _names(base)
     return 3 if isinstance(base, sympy.exp) else 4 if base.is_Function else 2, _names(base)

@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Literal, get_args
 
 import sympy
 from sympy import Expr
 
+from symrel.algebra.names import t
 from symrel.algebra.special import Held, Phi, Probit, Sweep, TimeAt
 from symrel.algebra.values import decimal_text
 from symrel.export.arrange import Product, is_negative, is_product, ordered_terms, split_product, unsigned
+from symrel.export.latex.metrics import OPERATOR, SCRIPT, Box, beside, bracketed, joined, measured, raised
 from symrel.export.latex.names import name_latex
 from symrel.export.text import integer_text
 
 # "slash" writes a simple fraction as a/b; "nested" is inside a fraction; "script" is an exponent.
 Style = Literal["display", "nested", "slash", "script"]
-OPERATOR = 12.3
-_SCRIPT = 0.83  # Computer Modern at 7 pt is wider than seven tenths of 10 pt
 _HEADS = {
     sympy.gamma: r"\Gamma",
     sympy.uppergamma: r"\Gamma",
@@ -31,69 +31,8 @@ _HEADS = {
     Probit: r"\Phi^{-1}",
     **{getattr(sympy, name): "\\" + name for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
 }
-_INVISIBLE = {"mathrm", "text", "operatorname", "left", "right", "mathit"}
-_SPELLED = {"ln", "min", "max", "exp", "sin", "cos", "tan", "sinh", "cosh", "tanh"}
-
-
-@dataclass(frozen=True)
-class Box:
-    tex: str
-    width: float
-    tall: bool = False
-    brackets: int = 0  # how deep its brackets nest
-
-    def __add__(self, other: Box) -> Box:
-        return joined([self, other])
-
-
-def joined(boxes: Iterable[Box], between: str = "", space: float = 0) -> Box:
-    items = list(boxes)
-    width = sum(box.width for box in items) + space * (len(items) - 1)
-    tex = between.join(box.tex for box in items)
-    return Box(tex, width, any(box.tall for box in items), max(box.brackets for box in items))
-
-
-def measured(tex: str) -> Box:
-    """A box for a short piece of LaTeX, such as a name. The width errs on the wide side."""
-    width, scales, pending = 0.0, [1.0], 1.0
-    for token in re.findall(r"\\[A-Za-z]+|\\.|.", tex):
-        if token in "_^":
-            pending, width = _SCRIPT, width + 0.5
-        elif token == "{":
-            scales.append(scales[-1] * pending)
-            pending = 1.0
-        elif token == "}":
-            scales = scales[:-1] or scales
-        else:
-            width, pending = width + _glyph(token) * scales[-1] * pending, 1.0
-    return Box(tex, width)
-
-
-def _glyph(token: str) -> float:
-    if token[1:] in _INVISIBLE or token == " ":
-        return 0
-    if token[1:] in _SPELLED:
-        return 5.6 * len(token)
-    if token in "+-=<>":
-        return OPERATOR + 1
-    if len(token) > 1:
-        return 6.5 if token[1:].islower() else 8.4
-    if not token.isascii():
-        return 50 if ord(token) > 0x4FF else 9.5 if token.isupper() else 6.5
-    return 10.8 if token in "MW" else 9 if token.isupper() or token in "mw" else 5 if token.isdigit() else 5.6
-
-
-def bracketed(box: Box) -> Box:
-    left, right = "[]" if box.brackets % 3 == 2 else "()"
-    if box.tall:
-        return Box(rf"\left{left}{box.tex}\right{right}", box.width + 19, True, box.brackets + 1)
-    if box.brackets:
-        return Box(rf"\bigl{left}{box.tex}\bigr{right}", box.width + 9.4, False, box.brackets + 1)
-    return Box(f"({box.tex})", box.width + 8, False, 1)
-
-
-def _raised(box: Box) -> Box:
-    return Box(f"^{{{box.tex}}}", box.width * _SCRIPT + 0.5)
+_WIDEST_EXPONENT = 130.0
+_INDEXED = r"\\?[A-Za-z]+_\{.*\}"
 
 
 class Typesetter:
@@ -105,6 +44,10 @@ class Typesetter:
         if (expr, style) not in self._boxes:
             self._boxes[expr, style] = self._set(expr, style)
         return self._boxes[expr, style]
+
+    def spell(self, symbol: Expr, box: Box) -> None:
+        for style in get_args(Style):
+            self._boxes[symbol, style] = box
 
     def _set(self, expr: Expr, style: Style) -> Box:
         if isinstance(expr, Held):
@@ -142,7 +85,7 @@ class Typesetter:
         digits, _, exponent = text.partition("e")
         if not exponent:
             return Box(text, 5 * len(text))
-        power = Box("10", 10) + _raised(measured(str(int(exponent))))
+        power = Box("10", 10) + raised(measured(str(int(exponent))))
         return power if digits == "1" else Box(rf"{digits}\cdot ", 5 * len(digits) + 7.3) + power
 
     def sides(self, product: Product, style: Style) -> tuple[list[Box], list[Box]]:
@@ -165,23 +108,65 @@ class Typesetter:
     def factor(self, expr: Expr, style: Style, last: bool) -> Box:
         box = self.box(expr, style)
         open_ended = isinstance(expr, sympy.Sum | sympy.Product) and not last
-        return bracketed(box) if expr.is_Add or open_ended or box.tex.startswith("-") else box
+        needed = expr.is_Add or open_ended or box.tex.startswith("-")
+        return bracketed(box, style == "script") if needed else box
+
+    def detached(self, product: Product) -> tuple[Product, tuple[Expr, ...]]:
+        """A fraction, and the factors that stand after it rather than on its line, as in (b/a) exp(-t)."""
+        written_as_decimal = self.decimal and decimal_text(product.coefficient)
+        if not product.below and (product.coefficient.q == 1 or written_as_decimal):
+            return replace(product, above=()), product.above
+        if any(factor.as_base_exp()[0].is_Add for factor in product.below):
+            after = tuple(f for f in product.above if isinstance(f, sympy.Integral | sympy.Sum))
+            after *= sum(self.box(factor).width for factor in product.below) < 50
+        else:
+            after = tuple(factor for factor in product.above if self._stands_apart(factor, product))
+        return replace(product, above=tuple(f for f in product.above if f not in after)), after
+
+    def _stands_apart(self, factor: Expr, product: Product) -> bool:
+        if isinstance(factor, sympy.Integral | sympy.Sum) or self.box(factor).tall:
+            return True
+        if len(product.above) == 1 or all(other.is_Add for other in product.above):
+            return bool(self.box(factor).width > 150)
+        if isinstance(factor, sympy.uppergamma):  # it belongs over its Gamma
+            return False
+        return isinstance(factor, sympy.exp) or self.box(factor).width > 35
+
+    def _merged(self, factors: tuple[Expr, ...]) -> tuple[Expr, ...]:
+        """One exponential for several, if its exponent is short enough."""
+        own = [factor for factor in factors if isinstance(factor, sympy.exp)]
+        if len(own) < 2:
+            return factors
+        exponent = sympy.Add(*(factor.args[0] for factor in own))
+        rates = [-term / t for term in sympy.Add.make_args(exponent)]
+        if len(rates) > 1 and not any(rate.has(t) for rate in rates):
+            exponent = sympy.Mul(-1, t, sympy.Add(*rates), evaluate=False)
+        if self.box(exponent, "script").width > _WIDEST_EXPONENT:
+            return factors
+        merged = sympy.exp(exponent, evaluate=False)
+        return tuple(merged if f is own[0] else f for f in factors if f not in own[1:])
 
     def _product(self, product: Product, style: Style) -> Box:
+        product = replace(product, above=self._merged(product.above))
+        front, after = self.detached(product) if style == "display" else (product, ())
+        boxes = [self.factor(factor, style, factor is after[-1]) for factor in after]
+        if not after or front.above or front.below or front.coefficient != 1:
+            boxes.insert(0, self.fraction(front, style))
+        return Box("-", 7.8) + beside(boxes) if product.negative else beside(boxes)
+
+    def fraction(self, product: Product, style: Style) -> Box:
+        """The product without its sign."""
         above, below = self.sides(product, style)
-        box = beside(above)
-        if below:
-            simple = len(above) == len(below) == 1 and all(
-                x.is_Atom or isinstance(x, Held) for x in product.above + product.below
-            )
-            bottom = beside(below)
-            if style == "script" or (style == "slash" and simple):
-                whole = len(below) == 1 and not re.search(r"/|\\cdot", bottom.tex)
-                box = box + Box("/", 5) + (bottom if whole else bracketed(bottom))
-            else:
-                command = r"\dfrac" if style == "nested" and not simple else r"\frac"
-                box = Box(f"{command}{{{box.tex}}}{{{bottom.tex}}}", max(box.width, bottom.width) + 2.4, True)
-        return Box("-", 7.8) + box if product.negative else box
+        top = beside(above)
+        if not below:
+            return top
+        atoms = all(x.is_Atom or isinstance(x, Held) for x in product.above + product.below)
+        simple, bottom = len(above) == len(below) == 1 and atoms, beside(below)
+        if style == "script" or (style == "slash" and simple):
+            whole = len(below) == 1 and not re.search(r"/|\\cdot", bottom.tex)
+            return top + Box("/", 5) + (bottom if whole else bracketed(bottom, style == "script"))
+        command = r"\dfrac" if style in ("nested", "slash") and not simple else r"\frac"
+        return Box(f"{command}{{{top.tex}}}{{{bottom.tex}}}", max(top.width, bottom.width) + 2.4, True)
 
     def _power(self, expr: Expr, style: Style) -> Box:
         if expr.exp is sympy.S.Half:
@@ -191,14 +176,20 @@ class Typesetter:
         base = self.box(expr.base, "slash" if style != "script" and simple else style)
         name = expr.base.is_Symbol and not base.tex.startswith(r"\Delta ")
         if not (name or expr.base is sympy.pi or re.fullmatch(r"[0-9.]+", base.tex)):
-            base = bracketed(base)
-        return base + _raised(self.box(expr.exp, "script"))
+            base = bracketed(base, style == "script")
+        exponent = raised(self.box(expr.exp, "script"))
+        foot = (
+            measured(base.tex[base.tex.index("_") :]).width
+            if name and re.fullmatch(_INDEXED, base.tex)
+            else 0
+        )
+        return base + replace(exponent, width=max(0, exponent.width - foot))  # it stands over the subscript
 
     def _exponential(self, argument: Expr, style: Style) -> Box:
         exponent = self.box(argument, "script")
-        if exponent.width > 130 or exponent.tall or "e" in self.spellings:
-            return Box(r"\exp", 17) + bracketed(self.box(argument, style))
-        return Box("e", 4.7) if argument == 1 else Box("e", 4.7) + _raised(exponent)
+        if exponent.width > _WIDEST_EXPONENT or exponent.tall or "e" in self.spellings:
+            return Box(r"\exp", 19) + bracketed(self.box(argument, style), style == "script")
+        return Box("e", 4.7) if argument == 1 else Box("e", 4.7) + raised(exponent)
 
     def _function(self, expr: Expr, style: Style) -> Box:
         if isinstance(expr, Sweep):
@@ -213,7 +204,7 @@ class Typesetter:
         if isinstance(expr, sympy.Abs):
             return Box(r"\left|", 5) + args[0] + Box(r"\right|", 5)
         head = _HEADS.get(expr.func, rf"\operatorname{{{expr.func.__name__}}}")
-        return measured(head) + bracketed(joined(args, ", ", 4.5))
+        return measured(head) + bracketed(joined(args, ", ", 4.5), style == "script")
 
     def _operator(self, expr: Expr, style: Style) -> Box:
         if isinstance(expr, TimeAt):
@@ -228,32 +219,21 @@ class Typesetter:
             return Box(r"\min\left\{", 27) + joined(parts) + Box(r"\right\}", 8, True)
         box = self.box(expr.function, style)
         box = bracketed(box) if expr.function.is_Add or box.tex.startswith("-") else box
+        before, after = self.operator_ends(expr)
+        return before + box + after
+
+    def operator_ends(self, expr: Expr) -> tuple[Box, Box]:
+        """What stands before and after the body of an integral, a sum or a product."""
+        before = after = Box("", 0)
         for variable, *ends in expr.limits:
             name = self.box(variable)
             low, high = (self.box(end, "script") for end in ends)
             if isinstance(expr, sympy.Integral):
-                sign = Box(
-                    rf"\int_{{{low.tex}}}^{{{high.tex}}} ", 13 + _SCRIPT * max(low.width, high.width), True
-                )
-                box = sign + box + Box(r"\,\mathrm{d}", 7.3) + name
+                width = 14 + SCRIPT * max(low.width, high.width)
+                before = Box(rf"\int_{{{low.tex}}}^{{{high.tex}}} ", width, True) + before
+                after += Box(r"\,\mathrm{d}", 7.3) + name
             else:
                 command = r"\sum" if isinstance(expr, sympy.Sum) else r"\prod"
-                width = max(15, _SCRIPT * max(name.width + 8 + low.width, high.width)) + 3.4
-                box = Box(f"{command}_{{{name.tex}={low.tex}}}^{{{high.tex}}} ", width, True) + box
-        return box
-
-
-def beside(factors: list[Box]) -> Box:
-    """A product: a dot before a number, a thin space where two names would run together."""
-    pieces = factors[:1]
-    for before, factor in zip(factors, factors[1:], strict=False):  # noqa: RUF007
-        if re.match(r"\{*[0-9]|\\d?frac", factor.tex):
-            pieces.append(Box(r" \cdot ", 7.3))
-        elif re.match(r"\{|\\(mathrm|text|Gamma|Phi|Delta )", factor.tex) or re.match(
-            r"\{|\\(mathrm|text|int)", before.tex
-        ):
-            pieces.append(Box(r"\,", 1.7))
-        else:
-            pieces.append(Box(" ", 0))
-        pieces.append(factor)
-    return joined(pieces)
+                width = max(15, SCRIPT * max(name.width + 8 + low.width, high.width)) + 3.4
+                before = Box(f"{command}_{{{name.tex}={low.tex}}}^{{{high.tex}}} ", width, True) + before
+        return before, after

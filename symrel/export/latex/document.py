@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 
 import sympy
@@ -33,9 +34,25 @@ def relation_latex(relation: Expr, decimal: bool) -> str:
     return f"{left} {_RELATIONS[relation.rel_op]} {setter.box(relation.rhs).tex}"
 
 
+def _chained(relations: list[Expr], decimal: bool) -> list[str]:
+    """Inline formulas, with both bounds of one quantity in one chain."""
+    floors = {r.lhs: r for r in relations if isinstance(r, sympy.Ge | sympy.Gt)}
+    ceilings = {r.lhs: r for r in relations if isinstance(r, sympy.Le | sympy.Lt)}
+    found = []
+    for relation in relations:
+        subject, text = relation.args[0], relation_latex(relation, decimal)
+        if subject in floors and subject in ceilings:
+            if relation is floors[subject]:
+                continue
+            if relation is ceilings[subject]:
+                text = f"{floors[subject].rhs} {_RELATIONS[floors[subject].rel_op.replace('>', '<')]} {text}"
+        found.append(f"${text}$")
+    return found
+
+
 def conditions_paragraph(conditions: Iterable[Expr | str], decimal: bool) -> str:
     items = list(conditions)
-    relations = [f"${relation_latex(item, decimal)}$" for item in items if not isinstance(item, str)]
+    relations = _chained([item for item in items if not isinstance(item, str)], decimal)
     if len(relations) > _MOST_CONDITIONS:
         relations[_MOST_CONDITIONS:] = [f"and {len(relations) - _MOST_CONDITIONS} more"]
     sentences = [f"Conditions: {', '.join(relations)}."] * bool(relations)
@@ -47,10 +64,16 @@ def paragraph(tex: str) -> str:
     return f"{{\\raggedright {tex}\\par}}" if tex else ""
 
 
+def _with_symbols(text: str) -> str:
+    """A step's sentence, with its lone letters set as mathematics. The article is no letter."""
+    pieces = re.split(r"(?<![^ (])((?![aAI] )[A-Za-z](?:\(t\))?)(?=[,.;)]*(?: |$))", text)
+    return "".join(f"${piece}$" if index % 2 else sentence(piece) for index, piece in enumerate(pieces))
+
+
 def steps_list(steps: Iterable[Step], decimal: bool, width: float = COLUMN) -> str:
     lines = [r"\begin{enumerate}\raggedright"]
     for step in steps:
-        lines.append(rf"\item {sentence(step.text)}")
+        lines.append(rf"\item {_with_symbols(step.text)}")
         if step.rhs is not None:
             lines.append(display(step.rhs, decimal, step.lhs, width - _LIST_INDENT))
         elif step.lhs:

@@ -3,28 +3,40 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Sequence
+from dataclasses import replace
 
 import sympy
 from sympy import Expr
 
-from symrel.algebra.names import fresh_letter
+from symrel.algebra.names import fresh_letter, natural_key
 from symrel.algebra.program import Program
-from symrel.algebra.special import Held, Sweep
 from symrel.errors import ModelError
-from symrel.export.arrange import is_product, ordered_terms, split_product, unsigned
-from symrel.export.latex.boxes import OPERATOR, Box, Typesetter, beside, measured
-from symrel.export.latex.names import spellings
+from symrel.export.arrange import (
+    Product,
+    is_increment,
+    is_negative,
+    is_product,
+    ordered_terms,
+    split_product,
+    unsigned,
+)
+from symrel.export.latex import parts
+from symrel.export.latex.boxes import Typesetter
+from symrel.export.latex.lines import INDENT, TIMES, Piece, in_brackets, indented, led, lines_of, wrapped
+from symrel.export.latex.metrics import NOTHING, OPERATOR, Box, joint, measured, raised
+from symrel.export.latex.names import name_latex, spellings
 from symrel.export.text import integer_text, rounded
 
 COLUMN = 345.0  # the text width of LaTeX's article class, in points
 _NARROWEST = 150.0
-_EQUATION_NUMBER = 8.0
+_SLACK = 10.0
 _POINTS = {"pt": 1.0, "mm": 2.845, "cm": 28.45, "in": 72.27, "em": 10.0}
-_INDENT = 14.0
 _WHERE = Box(r"\text{where}\quad ", 36)
+_MINUS = Box("-", 7.8)
+_BRACKETS = 15.0
 _WORTH_A_NAME = 32.0
+_TIGHTEST = 95.0  # with less room than this, a name is better than one more open bracket
 
 
 def column_width(width: float | str | None) -> float:
@@ -52,240 +64,256 @@ def to_rows(program: Program, decimal: bool, lhs: str | None, width: float) -> l
     if digits := rounded(program.result, decimal):
         number = Typesetter({}, decimal).number(digits).tex
         return [rf"{lhs} &\approx {number}" if lhs else f"&{number}"]
-    width -= _EQUATION_NUMBER
-    left = measured(lhs or "").width
+    left, digits_in_names = measured(lhs or "").width, 1
     # The column left of the alignment point is as wide as its widest entry, which is known only afterwards.
-    for _ in range(4):
-        layout = _Layout(program, decimal, width - left - OPERATOR - 2)
-        rows = layout.rows(lhs)
-        if layout.left <= left:
+    for _ in range(5):
+        layout = _Layout(program, decimal, lhs or "", width - _SLACK - left - OPERATOR - 2, digits_in_names)
+        rows = layout.rows()
+        if layout.left <= left and len(str(len(layout.numbered))) <= digits_in_names:
             break
-        left = layout.left
+        left, digits_in_names = max(left, layout.left), len(str(len(layout.numbered)))
     return rows
 
 
 class _Layout:
-    def __init__(self, program: Program, decimal: bool, room: float) -> None:
-        self.program, self.room, self.left = program, room, 0.0
-        self.taken = {
-            s.name for expr in program.expressions() for s in expr.free_symbols | program.bound_symbols
-        }
+    def __init__(self, program: Program, decimal: bool, lhs: str, room: float, digits: int) -> None:
+        self.program, self.lhs, self.room, self.left = program, lhs, room, 0.0
+        symbols = program.bound_symbols.union(*(expr.free_symbols for expr in program.expressions()))
+        self.taken = {symbol.name for symbol in symbols}
         self.setter = Typesetter(spellings(self.taken), decimal)
         self.letter = fresh_letter("uvwy", self.taken)
-        self.count = 0
+        self.indexed_letter = fresh_letter("cgsz", {*self.taken, *(n.partition("_")[2] for n in self.taken)})
+        # Until they are counted in the order of reading, numbered names are as wide as the widest.
+        self.numbered: list[Expr] = []
+        self.numbered_width = measured(f"{self.letter}_{{{'0' * digits}}}").width
         self.names: dict[Expr, Expr] = {}
         self.queue = list(reversed(program.definitions))
 
-    def rows(self, lhs: str | None) -> list[str]:
-        result = self.program.result
-        if self._width(result) > 2 * self.room or (self._width(result) > self.room and _is_fraction(result)):
-            result = self._shared(result)
-        blocks = [(Box(lhs or "", 0), self._lines(result))]
+    def rows(self) -> list[str]:
+        blocks = [(Box(self.lhs, 0), self._lines(self._shortened(self.program.result)))]
         for symbol, value in self.queue:  # the queue grows as definitions need names of their own
             blocks.append((self.setter.box(symbol), self._lines(value)))
-        blocks[1:] = (
-            sorted(blocks[1:], key=lambda block: _number_in(block[0].tex))
-            if not self.program.definitions
-            else blocks[1:]
-        )
+        if not self.program.definitions:
+            blocks = _in_reading_order(blocks)
+        elif all(not value.free_symbols & dict(self.queue).keys() for _, value in self.queue):
+            blocks[1:] = sorted(blocks[1:], key=lambda block: natural_key(block[0].tex))
         rows = []
         for index, (name, lines) in enumerate(blocks):
             name = _WHERE + name if index == 1 else name
             self.left = max(self.left, name.width)
             rows.append(f"{name.tex} &= {lines[0]}" if name.tex else f"&{lines[0]}")
-            rows += [rf"&\quad {{}}{line.lstrip()}" for line in lines[1:]]
+            rows += [f"&{line}" for line in lines[1:]]
             rows[-1] += "," * (index < len(blocks) - 1)
-        return rows
+        return self._counted(rows)
+
+    def _counted(self, rows: list[str]) -> list[str]:
+        """The numbered names, counted in the order in which they are read."""
+        order: dict[str, int] = {}
+
+        def spelled(match: re.Match[str]) -> str:
+            number = order.setdefault(match[0], len(order) + 1)
+            letter = self.letter if len(self.letter) == 1 else rf"\mathrm{{{self.letter}}}"
+            return letter if len(self.numbered) == 1 else f"{letter}_{{{number}}}"
+
+        return [re.sub("\0[0-9]+\0", spelled, row) for row in rows] if self.numbered else rows
 
     def _width(self, expr: Expr) -> float:
         return self.setter.box(expr).width
 
-    def _name(self, expr: Expr) -> Expr:
+    def _name(self, expr: Expr, wanted: str | None = None) -> Expr:
         if expr not in self.names:
-            name = _last_share(expr)
-            if name is None or name in self.taken:
-                self.count += 1
-                name = f"{self.letter}_{self.count}"
-            self.taken.add(name)
-            self.names[expr] = sympy.Symbol(name)
-            self.queue.append((self.names[expr], expr))
+            name = parts.last_share(expr) or wanted
+            if name is None or name in self.taken or self._looks_taken(name):
+                symbol = sympy.Symbol(f"{self.letter}_{len(self.numbered) + 1}")
+                self.numbered.append(symbol)
+                self.setter.spell(symbol, Box(f"\0{len(self.numbered)}\0", self.numbered_width))
+            else:
+                symbol = sympy.Symbol(name)
+            self.taken.add(symbol.name)
+            self.names[expr] = symbol
+            self.queue.append((symbol, expr))
         return self.names[expr]
 
-    def _shared(self, expr: Expr) -> Expr:
-        """Name the wide parts that are written again and again."""
-        uses: Counter[Expr] = Counter()
-        stack = [expr]
-        while stack:
-            part = stack.pop()
-            uses[part] += 1
-            stack.extend(reversed(_children(part)) if uses[part] == 1 else ())
-        repeated = {
-            part
-            for part, count in uses.items()
-            if count > 1
-            and _nameable(part)
-            and self._width(part) > 42
-            and (count - 1) * self._width(part) > 110
-        }
-        return _rebuilt(expr, lambda part: self._name(part) if part in repeated else None)
+    def _looks_taken(self, name: str) -> bool:
+        return name_latex(name) in self.setter.spellings.values() or name == self.lhs
+
+    def _named(self, expr: Expr, chosen: Sequence[Expr]) -> Expr:
+        """`expr` with names for some parts. Parts of one kind are told apart by their own subscripts."""
+        indices = {part: parts.index_of(part) for part in chosen if not parts.last_share(part)}
+        telling = None not in indices.values() and len(set(indices.values())) == len(indices) > 1
+        wanted = {part: f"{self.indexed_letter}_{index}" for part, index in indices.items() if telling}
+        names = {part: self._name(part, wanted.get(part)) for part in chosen}
+        return parts.rebuilt(expr, names.get)
+
+    def _shortened(self, expr: Expr) -> Expr:
+        """The result, with names for what is written again and again and for what hides its build."""
+        if self._width(expr) <= self.room:
+            return expr
+        uses = parts.uses(expr)
+        expr = self._named(expr, [part for part in uses if uses[part] > 1 and parts.last_share(part)])
+        fraction = self._is_fraction(expr)
+        if self._width(expr) > (1 if fraction else 2) * self.room:
+            repeated = parts.outermost(expr, lambda part: self._worth_sharing(part, uses[part]))
+            expr = self._named(expr, list(dict.fromkeys(repeated)))
+        roots = list(dict.fromkeys(parts.outermost(expr, self._is_tall_root)))
+        if self._width(expr) > self.room and 0 < len(roots) <= 10 and (fraction or len(roots) > 1):
+            expr = self._named(expr, roots)
+        return self._over(expr, self.room, ("N", "D")) if self._is_fraction(expr) else expr
+
+    def _worth_sharing(self, part: Expr, count: int) -> bool:
+        return count > 1 and self._width(part) > 42 and (count - 1) * self._width(part) > 110
+
+    def _is_tall_root(self, part: Expr) -> bool:
+        return bool(part.is_Pow and not part.exp.is_Integer and self.setter.box(part).tall)
+
+    def _is_fraction(self, expr: Expr) -> bool:
+        if not (expr.is_Rational or is_product(expr)):
+            return False
+        front, after = self.setter.detached(split_product(expr))
+        return not after and (bool(front.below) or front.coefficient.q > 1)
 
     def _lines(self, expr: Expr) -> list[str]:
-        if self._width(expr) <= self.room - 3:
+        if self._width(expr) <= self.room:
             return [self.setter.box(expr).tex]
+        if self._is_fraction(expr):
+            return [self.setter.box(self._over(expr, self.room)).tex]
+        return lines_of(self._pieces(expr, self.room - OPERATOR, whole=False), self.room)
+
+    def _pieces(self, expr: Expr, room: float, whole: bool = True) -> list[Piece]:
+        """`expr` in pieces no wider than `room`. `whole` allows a name for all of it."""
+        if self._width(expr) <= room or expr.is_Symbol:
+            return [Piece(self.setter.box(expr))]
+        if whole and room < _TIGHTEST:
+            return [Piece(self.setter.box(self._name(expr)))]
         if expr.is_Integer:
-            return self._packed(self._long_integer(int(expr)))
+            return self._long_integer(int(expr))
         if expr.is_Add:
-            return self._packed(self._terms(expr, self.room - _INDENT))
-        if is_product(expr) and not _is_fraction(expr):
-            return self._product_lines(expr)
-        return [self.setter.box(self._shrunk(expr, self.room - 3, whole=False)).tex]
+            return self._terms(expr, room)
+        if self._is_fraction(expr):
+            return [Piece(self.setter.box(self._over(expr, room)))]
+        if is_product(expr):
+            return self._factors(split_product(expr), room)
+        if expr.is_Pow and expr.base.is_Add and expr.exp.is_Integer:
+            power = raised(self.setter.box(expr.exp, "script"))
+            return wrapped(NOTHING, self._opened(expr.base, room - power.width), power)
+        if isinstance(expr, sympy.Integral | sympy.Sum):
+            before, after = self.setter.operator_ends(expr)
+            return wrapped(before, self._factor(expr.function, room - before.width - after.width), after)
+        return [Piece(self.setter.box(self._shrunk(expr, room)))]
 
-    def _terms(self, total: Expr, room: float) -> list[Box]:
-        boxes = []
-        for index, term in enumerate(ordered_terms(total)):
+    def _terms(self, total: Expr, room: float) -> list[Piece]:
+        found: list[Piece] = []
+        after_long = False
+        for term in ordered_terms(total):
+            negative = is_negative(term)
             body = unsigned(term)
-            short = self._shrunk(body, room - OPERATOR - (19 if body.is_Add else 0))
-            signed = term if short is body else short if body is term else _times(sympy.S.NegativeOne, short)
-            boxes.append(self.setter.term(signed, index == 0))
-        return boxes
+            fits = self.setter.factor(body, "display", True).width + _MINUS.width * (not found) <= room
+            own = indented(self._factor(body, room if fits else room - INDENT))
+            if found:
+                sign = Box(" - " if negative else " + ", OPERATOR)
+                orphan = len(found) == 1 and found[0].box.width < _WORTH_A_NAME
+                found += led(own, sign, sign, fresh=after_long or (len(own) > 1 and not orphan))
+            else:
+                found = wrapped(_MINUS if negative else NOTHING, own, NOTHING)
+            after_long = len(own) > 1
+        return found
 
-    def _product_lines(self, expr: Expr) -> list[str]:
-        product = split_product(expr)
-        room = self.room - _INDENT - OPERATOR
-        sign = [Box("-", 7.8)] * product.negative
-        wide = [factor for factor in product.above if self._width(factor) + 19 > room]
-        if len(wide) == 1 and wide[0].is_Add:
-            others = _times(
-                product.coefficient, *(factor for factor in product.above if factor is not wide[0])
-            )
-            if (
-                self._width(others) < room / 2
-            ):  # a short factor, then one bracket that runs over several lines
-                terms = self._terms(wide[0], room)
-                size = "bigg" if any(box.tall for box in terms) else "Big"
-                front = self.setter.term(others, True) if others != 1 else Box("", 0)
-                if others.is_Add:
-                    front = Box(r"\left(", 10) + self.setter.box(others) + Box(r"\right)", 10)
-                opening = (sign[0] + front if sign else front) + Box(rf" \{size}l[", 6)
-                terms[-1] += Box(rf"\{size}r]", 6)
-                if opening.width + terms[0].width <= self.room - 3:
-                    return self._packed([opening + terms[0], *terms[1:]])
-                return [
-                    opening.tex.rpartition(" ")[0],
-                    *self._packed([Box(rf"\times \{size}l[", _INDENT + 18) + terms[0], *terms[1:]]),
-                ]
-        factors = [self._shrunk(factor, room - 19) for factor in (product.coefficient, *product.above)]
-        boxes = [self.setter.factor(factor, "display", False) for factor in factors if factor != 1]
-        lines: list[list[Box]] = [[]]
-        for box in boxes:
-            if lines[-1] and beside([*lines[-1], box]).width > room:
-                lines.append([])
-            lines[-1].append(box)
-        texts = [beside(line).tex for line in lines]
-        return ["-" * product.negative + texts[0], *(rf"\times {text}" for text in texts[1:])]
+    def _factor(self, expr: Expr, room: float, last: bool = True) -> list[Piece]:
+        """Like `_pieces`, in the brackets that a factor needs."""
+        if (box := self.setter.factor(expr, "display", last)).width <= room:
+            return [Piece(box)]
+        open_ended = isinstance(expr, sympy.Sum) and not last
+        if not (expr.is_Add or expr.is_Integer or open_ended or is_negative(expr)):
+            return self._pieces(expr, room)
+        if room - _BRACKETS - INDENT < _TIGHTEST:
+            return [Piece(self.setter.box(self._name(expr)))]
+        return in_brackets(self._pieces(expr, room - _BRACKETS - INDENT))
 
-    def _long_integer(self, number: int) -> list[Box]:
-        digits, size = integer_text(abs(number)), max(5, int(self.room - 70) // 5)
-        boxes = []
+    def _opened(self, total: Expr, room: float) -> list[Piece]:
+        return in_brackets(self._terms(total, room - _BRACKETS - INDENT))
+
+    def _factors(self, product: Product, room: float) -> list[Piece]:
+        front, after = self.setter.detached(product)
+        room -= _MINUS.width * product.negative
+        number = _expression(replace(front, negative=False))
+        factors = [number] * (number != 1) + list(after)
+        sums = [factor for factor in factors if factor.is_Add]
+        if (
+            len(sums) == 1
+            and not any(is_increment(factor.as_base_exp()[0]) for factor in factors)
+            and self._width(sums[0]) > room / 2
+            and sum(map(self._width, factors)) - self._width(sums[0]) < room / 2
+        ):  # short factors in front, then one bracket that runs over several lines
+            factors = [*(factor for factor in factors if factor is not sums[0]), sums[0]]
+            chains = [self._factor(factor, room, False) for factor in factors[:-1]]
+            chains.append(self._opened(sums[0], room))
+        else:
+            chains = [self._factor(factor, room, factor is factors[-1]) for factor in factors]
+        found = chains[0]
+        for chain in chains[1:]:
+            glue = joint(found[-1].box, chain[0].box)
+            both = found[-1].box + glue + chain[0].box
+            # A bracket over several lines stays with the factors that multiply it.
+            if (len(chain) > 1 or found[-1].inside) and both.width <= room:
+                found += [replace(found.pop(), box=both), *chain[1:]]
+            else:
+                found += led(chain, glue, TIMES)
+        return wrapped(_MINUS if product.negative else NOTHING, found, NOTHING)
+
+    def _long_integer(self, number: int) -> list[Piece]:
+        digits, size = integer_text(abs(number)), max(5, int(self.room - 100) // 5)
+        sign = Box(" - " if number < 0 else " + ", OPERATOR)
+        pieces = []
         for start in range(0, len(digits), size):
             chunk, rest = digits[start : start + size].lstrip("0"), len(digits) - start - size
-            sign = " - " if number < 0 else " + " if boxes else ""
             if chunk:
-                boxes.append(
-                    Box(sign, OPERATOR) + self.setter.number(f"{chunk}e{rest}" if rest > 0 else chunk)
-                )
-        return boxes
+                pieces.append(Piece(self.setter.number(f"{chunk}e{rest}" if rest > 0 else chunk), sign, sign))
+        return wrapped(_MINUS if number < 0 else NOTHING, led(pieces, NOTHING, NOTHING), NOTHING)
 
-    def _packed(self, boxes: list[Box]) -> list[str]:
-        lines = [boxes[0]]
-        for box in boxes[1:]:
-            if lines[-1].width + box.width > self.room - (_INDENT if len(lines) > 1 else 3):
-                lines.append(box)
-            else:
-                lines[-1] += box
-        return [line.tex for line in lines]
-
-    def _shrunk(self, expr: Expr, room: float, whole: bool = True) -> Expr:
-        """`expr` with names for its widest parts, until it fits. `whole` allows a name for all of it."""
+    def _shrunk(self, expr: Expr, room: float) -> Expr:
+        """A power or a function with names for its widest parts, until it fits."""
         while self._width(expr) > room:
-            parts = [part for part in _outermost(expr) if self._width(part) > _WORTH_A_NAME]
-            many = len(expr.args) > 6 and (expr.is_Add or expr.is_Mul)
-            if whole and (many or not parts or expr.is_Add):
-                return self._name(expr) if not expr.is_Symbol else expr
-            if many or not parts:
-                return self._halves(expr)
-            widest = max(parts, key=self._width)
-            expr = _rebuilt(expr, lambda part: self._name(part) if part == widest else None)  # noqa: B023
+            wide = [part for part in parts.outermost(expr) if self._width(part) > _WORTH_A_NAME]
+            if not wide:
+                break
+            expr = self._named(expr, [max(wide, key=self._width)])
         return expr
 
-    def _halves(self, expr: Expr) -> Expr:
-        """A fraction of many small factors, with one name above the line and one below."""
-        if not _is_fraction(expr):
+    def _over(self, expr: Expr, room: float, letters: tuple[str | None, ...] = (None, None)) -> Expr:
+        """A fraction with a name for each side that is too wide."""
+        if self._width(expr) <= room:
             return expr
-        product = split_product(expr)
-        number = product.coefficient
-        top = _times(sympy.Integer(number.p * (-1 if product.negative else 1)), *product.above)
-        bottom = _times(sympy.Integer(number.q), *product.below)
-        top, bottom = (self._shrunk(side, self.room - 14) for side in (top, bottom))
-        return _times(top, sympy.Pow(bottom, -1, evaluate=False))
+        product, sides = split_product(expr), []
+        room -= 4 + _MINUS.width * product.negative
+        for number, factors, letter in zip(
+            product.coefficient.as_numer_denom(), (product.above, product.below), letters, strict=True
+        ):
+            side = _expression(Product(False, number, factors, ()))
+            fits = self.setter.box(side, "nested").width <= room or side.is_Symbol
+            sides.append(side if fits else self._name(side, letter))
+        below = [factor for factor in sympy.Mul.make_args(sides[1]) if factor != 1]
+        return _expression(Product(product.negative, sympy.S.One, (sides[0],), tuple(below)))
 
 
-def _times(*factors: Expr) -> Expr:
-    flat = [part for factor in factors for part in sympy.Mul.make_args(factor) if part != 1]
-    numbers = [part for part in flat if part.is_Rational]
-    rest = [sympy.Mul(*numbers)] * bool(numbers) + [part for part in flat if not part.is_Rational]
-    return sympy.Mul(*rest, evaluate=False)
+def _expression(product: Product) -> Expr:
+    """The product as an expression, with nothing multiplied out."""
+    below = [factor**-1 if factor.is_Rational else _reciprocal(factor) for factor in product.below]
+    flat = [part for factor in (*product.above, *below) for part in sympy.Mul.make_args(factor)]
+    number = sympy.Mul(product.coefficient, (-1) ** product.negative, *(x for x in flat if x.is_Rational))
+    return sympy.Mul(*[number] * (number != 1), *(x for x in flat if not x.is_Rational), evaluate=False)
 
 
-def _is_fraction(expr: Expr) -> bool:
-    if not (expr.is_Rational or is_product(expr)):
-        return False
-    product = split_product(expr)
-    return bool(product.below) or product.coefficient.q > 1
+def _reciprocal(factor: Expr) -> Expr:
+    base, exponent = factor.args if factor.is_Pow and factor.exp.is_Rational else (factor, 1)
+    return sympy.Pow(base, -exponent, evaluate=False)
 
 
-def _children(expr: Expr) -> tuple[Expr, ...]:
-    if isinstance(expr, sympy.Integral | sympy.Sum | sympy.Product | sympy.Lambda):
-        return (expr.expr if isinstance(expr, sympy.Lambda) else expr.function,)
-    return () if isinstance(expr, Held | Sweep) else tuple(expr.args)
-
-
-def _nameable(expr: Expr) -> bool:
-    """A reciprocal or a negative term is not written as such, so it cannot take a name."""
-    reciprocal = expr.is_Pow and is_product(expr)
-    return bool(expr.args) and not (
-        reciprocal or isinstance(expr, sympy.Lambda) or unsigned(expr) is not expr
-    )
-
-
-def _outermost(expr: Expr) -> Iterator[Expr]:
-    for child in _children(expr):
-        if _nameable(child):
-            yield child
-        else:
-            yield from _outermost(child)
-
-
-def _rebuilt(expr: Expr, replace: Callable[[Expr], Expr | None]) -> Expr:
-    """`expr` with some of its parts replaced, and nothing multiplied out."""
-    children = _children(expr)
-    new = [_rebuilt(child, replace) if (other := replace(child)) is None else other for child in children]
-    if all(a is b for a, b in zip(children, new, strict=True)):
-        return expr
-    if isinstance(expr, sympy.Lambda):
-        return sympy.Lambda(expr.variables, new[0])
-    if len(children) != len(expr.args):
-        return expr.func(new[0], *expr.args[1:])
-    return expr.func(*new, evaluate=False)
-
-
-def _last_share(expr: Expr) -> str | None:
-    """1 - Delta_1 - Delta_2 is what a paper calls Delta_3."""
-    shares = expr.free_symbols
-    stem = next(iter(shares)).name.rpartition("_")[0] if expr.is_Add and shares else ""
-    numbered = [sympy.Symbol(f"{stem}_{index + 1}") for index in range(len(shares))]
-    return f"{stem}_{len(shares) + 1}" if stem and expr == 1 - sympy.Add(*numbered) else None
-
-
-def _number_in(tex: str) -> tuple[bool, int]:
-    return tex.startswith("\\"), int("".join(filter(str.isdigit, tex)) or 0)
+def _in_reading_order(blocks: list[tuple[Box, list[str]]]) -> list[tuple[Box, list[str]]]:
+    """Each definition in the order of its name's first use, but a remaining share after the others."""
+    ordered, waiting = blocks[:1], blocks[1:]
+    for _, lines in ordered:  # it grows
+        text = "".join(lines)
+        used = [block for block in waiting if block[0].tex in text]
+        ordered += sorted(used, key=lambda b: (b[0].tex.startswith("\\"), text.index(b[0].tex)))
+        waiting = [block for block in waiting if block[0].tex not in text]
+    return ordered + waiting

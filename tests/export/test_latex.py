@@ -1,0 +1,158 @@
+"""LaTeX: its notation, and that real typesetters accept it and find room for it."""
+
+import json
+import random
+import re
+
+import pytest
+import sympy
+from export import gallery
+from programs import pdflatex, program, run
+
+import symrel as sr
+from symrel.export.latex.document import conditions_paragraph, document
+
+WIDTHS = {None: "345pt", "8.5cm": "8.5cm"}
+WEIBULL = sr.Weibull(scale="a", shape="b")
+
+
+def test_two_of_three_has_rising_powers():
+    assert sr.reliability(sr.k_of_n(2, "a", "b", "c").given("p")).latex() == "3 p^{2} - 2 p^{3}"
+
+
+def test_the_notation_of_the_field():
+    part = sr.series("x").given(WEIBULL)
+    assert sr.mttf(part).latex() == r"a\,\Gamma(1 + 1/b)"
+    assert sr.reliability(part).latex() == "e^{-(t/a)^{b}}"
+    assert sr.quality_gain(sr.series("x"), "dP").latex() == r"\Delta P"
+    assert sr.reliability(sr.series("x").given("Delta_1")).latex() == r"\Delta_{1}"
+    assert sr.reliability(sr.series("pump")).latex() == r"p_{\mathrm{pump}}"
+
+
+def test_exponentials_share_one_exponent():
+    rates = {"x": sr.Exponential(rate="lambda_1"), "y": sr.Exponential(rate="lambda_2")}
+    assert sr.reliability(sr.series("x", "y").given(rates)).latex() == r"e^{-(\lambda_{1} + \lambda_{2}) t}"
+
+
+def test_ivanovs_gain_for_three_groups_is_one_fraction():
+    first, *rest = (
+        sr.selection_gain(sr.series("x", "y").given(gallery.lot(3))).latex(r"\psi").split("\n")[1:-1]
+    )
+    assert re.sub(r"[ {}]|\\Delta", "", first) == (
+        r"\psi&=\frac_1a_1+_2a_2+_3a_3_1^2a_1+_2^2a_2+_3^2a_3+2_1_2c_12+2_1_3c_13+2_2_3c_23,\\"
+    )
+    assert len(rest) == 4 and rest[-1] == r"\Delta_{3} &= 1 - \Delta_{1} - \Delta_{2}"
+
+
+@pytest.mark.parametrize(
+    ("name", "latex"),
+    [
+        ("_x", r"p_{\_\mathrm{x}}"),
+        ("50%", r"p_{50\%}"),
+        ("A&B", r"p_{\mathrm{A}\&\mathrm{B}}"),
+        ("lowbar", r"p_{\mathrm{lowbar}}"),
+        ("<b>", r"p_{{<}\mathrm{b}{>}}"),
+        ("=1+1", r"p_{{=}1{+}1}"),
+        (r"\input", r"p_{{\backslash}\mathrm{input}}"),
+    ],
+)
+def test_a_name_is_literal_text(name, latex):
+    assert sr.reliability(sr.series(name)).latex() == latex
+
+
+def test_a_subtracted_sum_keeps_its_meaning_across_lines():
+    ys = sympy.symbols("y_1:41")
+    x, w = sympy.symbols("x w")
+    formula = sr.reliability(sr.series("c").given(x - w * sum(ys)))
+    text = formula.latex(width="6cm")
+    assert text.count(r"\\") > 2
+    assert sr.check(text, formula).holds
+    assert not sr.check(re.sub(r"\\big[lr][()]", "", text), formula).holds
+
+
+def test_conditions_are_chained_and_symbols_in_sentences_are_italic():
+    formula = sr.reliability(sr.series("a", "x").given("p").common_load("r"))
+    assert r"$0 \le p \le 1$, $0 \le r < 1$." in conditions_paragraph(formula.conditions, False)
+    assert "The reliability of $a$, $x$." in formula.steps.latex()
+
+
+@pytest.mark.parametrize("width", [0, "wide", "-3cm", "8.5 furlongs"])
+def test_a_bad_width_is_refused(width):
+    with pytest.raises(sr.ModelError, match="width"):
+        sr.reliability(sr.series("x")).latex(width=width)
+
+
+@pytest.fixture(scope="module")
+def formulas():
+    return gallery.formulas()
+
+
+def compile_in_column(blocks, width, folder):
+    # One long page for each block, since an `aligned` cannot break across pages.
+    preamble = rf"\setlength{{\textwidth}}{{{WIDTHS[width]}}}\setlength{{\textheight}}{{15000pt}}"
+    pdflatex(document("\n\\clearpage\n".join(blocks), preamble), folder)
+
+
+@pytest.mark.parametrize("width", WIDTHS)
+def test_the_gallery_fits_the_column(formulas, width, tmp_path):
+    compile_in_column([rf"\[ {f.latex(lhs, width)} \]" for _, lhs, f in formulas], width, tmp_path)
+
+
+@pytest.mark.parametrize("width", WIDTHS)
+def test_derivations_fit_the_column(formulas, width, tmp_path):
+    blocks = [f.steps.latex(width) + conditions_paragraph(f.conditions, False) for *_, f in formulas]
+    compile_in_column(blocks, width, tmp_path)
+
+
+@pytest.mark.parametrize("width", WIDTHS)
+def test_the_gallery_reads_back_as_the_same_formulas(formulas, width):
+    for title, _, formula in formulas:
+        gallery.assert_reads_back(formula, formula.latex("X", width), title)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("width", WIDTHS)
+def test_random_formulas_fit_and_read_back(width, tmp_path):
+    blocks = []
+    for seed in range(12):
+        for formula in gallery.random_formulas(random.Random(seed)):
+            blocks.append(rf"\[ {formula.latex('X', width)} \]")
+            gallery.assert_reads_back(formula, blocks[-1], seed)
+    compile_in_column(blocks, width, tmp_path)
+
+
+RENDER = """
+const katex = require("katex");
+const {mathjax} = require("mathjax-full/js/mathjax.js");
+const {TeX} = require("mathjax-full/js/input/tex.js");
+const {SVG} = require("mathjax-full/js/output/svg.js");
+const {liteAdaptor} = require("mathjax-full/js/adaptors/liteAdaptor.js");
+require("mathjax-full/js/handlers/html.js").RegisterHTMLHandler(liteAdaptor());
+require("mathjax-full/js/input/tex/ams/AmsConfiguration.js");
+const tex = new TeX({packages: ["base", "ams"], formatError: (_, error) => { throw error; }});
+const page = mathjax.document("", {InputJax: tex, OutputJax: new SVG()});
+const renderers = {
+  katex: text => katex.renderToString(text, {displayMode: true, strict: "error"}),
+  mathjax: text => page.convert(text, {display: true}),
+};
+const faults = [];
+require("./formulas.json").forEach((text, index) => {
+  for (const [name, render] of Object.entries(renderers))
+    try { render(text); } catch (error) { faults.push([index, name, error.message]); }
+});
+console.log(JSON.stringify(faults));
+"""
+
+
+@pytest.mark.long
+def test_katex_and_mathjax_render_the_gallery(formulas, tmp_path):
+    texts = [r"\frac{1}{"]  # both must object to this one, and to no other
+    for _, lhs, formula in formulas:
+        texts += [formula.latex(lhs), formula.latex(lhs, "8.5cm"), formula._repr_latex_()[1:-1]]
+        texts += re.findall(r"^    \$\$(.*)\$\$$", formula.steps.markdown(), re.MULTILINE)
+    (tmp_path / "formulas.json").write_text(json.dumps(texts))
+    (tmp_path / "render.js").write_text(RENDER)
+    options = "--no-audit", "--no-fund", "--ignore-scripts", "--prefix", tmp_path
+    run(program("npm"), "install", *options, "katex@0.16", "mathjax-full@3", cwd=tmp_path)
+    faults = json.loads(run(program("node"), "render.js", cwd=tmp_path))
+    assert [fault[:2] for fault in faults] == [[0, "katex"], [0, "mathjax"]], faults
