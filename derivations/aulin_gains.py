@@ -34,8 +34,10 @@ def derive() -> Paper:
         "Aulin: the gain from better parts and from duplicates",
         "V. Aulin and A. Hrynkiv, on the qualitative and quantitative gain in reliability of the electronic "
         "systems of transport machines.",
-        r"$P_c$ is the reliability of a system of $m$ elements, $Q_i = 1 - P_i$, and $S$ is a set of elements. "
-        r"Derived formulas write $h$ for $P_c$ and $p_i$ for $P_i$. The bridge has the paths ad, be, ace, bcd.",
+        r"$P_c$ is the reliability of a system of $m$ elements, $Q_i = 1 - P_i$, "
+        r"and $S$ is a set of elements. "
+        r"Derived formulas write $h$ for $P_c$ and $p_i$ for $P_i$. The bridge has the paths ad, be, ace, "
+        r"bcd.",
     )
     one_element(paper)
     series_from_one_half(paper)
@@ -158,7 +160,8 @@ def identical_elements(paper: Paper) -> None:
         "quality gain, identical elements",
         *cases,
         general=(
-            rf"{GAIN} = \sum_{{j=1}}^{{m}} C_m^j \, \frac{{\partial^j P_c}}{{\partial P_i \cdots \partial P_k}}"
+            rf"{GAIN} = \sum_{{j=1}}^{{m}} C_m^j \, "
+            rf"\frac{{\partial^j P_c}}{{\partial P_i \cdots \partial P_k}}"
             r" (\Delta P)^j",
             rf"{GAIN} = \sum_{{j=1}}^{{m}} \frac{{1}}{{j!}} \frac{{\mathrm{{d}}^j P_c}}{{\mathrm{{d}}P^j}}"
             r" (\Delta P)^j",
@@ -218,7 +221,8 @@ def the_split(paper: Paper) -> None:
     ]
     text = (
         "The paper ends by splitting a reliability into its initial value, a quality gain and a redundancy "
-        "gain. The sum is exact if the redundancy gain is taken at the improved reliabilities; that is proved "
+        "gain. The sum is exact if the redundancy gain is taken at the improved reliabilities; "
+        "that is proved "
         "here for the bridge. The table gives the bridge's gains from $P = 0.8$, order by order."
     )
     heading = ("Order", "Improved to 0.9", "All duplicated")

@@ -116,7 +116,8 @@ def caveat(paper: Paper) -> None:
     ]
     text = (
         "This is no typo. The formula for a pair is exact when $r$ is the correlation of the two events of "
-        r"survival. But the $r$ that comes from $\sigma_R/\sigma_N$ is the correlation of the safety margins, "
+        r"survival. But the $r$ that comes from $\sigma_R/\sigma_N$ is the "
+        r"correlation of the safety margins, "
         "which is larger, and the rule uses it again at each doubling. So here the rule errs on the unsafe "
         f"side: {COUNT} elements reach $R_c = {TARGET}$ only at "
         f"$R_e = {needed(exact.subs(r=CORRELATION, n=COUNT))}$. The table gives $R_c$ at $R_e = {ELEMENT}$ "

@@ -15,7 +15,7 @@ from symrel.formats.definitions import Definitions, cycle_message
 from symrel.formats.fault_gates import all_fail, any_fails, some_fail, tree_system
 from symrel.formats.source import Source
 from symrel.model.laws import Exponential, FailsWith, Gamma, Law, Lognormal, Weibull
-from symrel.model.structure import Node
+from symrel.model.structure import Node, all_of, at_least
 from symrel.model.system import System
 
 _TOKEN = re.compile(
@@ -59,7 +59,12 @@ def read_galileo(source: Source, top: str | None) -> System:
         raise source.error(unknown("top event", chosen, tree.elements), line)
     kinds = {type(law) for law in tree.laws.values()}
     notes = [note for kind, note in _NOTES.items() if kind in kinds]
-    return tree_system(tree.node(chosen), tree.laws, notes, tree.door.notation)
+    structure = tree.node(chosen)
+    if top is None and (idle := tree.unused_events(chosen)):
+        # They stay components, as in Storm, so that they have an importance too.
+        structure = all_of([structure, at_least(0, idle)])
+        notes.append(f"no gate uses {listing(idle)}, which therefore has no effect")
+    return tree_system(structure, tree.laws, notes, tree.door.notation)
 
 
 def _statements(source: Source) -> Iterator[_Statement]:
@@ -97,6 +102,11 @@ class _Tree:
         for statement in _statements(source):
             with source.at(statement.line):
                 self._declare(statement)
+
+    def unused_events(self, top: str) -> list[str]:
+        gates = (statement for name, statement in self.elements.items() if name not in self.laws)
+        used = {top, *(_name(word) for gate in gates for word in gate.words[2:])}
+        return [name for name in self.laws if name not in used]
 
     def _declare(self, statement: _Statement) -> None:
         head, *rest = statement.words

@@ -263,10 +263,9 @@ class NumericOracle(Oracle):
                 return self.moment(1) / NumericOracle(at_random, self.structure).moment(1)
             case "life":
                 level, margin = real(self.query.values[0]), mp.mpf(10) ** -26
-                if self.hint and self.works(self.hint * (1 - margin)) > level >= self.works(
-                    self.hint * (1 + margin)
-                ):
-                    return self.hint
+                hint = max(self.hint or 0, 0)
+                if hint and self.works(hint * (1 - margin)) > level >= self.works(hint * (1 + margin)):
+                    return hint
                 return reference.falling_to(self.works, level, 110)
         return self._causes_the_failure()
 

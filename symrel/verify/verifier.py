@@ -131,7 +131,8 @@ def _exactly(delivered: Delivered, points: Sequence[Point]) -> Verdict:
         return Verdict(
             True,
             "numeric",
-            f"it agrees with the definition to {digits} digits for {len(points)} concrete size{'s' * (len(points) > 1)}",
+            f"it agrees with the definition to {digits} digits for {len(points)} concrete "
+            f"size{'s' * (len(points) > 1)}",
         )
     how = (
         f"all {2 ** len(query.system.components):,} states"

@@ -1,0 +1,119 @@
+"""The verifier must refute a result with one wrong coefficient, sign or exponent, for every quantity."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import brute
+import networkx as nx
+import pytest
+import sympy
+
+import symrel as sr
+from symrel.verify.counting import verify_minimal_sets, verify_survival_signature
+
+VOTER = sr.k_of_n(2, "a", "b", "c")
+UNEVEN = sr.parse("(a & b) | (c & d)")
+WEIBULL = VOTER.given(sr.Weibull(scale="s", shape="k"))
+RATES = sr.parse("a & (b | c)").given({name: sr.Exponential(rate=f"r_{name}") for name in "abc"})
+LOT = sr.Mixture([sr.Exponential(rate="u"), sr.Exponential(rate="v")], weights=["w"])
+MEASURES = ("birnbaum", "improvement", "criticality", "diagnosis", "fussell_vesely", "raw", "rrw")
+QUANTITIES = {
+    "reliability": lambda: sr.reliability(VOTER),
+    "unreliability": lambda: sr.unreliability(WEIBULL),
+    "density": lambda: sr.density(WEIBULL),
+    "hazard": lambda: sr.hazard(WEIBULL),
+    "mttf": lambda: sr.mttf(WEIBULL),
+    "moment": lambda: sr.moment(RATES, 3),
+    "variance": lambda: sr.variance(RATES),
+    "life": lambda: sr.life(sr.series("a", "b").given(sr.Weibull(scale="s", shape="k"))),
+    "derivative": lambda: sr.derivative(VOTER, "a"),
+    "quality_gain": lambda: sr.quality_gain(VOTER.given("p"), "d"),
+    "quality_gain by order": lambda: sr.quality_gain(VOTER, order=2),
+    "redundancy_gain": lambda: sr.redundancy_gain(VOTER),
+    "selection_gain": lambda: sr.selection_gain(sr.series("a", "b").given(LOT)),
+    "common_load": lambda: sr.reliability(sr.series("a", "b").given("p").common_load("r")),
+    "doubling_reliability": lambda: sr.doubling_reliability("p", "r"),
+    "doubling_requirement": lambda: sr.doubling_requirement("p", "r"),
+    "load_correlation": lambda: sr.load_correlation(strength_sd="u", load_sd="v"),
+    "any n": lambda: sr.reliability(sr.identical("n", k="k").given("p")),
+    "barlow_proschan": lambda: sr.importance(RATES, "barlow_proschan")["a"],
+    "structural": lambda: sr.importance(UNEVEN, "structural")["a"],
+    **{measure: lambda m=measure: sr.importance(UNEVEN, m)["a"] for measure in MEASURES},
+}
+
+
+def change_first(expr, wanted, change):
+    """Inside the expression where it has such a part; or else the whole of it."""
+    part = next((part for part in sympy.preorder_traversal(expr) if wanted(part)), None)
+    return expr.xreplace({part: change(part)}) if part is not None else None
+
+
+def coefficient(expr):
+    more = sympy.Rational(1_000_001, 1_000_000)
+    return change_first(expr, lambda x: x.is_Add, lambda x: x - x.args[-1] * (1 - more)) or more * expr
+
+
+def sign(expr):
+    return change_first(expr, lambda x: x.is_Add, lambda x: x - 2 * x.args[-1]) or -expr
+
+
+def exponent(expr):
+    return change_first(expr, lambda x: x.is_Pow and x.free_symbols, lambda x: x * x.base) or expr**2
+
+
+def corrupted(formula, fault):
+    program = formula._program
+    wrong = replace(program, result=fault(program.result))
+    kind = type("Corrupted", (type(formula._derivation),), {"program": lambda self: wrong})
+    return sr.Formula(kind(formula._query))
+
+
+@pytest.mark.parametrize("name", QUANTITIES)
+def test_the_result_holds_and_each_corruption_is_refuted(name):
+    formula = QUANTITIES[name]()
+    assert formula.verify().holds
+    for fault in (coefficient, sign, exponent):
+        verdict = corrupted(formula, fault).verify()
+        assert not verdict.holds, fault.__name__
+        assert float(verdict.counterexample.correct) == pytest.approx(
+            float(formula.subs(verdict.counterexample))
+        )
+
+
+def test_a_wrong_numeric_function_is_refuted():
+    formula = sr.reliability(VOTER)
+    kind = type("Corrupted", (type(formula._derivation),), {"value": lambda self, lower: lower(sympy.S.Half)})
+    assert "numeric function" in sr.Formula(kind(formula._query)).verify().detail
+
+
+def test_a_large_system_is_sampled_and_still_refuted():
+    formula = sr.reliability(sr.network(nx.grid_2d_graph(5, 5), [(0, 0), (4, 4)]).given("p"))
+    verdict = formula.verify()
+    assert (verdict.holds, verdict.method) == (True, "sampled")
+    for fault in (coefficient, sign, exponent):
+        assert not corrupted(formula, fault).verify().holds
+
+
+def test_the_method_claims_no_more_than_was_done():
+    assert sr.reliability(VOTER).verify().method == "proof"
+    assert sr.mttf(WEIBULL).verify().method == "proof"
+    assert sr.mttf(VOTER.given(sr.Lognormal(mu=0, sigma=1))).verify().method == "numeric"
+
+
+@pytest.mark.parametrize("cuts", [False, True])
+def test_wrong_minimal_sets_are_refuted(cuts):
+    shape = (1, (2, "a", "b"), (2, "c", "d"))
+    sets = list((brute.min_cuts if cuts else brute.min_paths)(shape, "abcd"))
+    assert verify_minimal_sets(UNEVEN, sets, len(sets), cuts)
+    assert not verify_minimal_sets(UNEVEN, sets[1:], len(sets) - 1, cuts)
+    for wrong in ("a", "abc"):
+        assert not verify_minimal_sets(UNEVEN, [frozenset(wrong), *sets[1:]], len(sets), cuts)
+
+
+@pytest.mark.parametrize("size", [5, 30])
+def test_a_wrong_signature_is_refuted(size):
+    names = sr.units("x", size)
+    system = sr.series(names[0], sr.parallel(*names[1:]))
+    table = {(up,): Fraction(up * (up > 1), size) for up in range(size + 1)}
+    assert verify_survival_signature(system, [names], table)
+    assert not verify_survival_signature(system, [names], table | {(size // 2,): Fraction(3, 5)})
