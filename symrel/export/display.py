@@ -26,7 +26,6 @@ from symrel.export.text import program_text
 
 K = TypeVar("K")
 V = TypeVar("V")
-Piece = tuple[str, float]  # LaTeX, and roughly its width in points
 _SCREEN = 430.0  # points; Jupyter sets them in about 760 pixels
 _KEY_COLUMN = 70.0
 _MOST_ROWS = 12
@@ -123,7 +122,7 @@ def rounded_text(number: float, digits: int = 6) -> str:
 
 def html_text(text: str) -> str:
     """Text that HTML leaves alone. Typesetters skip <code>, so a name with $ in it stays text too."""
-    style = "font:inherit;color:inherit;background:none;padding:0;white-space:pre-wrap"
+    style = "font-family:inherit;background:none;padding:0;white-space:pre-wrap"
     return f'<code style="{style}">{html.escape(text)}</code>'
 
 
@@ -147,58 +146,7 @@ def html_table(rows: Iterable[Sequence[str]], heading: Sequence[str] = ()) -> st
 
 
 def html_math(tex: str) -> str:
-    """A display of a claim. Its writer's order is kept, so a long one is broken inside its own brackets."""
-    return f"<div>$${html.escape(_fitted(tex), quote=False)}$$</div>" if tex else ""
-
-
-def _fitted(tex: str) -> str:
-    groups: list[list[Piece]] = [[]]
-    for token in re.findall(r"\\(?:left|right)(?:\\.|[^A-Za-z])|\\[A-Za-z]+|\\.|.", tex):
-        if token == "{" or token.startswith(r"\left"):
-            groups.append([(token, 0)])
-        elif (token == "}" or token.startswith(r"\right")) and len(groups) > 1:
-            (opening, _), *inside = groups.pop()
-            body, width = _in_rows(inside, max(_SCREEN - 20 * len(groups), _SCREEN / 2))
-            _append_group(groups[-1], opening + body + token, width + 12 * (token != "}"))
-        else:
-            groups[-1].append((token, _token_width(token)))
-    return _in_rows(groups[0], _SCREEN)[0] if len(groups) == 1 else tex
-
-
-def _token_width(token: str) -> float:
-    if token in (" ", "^", "_", r"\frac", r"\mathrm", r"\text"):
-        return 0
-    return {"+": 12.5, "-": 12.5, r"\,": 1.7}.get(token, 5.5 if len(token) == 1 else 7.5)
-
-
-def _append_group(pieces: list[Piece], tex: str, width: float) -> None:
-    if len(pieces) > 1 and pieces[-2][0] == r"\frac":  # a denominator stands below its numerator
-        width = max(width - pieces[-1][1], 0) + 4
-    pieces.append((tex, width * (0.75 if pieces and pieces[-1][0] in ("^", "_") else 1)))
-
-
-def _in_rows(pieces: list[Piece], room: float) -> Piece:
-    """The pieces in rows that start at a sign, or at a bracket where one term is too wide."""
-    rows: list[Piece] = []
-    for term in _split(pieces, r" [-+]"):
-        wide = sum(width for _, width in term) > room
-        for index, part in enumerate(_split(term, r"\\,\\(left|boxed)") if wide else [term]):
-            tex, width = "".join(tex for tex, _ in part), sum(width for _, width in part)
-            if rows and rows[-1][1] + width <= room:
-                rows[-1] = rows[-1][0] + tex, rows[-1][1] + width
-            else:
-                rows.append((r"\times" * (index > 0) + tex, width))
-    return rows[0] if len(rows) == 1 else (_aligned(f"&{tex}" for tex, _ in rows), max(w for _, w in rows))
-
-
-def _split(pieces: list[Piece], before: str) -> list[list[Piece]]:
-    """Runs of pieces; a new one starts where two neighbours match the pattern."""
-    runs: list[list[Piece]] = [[]]
-    for piece, following in zip(pieces, [*pieces[1:], ("", 0)], strict=False):
-        if runs[-1] and re.match(before, piece[0] + following[0]):
-            runs.append([])
-        runs[-1].append(piece)
-    return runs
+    return f"<div>$${html.escape(tex, quote=False)}$$</div>" if tex else ""
 
 
 def _markdown(text: str) -> str:
