@@ -136,6 +136,11 @@ def test_no_value_is_added_to_a_plain_number_or_to_a_formula_with_parameters():
     assert "approx" not in VOTER._repr_latex_()
 
 
+def test_showing_a_formula_does_not_wait_for_a_long_sum():
+    tex = sr.mttf(sr.identical(300, k=100).given(sr.Gamma(shape=2, scale=1)))._repr_latex_()
+    assert r"\sum" in tex and "approx" not in tex
+
+
 def test_a_table_does_not_round_a_risk_away():
     table = sr.importance(sr.series("a", "b").given({"a": 0.123456789, "b": 0.99999998765}))
     assert repr(table).split()[2:] == ["a", "0.999999988", "b", "0.123457"]

@@ -100,7 +100,9 @@ def abridged_latex(program: Program, decimal: bool, lhs: str | None) -> str:
 
 def _value_latex(program: Program) -> str | None:
     """None where the value is plain to see, or would take long."""
-    if program.result.is_Number or _beginning(program)[1] or program.names or program.has(Sweep):
+    if program.result.is_Number or _beginning(program)[1] or program.names:
+        return None
+    if program.has(Sweep, sympy.Sum, sympy.Product):
         return None
     if sum(len(expr.atoms(sympy.Integral, TimeAt)) for expr in program.expressions()) > 1:
         return None
