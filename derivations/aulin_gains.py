@@ -168,8 +168,9 @@ def identical_elements(paper: Paper) -> None:
         ),
         scope="symmetric structures",
         correction="in general, sum the derivatives of each order",
-        remark="This is no typo. The printed formula holds where all derivatives of one order are equal, as in "
-        "$k$-of-$n$. Elsewhere it depends on which derivative is taken: from 0.8 to 0.9, `a & (b | c)` gains "
+        remark="This is no typo. The printed formula holds where all derivatives of one order are equal, "
+        "as in $k$-of-$n$. Elsewhere it depends on which derivative is taken: from 0.8 to 0.9, "
+        "`a & (b | c)` gains "
         f"{figure(sr.quality_gain(uneven, 0.1))}, and the formula gives {first:.3f} with a, ab, abc and "
         f"{second:.3f} with b, bc, abc. In the general form, $P_c$ is a polynomial in the common $P$.",
     )
@@ -183,7 +184,8 @@ def one_duplicate(paper: Paper) -> None:
         "(8)",
         "gain of a duplicated element",
         case(link, r"\Delta P_\lambda", "P Q", where={"Q": "1 - P"}, function="aulin_8"),
-        remark=f"The parabola of figure 1 is highest at $P = {float(peak)}$, where it is {figure(link, P=peak)}.",
+        remark=f"The parabola of figure 1 is highest at $P = {float(peak)}$, "
+        f"where it is {figure(link, P=peak)}.",
     )
     where = {"xi": sr.derivative(BRIDGE, "c").expr, "P": "p_c", "Q": "1 - p_c"}
     gain = sr.redundancy_gain(BRIDGE, ["c"])

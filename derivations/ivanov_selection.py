@@ -34,7 +34,8 @@ PRINTED = {
     "7": r"\frac{\Delta + (1-\Delta) \frac{a_2}{a_1}}{\left[ \Delta^2"
     r"+ 2\Delta(1-\Delta) \left( \frac{2}{\left( \frac{a_1}{a_2} \right)^b + 1} \right)^{1/b}"
     r"+ (1-\Delta)^2 \frac{a_2}{a_1} \right]}",
-    "8": r"\Delta_1 \cdot e^{-\left(\frac{t}{a_1}\right)^b} + \Delta_2 \cdot e^{-\left(\frac{t}{a_2}\right)^b}"
+    "8": r"\Delta_1 \cdot e^{-\left(\frac{t}{a_1}\right)^b}"
+    r"+ \Delta_2 \cdot e^{-\left(\frac{t}{a_2}\right)^b}"
     r"+ (1-\Delta_1-\Delta_2) e^{-\left(\frac{t}{a_3}\right)^b}",
     "after 8": r"[\Delta_1 \cdot a_1 + \Delta_2 a_2 + (1-\Delta_1-\Delta_2) \cdot a_3]"
     r"\Gamma\left(1 + \frac{1}{b}\right)",
@@ -50,7 +51,8 @@ PRINTED = {
     r"+ 2\Delta_1(1-\Delta_1-\Delta_2) \left( \frac{2a_1^b \cdot a_3^b}{a_1^b + a_3^b} \right)^{\frac{1}{b}}"
     r"+ 2\Delta_2(1-\Delta_1-\Delta_2) \left( \frac{2a_2^b \cdot a_3^b}{a_2^b + a_3^b} \right)^{\frac{1}{b}}"
     r"+ (1-\Delta_1-\Delta_2)^2 a_3 \right] \Gamma\left(1 + \frac{1}{b}\right)",
-    "before 11": r"\Delta_1 \cdot e^{-2\left(\frac{t}{a_1}\right)^b} + \Delta_2 e^{-2\left(\frac{t}{a_2}\right)^b}"
+    "before 11": r"\Delta_1 \cdot e^{-2\left(\frac{t}{a_1}\right)^b}"
+    r"+ \Delta_2 e^{-2\left(\frac{t}{a_2}\right)^b}"
     r"+ (1-\Delta_1-\Delta_2) e^{-2\left(\frac{t}{a_3}\right)^b}",
     "11": r"2^{-\frac{1}{b}} [\Delta_1 \cdot a_1 + \Delta_2 \cdot a_2 + (1 - \Delta_1 - \Delta_2) a_3]"
     r"\Gamma \left( 1 + \frac{1}{b} \right)",

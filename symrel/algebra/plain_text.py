@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
@@ -51,6 +52,7 @@ NAME: WORD | /`[^`]+`/
 """
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹ⁿᵇ", "0123456789nb", "⁺⁻")
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
+_LONE = re.compile(r"(?P<name>[A-Za-z][A-Za-z0-9_]*)|[0-9]+(\.[0-9]+)?")
 _BIG = {"Sum": "sum", "Product": "prod", "Integral": "int"}
 
 
@@ -168,4 +170,6 @@ def plain_tokens(text: str) -> Iterator[lark.Token]:
 def read_plain(text: str, tokens: Iterable[lark.Token] | None = None) -> Syntax:
     """The tree of plain text, or of `tokens` taken from it. A product with the text " " has no sign."""
     check_length(text)
+    if tokens is None and (lone := _LONE.fullmatch(text)):  # most values are; they need no parser built
+        return Syntax("name", text=plain_name(text)) if lone["name"] else Syntax("number", text=text)
     return check_divisions(check_depth(parse_with(_parser(), text, tokens), text), text)

@@ -10,7 +10,7 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra import safe
-from symrel.algebra.conditions import BELOW_ONE, NON_NEGATIVE, Condition
+from symrel.algebra.conditions import BELOW_ONE, NON_NEGATIVE, Condition, require
 from symrel.algebra.evaluate import UndefinedError, number
 from symrel.algebra.names import t
 from symrel.algebra.program import Program, Step
@@ -110,7 +110,8 @@ class SystemDerivation(Derivation):
             tree_of(self.system)
         if self.system.load == 1 and self.allows_lockstep:
             require_coherent(self.system, "a correlation of 1")
-        depth = max(map(law_forms.integral_depth, filter(lambda law: law.parts, self.laws)), default=0)
+        nested = (law_forms.integral_depth(law) for law in self.laws if law.parts)
+        depth = self.system.recall("integrals", lambda: max(nested, default=0))
         if depth + self.integrals + (self.system.load not in (None, 0, 1)) > 2:
             raise TooLargeError(
                 f"{self.title.lower()} would need more than two integrals inside one another; cold standby "
@@ -124,7 +125,7 @@ class SystemDerivation(Derivation):
 
     @cached_property
     def laws(self) -> list[Law]:
-        return list(dict.fromkeys(self.system.all_laws.values()))
+        return self.system.recall("laws", lambda: list(dict.fromkeys(self.system.all_laws.values())))
 
     @property
     def relevant(self) -> tuple[str, ...]:
@@ -144,8 +145,8 @@ class SystemDerivation(Derivation):
         names = frozenset(symbol.name for expr in own for symbol in expr.free_symbols)
         return names.union(*(self.system.all_laws[name].names for name in components)) - {"t"}
 
-    def conditions(self) -> Iterator[Condition]:
-        time, load = self.query.time, self.system.load
+    def _law_conditions(self) -> Iterator[Condition]:
+        time = self.query.time
         if time is not None:
             yield Condition(time, NON_NEGATIVE, "the time")
         for law in self.laws:
@@ -157,6 +158,13 @@ class SystemDerivation(Derivation):
                         safe.substitute(condition.expr, {t: time}), condition.range, condition.role
                     )
             yield from law_forms.form_conditions(law) if law.parts else ()
+
+    def conditions(self) -> Iterator[Condition]:
+        # Checked once for all the formulas of a table.
+        yield from self.system.recall(
+            ("conditions", self.query.time), lambda: require(self._law_conditions())
+        )
+        load = self.system.load
         yield from (
             condition
             for condition in self.system.own_conditions()

@@ -26,6 +26,7 @@ from symrel.derive.domain import Parts
 from symrel.derive.gains import Derivative
 from symrel.derive.law_forms import decay_of
 from symrel.derive.numeric import Numeric
+from symrel.derive.snapshot import snapshot
 from symrel.derive.written import Written, like_polynomial
 from symrel.engine.fold import Fold, Pair
 from symrel.engine.minimal_sets import rest_of_a_cut
@@ -43,6 +44,7 @@ from symrel.model.system import System
 from symrel.settings import current_limits
 
 # Each measure's name in words, its superscript, and its definition in plain text and in LaTeX.
+_SMALL_SYSTEM = 10  # components
 MEASURES = {
     "birnbaum": ("Birnbaum importance", "B", "dh/dp_i", r"\frac{\partial h}{\partial p_i}"),
     "structural": (
@@ -135,7 +137,17 @@ class Importance(Derivative):
             raise ModelError(f"{self.title} divides by the system's unreliability, which is 0")
         return sympy.oo
 
+    def _shared_value(self) -> float | None:
+        """In a large system of plain numbers, one backward pass serves every component."""
+        time = self.query.time
+        if self.query.names or len(self.system.components) <= _SMALL_SYSTEM or not self.tree.coherent:
+            return None
+        found = self.system.recall(("snapshot", time), lambda: snapshot(self.system, time))
+        return found.measure(self.measure, self.name) if found else None
+
     def value(self, lower: Lowering) -> Value:
+        if (shared := self._shared_value()) is not None:
+            return lower.builder.number(shared)
         above, below = self.fraction(Numeric(lower), self.time(lower))
         if below is not None and below.is_exactly(0):
             self._over_zero(above.is_exactly(0))

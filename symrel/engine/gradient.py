@@ -1,4 +1,8 @@
-"""All first derivatives of a diagram's expected value, from one backward pass."""
+"""All first derivatives of a diagram's expected value, from one backward pass.
+
+The derivative at a level is the sum, over its nodes, of the chance to reach the node times the gap between
+its two branches.
+"""
 
 from __future__ import annotations
 
@@ -11,24 +15,34 @@ from numpy.typing import NDArray
 
 from symrel.engine.diagram import Diagram
 
+Array = NDArray[Any]
 _TOLERANCE = 2e-11
+_SMALLEST = 1e-280  # below it some terms may have underflowed
 
 
 def gradient(diagram: Diagram, weights: Sequence[float]) -> list[float | None]:
     """The derivative in each level's reliability, given (p_0, q_0, p_1, ...).
 
-    A derivative is a difference, so the pass is repeated in wider arithmetic when rounding could show. It is
+    A gap is a difference, so it is taken in ever wider arithmetic until rounding cannot show. A derivative is
     None where even that is not enough.
     """
-    slopes, sizes = _backward(diagram, _consistent(weights, np.longdouble), np.longdouble)
-    noise = np.finfo(np.longdouble).eps * np.sqrt(len(slopes))
-    if all(noise * size <= _TOLERANCE * abs(slope) for slope, size in zip(slopes, sizes, strict=True)):
-        return [float(slope) for slope in slopes]
+    starts = [span.start for _, span in diagram.spans]
+    reach, wide = _reach(diagram, weights, float), _consistent(weights, np.longdouble)
+    noise = np.finfo(np.longdouble).eps * np.sqrt(len(starts)) / _TOLERANCE
+    gaps, sizes = np.zeros(len(diagram)), np.full(len(diagram), np.inf)
+    # The chances of working and of failing have the same gaps; the smaller numbers give more digits of them.
+    for sign, leaves in ((-1, (1, 0)), (1, (0, 1))):
+        new_gaps, new_sizes = _gaps(diagram, wide, leaves, float)
+        gaps, sizes = np.where(new_sizes < sizes, sign * new_gaps, gaps), np.minimum(new_sizes, sizes)
+        slopes, bounds = (np.add.reduceat(reach * terms, starts)[::-1] for terms in (gaps, sizes))
+        cancelled = np.add.reduceat(reach * abs(gaps), starts)[::-1] > 1e3 * abs(slopes)
+        if np.all((abs(slopes) >= np.maximum(noise * bounds, _SMALLEST)) & ~cancelled):
+            return list(slopes.tolist())
     with ctx.workprec(320):
-        slopes, _ = _backward(diagram, _consistent(weights, arb), object)
-        return [
-            float(slope) if slope.is_zero() or slope.rel_accuracy_bits() > 45 else None for slope in slopes
-        ]
+        exact = _consistent(weights, arb)
+        terms = _reach(diagram, exact, object) * _gaps(diagram, exact, (0, 1), object)[0]
+        found = np.add.reduceat(terms, starts)[::-1]
+        return [float(x) if x.is_zero() or x.rel_accuracy_bits() > 45 else None for x in found]
 
 
 def _consistent(weights: Sequence[float], number: Any) -> list[Any]:
@@ -39,30 +53,23 @@ def _consistent(weights: Sequence[float], number: Any) -> list[Any]:
     ]
 
 
-def _values(diagram: Diagram, weights: list[Any], leaves: tuple[int, int], kind: Any) -> NDArray[Any]:
-    values = np.empty(len(diagram) + 2, kind)
+def _gaps(diagram: Diagram, weights: list[Any], leaves: tuple[int, int], kind: Any) -> tuple[Array, Array]:
+    """At each node the difference between its branches, and their sum."""
+    values = np.empty(len(diagram) + 2, np.asarray(weights[:1]).dtype)
     values[:2] = leaves
+    gaps, sizes = np.empty((2, len(diagram)), kind)
     for level, span in diagram.spans:
-        high, low = values[diagram.high[span]], values[diagram.low[span]]
+        high, low = values.take(diagram.high[span]), values.take(diagram.low[span])
+        gaps[span], sizes[span] = high - low, high + low
         values[span.start + 2 : span.stop + 2] = high * weights[2 * level] + low * weights[2 * level + 1]
-    return values
+    return gaps, sizes
 
 
-def _backward(diagram: Diagram, weights: list[Any], kind: Any) -> tuple[list[Any], list[Any]]:
-    """Each derivative, and the size of the terms whose difference it is."""
-    works = _values(diagram, weights, (0, 1), kind)
-    fails = None if kind is object else _values(diagram, weights, (1, 0), kind)
+def _reach(diagram: Diagram, weights: Sequence[Any], kind: Any) -> Array:
     reach = np.zeros(len(diagram) + 2, kind)
     reach[diagram.root] = weights[0] * 0 + 1
-    slopes, sizes = [], []
     for level, span in reversed(diagram.spans):
-        here, high, low = reach[span.start + 2 : span.stop + 2], diagram.high[span], diagram.low[span]
-        gap = works[high] - works[low]
-        if fails is not None:  # of the two equal differences, take the one between the smaller numbers
-            by_works, by_fails = works[high] + works[low], fails[high] + fails[low]
-            gap = np.where(by_works < by_fails, gap, fails[low] - fails[high])
-            sizes.append((here * np.minimum(by_works, by_fails)).sum())
-        slopes.append((here * gap).sum())
-        np.add.at(reach, high, here * weights[2 * level])
-        np.add.at(reach, low, here * weights[2 * level + 1])
-    return slopes, sizes
+        here = reach[span.start + 2 : span.stop + 2]
+        np.add.at(reach, diagram.high[span], here * weights[2 * level])
+        np.add.at(reach, diagram.low[span], here * weights[2 * level + 1])
+    return reach[2:]

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy
 from sympy import Expr
@@ -20,7 +20,9 @@ from symrel.model.describe import describe
 from symrel.model.laws import Law, Mixture, Survival, as_law
 from symrel.model.structure import Family, Node, at_least, bottom_up, flatten, unflatten
 
+T = TypeVar("T")
 LARGEST_LISTED_FAMILY = 200
+_MOST_RECALLED = 16
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,6 +53,15 @@ class System:
         if key not in self.memo:
             self.memo[key] = compute()
         return self.memo[key]
+
+    def recall(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Like `remember`, for what depends on the laws too, and so is shared with no other system."""
+        found: dict[Hashable, T] = self.__dict__.setdefault("_recalled", {})
+        if key not in found:
+            if len(found) >= _MOST_RECALLED:
+                found.clear()
+            found[key] = compute()
+        return found[key]
 
     @property
     def components(self) -> tuple[str, ...]:

@@ -1,0 +1,116 @@
+"""python -m benchmarks [peers] [trees] [solo] [growth]: each part prints one table."""
+
+from __future__ import annotations
+
+import csv
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from . import contests, solo
+from .timing import Run, measure, once
+
+CONTESTS = [  # the work, the peer, symrel's way, the peer's way, and their arguments
+    ("Symbolic MTTF, 7 in parallel", "fiabilipym", contests.mttf_symrel, contests.mttf_fiabilipym, False),
+    ("Symbolic MTTF, 8-link ladder", "fiabilipym", contests.mttf_symrel, contests.mttf_fiabilipym, True),
+    ("Symbolic MTTF, 2 in series, 3 groups", "SymPy", contests.mixture_symrel, contests.mixture_sympy),
+    ("50-of-100, build and one value", "Graphillion", contests.voting_symrel, contests.voting_graphillion),
+    ("9 × 9 grid, build and one value", "RePyability", contests.grid_symrel, contests.grid_repyability),
+    (
+        "6 × 6 grid at 100,000 times",
+        "RePyability",
+        contests.curve_symrel,
+        contests.curve_repyability,
+        "numpy",
+    ),
+    ("The same on Numba", "RePyability", contests.curve_symrel, contests.curve_repyability, "numba"),
+]
+
+
+def row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def heading(*cells: str) -> None:
+    print()
+    row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def seconds(value: float) -> str:
+    return f"{value:.3g} s"
+
+
+def require_agreement(work: str, ours: Run, theirs: Run, within: float = 1e-9) -> None:
+    if not np.allclose(ours.answer, theirs.answer, rtol=within, atol=0):
+        sys.exit(f"{work}: symrel gives {ours.answer}, and the peer {theirs.answer}")
+
+
+def peers() -> None:
+    heading("Work", "Peer", "symrel", "The peer", "Times faster")
+    for work, peer, our_way, their_way, *arguments in CONTESTS:
+        ours, theirs = measure(our_way, *arguments), measure(their_way, *arguments)
+        require_agreement(work, ours, theirs)
+        row(
+            work, peer, seconds(ours.seconds), seconds(theirs.seconds), f"{theirs.seconds / ours.seconds:.3g}"
+        )
+
+
+def trees() -> None:
+    folder = Path(os.environ.get("SYMREL_REFERENCE", "../shared/reference")) / "openpsa"
+    if not (folder.is_dir() and shutil.which("scram")):
+        print("\nThe Aralia trees are left out: they need scram, and the models at SYMREL_REFERENCE.")
+        return
+    with (folder / "expected.csv").open(encoding="utf-8") as file:
+        solved = [r["files"] for r in csv.DictReader(file) if "aralia" in r["files"] and r["top_probability"]]
+    heading("Aralia tree", "symrel", "SCRAM", "Times faster", "symrel's memory")
+    runs = {}
+    for name in solved:
+        runs[name] = [once(way, str(folder / name)) for way in (contests.tree_symrel, contests.tree_scram)]
+        require_agreement(name, *runs[name], within=1e-5)
+    slowest = sorted(runs, key=lambda name: -runs[name][0].seconds)
+    groups = {Path(name).stem: [name] for name in slowest[:3]}
+    groups |= {f"the other {len(runs) - 3}": slowest[3:], f"all {len(runs)}": slowest}
+    for label, names in groups.items():
+        ours, theirs = (sum(runs[name][side].seconds for name in names) for side in (0, 1))
+        memory = max(runs[name][0].megabytes for name in names)
+        row(label, seconds(ours), seconds(theirs), f"{theirs / ours:.2g}", f"{memory:,.0f} MB")
+
+
+def alone() -> None:
+    heading("Work", "Time")
+    for work, *how in (
+        ("Symbolic MTTF, 10 in series, 5 groups (1,001 terms)", solo.five_groups),
+        ("Symbolic quality gain, 60 components", solo.sixty_gain),
+        ("The best 5 duplicates among the 40 links of a 5 × 5 grid", solo.five_of_forty),
+        ("9 × 9 grid, once built: one reliability", solo.grid_values, False),
+        ("9 × 9 grid, once built: all 144 Birnbaum importances", solo.grid_values, True),
+        ("`symrel-papers`", solo.command, "symrel-papers"),
+        ("`symrel --help`", solo.command, "symrel", "--help"),
+        ("`import symrel`", solo.command, "python", "-c", "import symrel"),
+        ("`import sympy`", solo.command, "python", "-c", "import sympy"),
+    ):
+        row(work, seconds(measure(*how).seconds))
+
+
+def growth() -> None:
+    heading("Build and one value", "Time", "At ten times the size: time", "and memory")
+    for work, way, size in (
+        ("Series of 10,000", solo.series, 10_000),
+        ("Nesting 2,000 deep", solo.nesting, 2_000),
+        ("Ladder of 2 × 1,000", solo.ladder, 1_000),
+    ):
+        small, large = measure(way, size), measure(way, 10 * size)
+        ratios = large.seconds / small.seconds, large.megabytes / max(small.megabytes, 1)
+        row(work, seconds(small.seconds), *(f"× {ratio:.0f}" for ratio in ratios))
+
+
+if __name__ == "__main__":
+    parts = {"peers": peers, "trees": trees, "solo": alone, "growth": growth}
+    if not set(sys.argv[1:]) <= parts.keys():
+        sys.exit(__doc__)
+    for part in sys.argv[1:] or parts:
+        parts[part]()

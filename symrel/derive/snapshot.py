@@ -1,0 +1,79 @@
+"""A system in plain numbers at one time: its risk and all first derivatives, found once for all components."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from operator import mul
+
+import sympy
+from sympy import Expr
+
+from symrel.derive.domain import Parts
+from symrel.derive.numeric import Numeric
+from symrel.engine.fold import Fold
+from symrel.engine.gradient import gradient
+from symrel.engine.modules import Module, Part, Tree, tree_of
+from symrel.export.builder import Builder
+from symrel.export.lower import Lowering
+from symrel.model.system import System
+
+Chances = tuple[float, float]  # of working, and of having failed
+_SMALLEST = 1e-280  # below it a product may have lost digits
+_MOST_CANCELLATION = 4  # the slopes are good to 2e-11
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    risk: float
+    chances: dict[Part, Chances]
+    slopes: dict[Part, float]
+
+    def measure(self, measure: str, name: str) -> float | None:
+        """An importance in a coherent system; None where these numbers cannot give all its digits."""
+        slope = self.slopes.get(name, 0)
+        if not (slope > _SMALLEST and self.risk > _SMALLEST):
+            return None
+        works, fails = self.chances[name]
+        if_failed, if_working = self.risk + works * slope, self.risk - fails * slope
+        found = {
+            "birnbaum": slope,
+            "structural": slope,
+            "improvement": fails * slope,
+            "criticality": fails * (slope / self.risk),
+            "diagnosis": fails * (if_failed / self.risk),
+            "raw": if_failed / self.risk,
+            "rrw": self.risk / if_working if if_working * _MOST_CANCELLATION > self.risk else 0,
+        }.get(measure, 0)
+        return found if found > _SMALLEST else None
+
+
+def snapshot(system: System, time: Expr | None) -> Snapshot | None:
+    """None if some probability is no plain number, such as one that takes an integral."""
+    tree, lower = tree_of(system), Lowering(Builder(), {})
+    domain = Numeric(lower)
+    fold = Fold(domain, tree, Parts(domain, system.all_laws, lower(time or sympy.S.Zero)).pair)
+    risk = fold.outcome(False)
+    if any(value.constant is None for value in (risk, *(x for pair in fold.pairs.values() for x in pair))):
+        return None
+    chances = {part: (float(p.constant), float(q.constant)) for part, (p, q) in fold.pairs.items()}
+    return Snapshot(float(risk.constant), chances, _slopes(tree, chances))
+
+
+def _slopes(tree: Tree, chances: dict[Part, Chances]) -> dict[Part, float]:
+    """By the chain rule, from the top down. NaN marks a slope that is not known to all its digits."""
+    slopes: dict[Part, float] = {tree.top: 1.0}
+    for module in reversed(tree.modules):
+        own = _own_slopes(module, [chances[part] for part in module.parts])
+        slopes |= {part: slopes[module] * slope for part, slope in zip(module.parts, own, strict=True)}
+    return slopes
+
+
+def _own_slopes(module: Module, inputs: Sequence[Chances]) -> list[float]:
+    if module.kind == "other":
+        found = gradient(module.diagram, [chance for pair in inputs for chance in pair]) if inputs else []
+        return [float("nan") if slope is None else slope for slope in found]
+    factors = [pair[module.kind == "any"] for pair in inputs]
+    before, after = (list(accumulate(side, mul, initial=1.0)) for side in (factors, factors[::-1]))
+    return [before[index] * after[-2 - index] for index in range(len(factors))]
