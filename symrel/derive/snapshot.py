@@ -1,4 +1,4 @@
-"""A system in plain numbers at one time: its risk and all first derivatives, found once for all components."""
+"""A system in plain numbers at one time: its risk and all its first derivatives, found at once."""
 
 from __future__ import annotations
 

@@ -1,0 +1,68 @@
+"""What users' programs depend on. Lines may be added to public_api.txt, and none removed."""
+
+import inspect
+from pathlib import Path
+
+import typer
+
+import symrel as sr
+from symrel.cli.app import app
+from symrel.derivations.main import app as papers
+
+PAIR = sr.parse("a | b").given("p")
+FORMULA = sr.reliability(PAIR)
+REFUTED = sr.check("2p + p^2", FORMULA)
+# The members that are promised, of each kind of object that users hold.
+MEMBERS = {
+    "System": (PAIR, "components notes given symbolic selective common_load"),
+    "Formula": (FORMULA, "expr parameters conditions steps subs evalf latex lambdify code verify"),
+    "steps": (FORMULA.steps, "latex markdown"),
+    "Verdict": (
+        REFUTED,
+        "holds method detail counterexample repairs special_cases differences latex as_dict",
+    ),
+    "counterexample": (REFUTED.counterexample, "claimed correct"),
+    "repair": (REFUTED.repairs[0], "description edits expr text latex marked"),
+    "ValueVerdict": (
+        sr.check_value("0.5", FORMULA, {"p": 0.5}),
+        "holds status computed detail repairs as_dict",
+    ),
+    "Duplication": (sr.best_duplication(PAIR.given(0.5), 1), "components gain cost optimal formula"),
+    "table": (sr.importance(PAIR), "subs"),
+    "minimal sets": (sr.min_cuts(PAIR), "count count_by_size"),
+    "ParseError": (sr.ParseError("message"), "file line column"),
+    "plot": (sr.plot, "curve diagram importance picture"),
+}
+
+
+def described(name, item):
+    made_by_us = name in ("Formula", "System") or name.endswith(("Verdict", "Duplication", "Error"))
+    if made_by_us or not (inspect.isroutine(item) or inspect.isclass(item)):
+        return name
+    parameters = inspect.signature(item).parameters.values()
+    return name + str(inspect.Signature([p.replace(annotation=p.empty) for p in parameters]))
+
+
+def flags(name, command):
+    for parameter in command.params:
+        yield from (
+            f"{name} {flag}" for flag in (*parameter.opts, *parameter.secondary_opts) if flag[0] == "-"
+        )
+    for word, inner in getattr(command, "commands", {}).items():
+        yield from flags(f"{name} {word}", inner)
+
+
+def current():
+    yield from (described(name, getattr(sr, name)) for name in sr.__all__)
+    for owner, (item, names) in MEMBERS.items():
+        yield from (described(f"{owner}.{name}", getattr(item, name)) for name in names.split())
+    yield from flags("symrel", typer.main.get_command(app))
+    yield from flags("symrel-papers", typer.main.get_command(papers))
+
+
+def test_the_api_is_as_recorded():
+    assert list(current()) == Path(__file__).with_name("public_api.txt").read_text().splitlines()
+
+
+def test_the_errors_have_one_base():
+    assert all(issubclass(kind, sr.SymrelError) for kind in (sr.ModelError, sr.ParseError, sr.TooLargeError))
