@@ -6,6 +6,7 @@ import importlib.util
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -16,7 +17,7 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.conditions import Condition, Sampler, require
 from symrel.algebra.evaluate import UndefinedError, evaluate
-from symrel.algebra.names import parameter_order
+from symrel.algebra.names import parameter_order, t
 from symrel.algebra.program import Program, Step
 from symrel.algebra.special import Sweep
 from symrel.algebra.values import Door, Notation
@@ -246,6 +247,8 @@ class Formula:
 
     def _kernel(self, arguments: Sequence[str], builder: Builder) -> Kernel:
         known = {sympy.Symbol(name): builder.input(index) for index, name in enumerate(arguments)}
+        signed = (c for c in self._conditions if c.range.low is not None and c.range.low >= 0)
+        builder.never_negative = frozenset([t, *(condition.expr for condition in signed)])
         constants = Lowering(builder, {})
         known |= {sympy.Symbol(name): constants(x) for name, x in self._stand_ins(arguments).items()}
         return self._limited(lambda: builder.kernel(lambda k: self._derivation.value(Lowering(k, known))))
@@ -288,13 +291,16 @@ class Formula:
         return NumericFunction(routine, self._query.quantity, self._exact, backend)
 
     def code(self, language: str = "numpy", name: str | None = None, *, order: Sequence[Any] = ()) -> str:
-        """Source text that needs no symrel, in "numpy", "c", "octave" or "excel". `order` is as in `lambdify`.
+        """Source text that needs no symrel: "numpy", "c", "octave" or "excel". `order` is as in `lambdify`.
 
         >>> print(sr.reliability(sr.series("a", "b")).code("c").splitlines()[-2])
             return p_a * p_b;
         """
         printer = printer_for(language)
-        return printer(self._routine(order, Builder(trust_zero=True)), name or self._query.quantity).source()
+        routine = self._routine(order, Builder(alone=True, snapping=printer.SNAPPING))
+        if not routine.parameters:
+            routine = replace(routine, kernel=schedule(Builder().number(float(self))))
+        return printer(routine, self._query.quantity if name is None else name).source()
 
     def latex(self, lhs: str | None = None, width: float | str | None = None) -> str:
         r"""Math-mode text for an amsmath display, broken to fit `width`: points, or a length such as "8.5cm".

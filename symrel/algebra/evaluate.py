@@ -21,6 +21,7 @@ from symrel.errors import ModelError, TooLargeError
 
 _MOST_BITS = 40_000
 _MOST_BITS_IN_INTEGRALS = 3_000
+_MOST_BITS_IN_TAILS = 4_000
 _MOST_SUMMANDS = 1_000_000
 
 
@@ -53,6 +54,12 @@ def _binomial(n: arb, k: arb) -> arb:
     return (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma()
 
 
+def _bounded(incomplete_gamma: Callable[[arb, arb], arb], x: arb, s: arb) -> arb:
+    """Far out in the tail FLINT takes minutes over many thousands of bits, which nothing needs."""
+    with ctx.workprec(min(ctx.prec, _MOST_BITS_IN_TAILS) if x > 100 else ctx.prec):
+        return incomplete_gamma(x, s)
+
+
 def _log(x: arb) -> arb:
     return arb.neg_inf() if x.is_zero() else x.log()
 
@@ -68,8 +75,8 @@ _FUNCTIONS: dict[type, Callable[..., arb]] = {
     sympy.Heaviside: _step,
     sympy.factorial: lambda n: (n + 1).gamma(),
     sympy.binomial: _binomial,
-    sympy.uppergamma: lambda s, x: x.gamma_upper(s) if not x.is_zero() else s.gamma(),
-    sympy.lowergamma: lambda s, x: x.gamma_lower(s),
+    sympy.uppergamma: lambda s, x: _bounded(arb.gamma_upper, x, s) if not x.is_zero() else s.gamma(),
+    sympy.lowergamma: lambda s, x: _bounded(arb.gamma_lower, x, s),
     sympy.Min: lambda *xs: reduce(arb.min, xs),
     sympy.Max: lambda *xs: reduce(arb.max, xs),
     Held: lambda x: x,
@@ -221,7 +228,11 @@ def evaluate(program: Program, point: Mapping[str, Expr], digits: int) -> Expr:
                 return sympy.oo if value > 0 else -sympy.oo
             if bits >= most:
                 # Cancellation that survives this many bits is a true zero.
-                if value.is_finite() and value.contains(0) and value.rad() < arb(2) ** (-bits // 2):
+                if (
+                    value.is_finite()
+                    and value.contains(0)
+                    and value.rad() < arb(2) ** (-min(bits, _MOST_BITS_IN_TAILS) // 2)
+                ):
                     return sympy.S.Zero
                 raise UndefinedError("the formula has no value here: it is 0/0, infinite or not real")
         bits = min(3 * bits, most)

@@ -87,7 +87,7 @@ def _bisected(f: Function, low: int, high: int, tolerance: arb, digits: int) -> 
 
     def panel(a: arb, b: arb) -> tuple[float, float, arb, arb, arb]:
         values = [f((a + b) / 2 + (b - a) / 2 * x) * (b - a) / 2 for x in nodes]
-        best = sum(w * v for w, v in zip(fine, values, strict=True))
+        best = arb(sum(w * v for w, v in zip(fine, values, strict=True)))
         rough = sum(w * v for w, v in zip(coarse, values[::2], strict=True))
         return -float(abs((best - rough).mid()) / tolerance), float(a), a, b, best
 

@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 
 import sympy
 from sympy import Expr
@@ -14,10 +15,10 @@ from symrel.algebra.names import t
 from symrel.derive import law_forms
 from symrel.engine.fold import Pair
 from symrel.export.builder import Value
-from symrel.export.lower import Lowering, integral_between, normal_below
+from symrel.export.lower import HUGE, Lowering, integral_between, normal_below, split_exponential
 from symrel.model.laws import ColdStandby, FailsWith, Gamma, Law, Lognormal, Mixture, Repairable, Survival
 
-_HUGE = 1e300
+_EARLY = 2
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def pair(law: Law, time: Value, lower: Lowering) -> Pair:
         return Pair(*(k.total(share * group[side] for share, group in groups) for side in (0, 1)))
     if isinstance(law, Gamma):
         x = _scaled_time(time, law.scale, lower)
-        return Pair(_gamma_tail(law.shape, x, lower), k.call("gammainc", lower(law.shape), x))
+        return Pair(_gamma_tail(law.shape, x, lower), k.call("gammainc", _gamma_shape(law.shape, lower), x))
     if isinstance(law, Lognormal):
         u = _standardised(law, time, lower)
         return Pair(normal_below(-u), normal_below(u))
@@ -76,8 +77,7 @@ def pair(law: Law, time: Value, lower: Lowering) -> Pair:
         works = lower.complement(law.on_demand) * fresh + lower(law.repair_rate) * settled
         return Pair(works, lower(law.on_demand) * fresh + lower(law.rate) * settled)
     assert isinstance(law, ColdStandby)
-    rates = law_forms.stages(law)
-    return _stage_pair(rates, time, lower) if rates else _standby_pair(law, time, lower)
+    return (_stage_pair if law_forms.stages(law) else _standby_pair)(law, time, lower)
 
 
 def tail(law: Law, time: Value, lower: Lowering) -> tuple[Scaled, Scaled]:
@@ -87,7 +87,7 @@ def tail(law: Law, time: Value, lower: Lowering) -> tuple[Scaled, Scaled]:
         return Scaled.of(pair(law, time, lower).works), Scaled.of(k.number(0))
     if decay := law_forms.decay_of(law):
         x, shape = _scaled_time(time, decay.scale, lower), lower(decay.shape)
-        depth = x if decay.shape == 1 else k.call("min", x**shape, _HUGE)
+        depth = x if decay.shape == 1 else k.call("min", x**shape, HUGE)
         return Scaled(k.number(1), depth), Scaled(
             _scaled_time(shape, decay.scale, lower) * _power(x, shape - 1), depth
         )
@@ -107,9 +107,9 @@ def tail(law: Law, time: Value, lower: Lowering) -> tuple[Scaled, Scaled]:
     if isinstance(law, Lognormal):
         return _lognormal_scaled(law, time, lower)
     assert isinstance(law, ColdStandby)
-    rates = law_forms.stages(law)
-    plain = _stage_density(rates, time, lower) if rates else _standby_density(law, time, lower)
-    return Scaled.of(pair(law, time, lower).works), Scaled.of(plain)
+    if law_forms.stages(law):
+        return _stage_tail(law, time, lower)
+    return Scaled.of(pair(law, time, lower).works), Scaled.of(_standby_density(law, time, lower))
 
 
 def sharpness(law: Law, lower: Lowering) -> Value:
@@ -130,24 +130,37 @@ def _power(x: Value, exponent: Value) -> Value:
     """x^exponent below overflow, with 0^0 = 1 even in a spreadsheet."""
     k = x.builder
     if exponent.constant is not None:
-        return x**exponent if exponent.constant <= 1 else k.call("min", x**exponent, _HUGE)
-    return k.choose(
-        0, abs(exponent), k.choose(0, exponent, k.call("min", x**exponent, _HUGE), x**exponent), 1
-    )
+        return x**exponent if exponent.constant <= 1 else k.call("min", x**exponent, HUGE)
+    return k.choose(0, abs(exponent), k.choose(0, exponent, k.call("min", x**exponent, HUGE), x**exponent), 1)
 
 
 def _survival_tail(works: Expr, lower: Lowering) -> tuple[Scaled, Scaled]:
-    exponentials = [factor for factor in sympy.Mul.make_args(works) if isinstance(factor, sympy.exp)]
-    depth = -sympy.Add(*(factor.args[0] for factor in exponentials))
-    mantissa = sympy.Mul(*(factor for factor in sympy.Mul.make_args(works) if factor not in exponentials))
-    density = mantissa * law_forms.slope_in_time(depth) - law_forms.slope_in_time(mantissa)
-    bounded = lower.builder.call("min", lower(depth), _HUGE)
-    return Scaled(lower(mantissa), bounded), Scaled(lower(sympy.expand_mul(density, deep=False)), bounded)
+    """For a sum of terms c * exp(-d), at the depth of the term that lasts longest."""
+    k, terms = lower.builder, sympy.Add.make_args(works)
+    split = [split_exponential(term) for term in terms]
+    if any(d == 0 for _, d in split):  # such as 1 - (1 - exp(-t))^2, which has a better form as a whole
+        return Scaled.of(lower(works)), Scaled.of(lower(law_forms.slope_in_time(-works)))
+    depth = reduce(lambda a, b: k.call("min", a, b), (k.call("min", lower(d), HUGE) for _, d in split))
+    slopes = [
+        part * sympy.exp(-d)
+        for c, d in split
+        for part in sympy.Add.make_args(
+            sympy.expand_mul(c * law_forms.slope_in_time(d) - law_forms.slope_in_time(c), deep=False)
+        )
+    ]
+    return Scaled(lower.exponential_sum(terms, depth), depth), Scaled(
+        lower.exponential_sum(slopes, depth), depth
+    )
+
+
+def _gamma_shape(shape: Expr, lower: Lowering) -> Value:
+    """NaN for a shape so large that x^shape / Gamma(shape) loses its digits in logarithms."""
+    return lower.builder.choose(1e4, lower(shape), math.nan, lower(shape))
 
 
 def _gamma_tail(shape: Expr, x: Value, lower: Lowering) -> Value:
     if not (shape.is_Integer and shape <= 8):
-        return lower.builder.call("gammaincc", lower(shape), x)
+        return lower.builder.call("gammaincc", _gamma_shape(shape, lower), x)
     capped, total = lower.builder.call("min", x, 1e4), lower.builder.number(1)
     for i in range(int(shape) - 1, 0, -1):
         total = 1 + capped / i * total
@@ -155,8 +168,8 @@ def _gamma_tail(shape: Expr, x: Value, lower: Lowering) -> Value:
 
 
 def _gamma_scaled(law: Gamma, time: Value, lower: Lowering) -> tuple[Scaled, Scaled]:
-    k, shape, x = lower.builder, lower(law.shape), _scaled_time(time, law.scale, lower)
-    logarithm = (shape - 1) * k.call("max", x.then("log"), -_HUGE) - x - shape.then("lgamma")
+    k, shape, x = lower.builder, _gamma_shape(law.shape, lower), _scaled_time(time, law.scale, lower)
+    logarithm = (shape - 1) * k.call("max", x.then("log"), -HUGE) - x - shape.then("lgamma")
     rest = k.number(0)
     for n in range(10, 0, -1):  # Legendre's continued fraction, which converges fast this far out
         rest = n * (shape - n) / (x + (2 * n + 1) - shape + rest)
@@ -183,15 +196,10 @@ def _lognormal_scaled(law: Lognormal, time: Value, lower: Lowering) -> tuple[Sca
     return Scaled(k.choose(30, u, 1 / (root * mills), normal_below(-u)), depth), Scaled(height, depth)
 
 
-def _doubted_sum(terms: list[Value]) -> Value:
-    k = terms[0].builder
-    return k.doubt(k.total(terms), k.total(map(abs, terms)))
+def _early(rates: Counter[Expr], time: Value, lower: Lowering, order: int) -> tuple[Value, Value]:
+    """The distribution function of a sum of stages (order 0) or its density (order 1), as a Taylor series.
 
-
-def _early(rates: Counter[Expr], time: Value, lower: Lowering, order: int, otherwise: Value) -> Value:
-    """The distribution function of a sum of stages (order 0) or its density (order 1).
-
-    Early on, the partial fractions cancel and the Taylor series serves.
+    It serves early on, where partial fractions cancel. With it comes the time in units of the fastest stage.
     """
     k, count = lower.builder, rates.total()
     sums, fastest, front = [k.number(1)] + [k.number(0)] * 24, k.number(0), k.number(1)
@@ -201,27 +209,30 @@ def _early(rates: Counter[Expr], time: Value, lower: Lowering, order: int, other
         for m in range(1, len(sums)):
             sums[m] = sums[m] + x * sums[m - 1]
     series = k.total(h * Fraction((-1) ** m, math.factorial(count + m - order)) for m, h in enumerate(sums))
-    return k.choose(fastest, 2, front * series, otherwise)
+    return front * series, fastest
 
 
-def _stage_pair(rates: Counter[Expr], time: Value, lower: Lowering) -> Pair:
-    works, fails = [], []
+def _stage_tail(law: Law, time: Value, lower: Lowering) -> tuple[Scaled, Scaled]:
+    k, rates, inner = lower.builder, law_forms.stages(law) or Counter(), lower.where(t, time)
+    depth = reduce(lambda a, b: k.call("min", a, b), (k.call("min", inner(rate * t), HUGE) for rate in rates))
+    works = inner.exponential_sum([term.at(t) for term in law_forms.terms_of(law) or ()], depth)
+    terms = [c * t**r * sympy.exp(-rate * t) for c, r, rate in law_forms.stage_density(rates)]
+    (fails, fastest), (density, _) = (_early(rates, time, lower, order) for order in (0, 1))
+    lift, later = depth.then("exp"), inner.exponential_sum(terms, depth)
+    return (
+        Scaled(k.choose(fastest, _EARLY, (1 - fails) * lift, works), depth),
+        Scaled(k.choose(fastest, _EARLY, density * lift, later), depth),
+    )
+
+
+def _stage_pair(law: Law, time: Value, lower: Lowering) -> Pair:
+    k, rates, terms = lower.builder, law_forms.stages(law) or Counter(), []
     for c, r, rate in law_forms.stage_density(rates):
         mass, x = lower(c * math.factorial(r) / rate ** (r + 1)), lower(rate) * time
-        works.append(mass * _gamma_tail(sympy.Integer(r + 1), x, lower))
-        fails.append(mass * (lower.builder.call("gammainc", r + 1, x) if r else -(-x).then("expm1")))
-    return Pair(_doubted_sum(works), _early(rates, time, lower, 0, _doubted_sum(fails)))
-
-
-def _stage_density(rates: Counter[Expr], time: Value, lower: Lowering) -> Value:
-    terms = law_forms.stage_density(rates)
-    later = _doubted_sum(
-        [
-            lower(c) * _power(time, lower.builder.number(r)) * (-lower(rate) * time).then("exp")
-            for c, r, rate in terms
-        ]
-    )
-    return _early(rates, time, lower, 1, later)
+        terms.append(mass * (k.call("gammainc", r + 1, x) if r else -(-x).then("expm1")))
+    early, fastest = _early(rates, time, lower, 0)
+    later = k.doubt(k.total(terms), k.total(map(abs, terms)))
+    return Pair(_stage_tail(law, time, lower)[0].plain(), k.choose(fastest, _EARLY, early, later))
 
 
 def _convolution(law: ColdStandby, time: Value, lower: Lowering, side: int | None) -> Value:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,7 +17,7 @@ from symrel.derive.numeric import Deep, Numeric
 from symrel.derive.written import Written
 from symrel.engine.fold import Fold
 from symrel.export.builder import Value
-from symrel.export.lower import Lowering
+from symrel.export.lower import HUGE, Lowering
 from symrel.formula import Formula
 from symrel.model.query import Query
 from symrel.model.system import System
@@ -119,10 +120,9 @@ class Hazard(Density):
         density, works = self.density(domain, time), probability(domain, self.system, time, True)
         if not isinstance(domain, Deep):
             return lower.builder.ratio(density, works)
-        ratio: Value = lower.builder.ratio(density.mantissa, works.mantissa) * (
-            works.depth - density.depth
-        ).then("exp")
-        return ratio
+        k, lift = lower.builder, (works.depth - density.depth).then("exp")
+        # Depths are cut off at HUGE, where they no longer tell which part lasts longest.
+        return k.choose(works.depth, HUGE, k.ratio(density.mantissa, works.mantissa) * lift, math.nan)
 
     def steps(self) -> Iterator[Step]:
         yield from super().steps()

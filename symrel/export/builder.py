@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 
 from symrel.algebra.circuit import Circuit
-from symrel.export.kernel import Instruction, Kernel, operation, sweep
+from symrel.export.exactness import inexactness
+from symrel.export.kernel import Instruction, Kernel, operation
+from symrel.export.sweeps import sweep
 
 _EXACT: dict[str, Callable[..., Any]] = {
     "add": operator.add,
@@ -92,12 +94,15 @@ class Value:
 class Builder:
     """`unrolled` is the largest circuit that is written out as arithmetic.
 
-    With `trust_zero`, terms that cancel to exactly zero are believed; exported code has no better way.
+    `alone` is for exported code, which cannot fall back on exact arithmetic. `snapping` is for
+    spreadsheets, which round a small difference to zero, so that no sum can be compensated.
     """
 
-    def __init__(self, unrolled: int = 150, trust_zero: bool = False) -> None:
-        self.unrolled, self.trust_zero = unrolled, trust_zero
+    def __init__(self, unrolled: int = 150, alone: bool = False, snapping: bool = False) -> None:
+        self.unrolled, self.alone, self.snapping = unrolled, alone, snapping
         self._values: dict[Any, Value] = {}
+        self._least = 2.3e-308 if snapping else 1e-318  # spreadsheets have no subnormal numbers
+        self.never_negative: frozenset[object] = frozenset()  # expressions, by the conditions
         self._doubts = 0
         self._nudging = False
 
@@ -193,7 +198,8 @@ class Builder:
             return value
         # Unequal nudges, so that two of them do not cancel in their turn.
         nudged = value + size * (_ROUNDING * (1 + self._doubts * 0.618034 % 1))
-        return self.choose(0, abs(value), nudged, value) if self.trust_zero else nudged
+        rounding = inexactness(value) if self.alone else None
+        return nudged if rounding is None else self.choose(0, rounding, nudged, value)
 
     def ratio(self, above: Value, below: Value) -> Value:
         """A quotient that is NaN, not wrong, where a side has underflowed."""
@@ -213,8 +219,10 @@ class Builder:
         result = build(self)
         if self._doubts:
             self._nudging = True
-            moved = abs(build(self) - result)
-            result = self.choose(moved, _TOLERANCE * abs(result) + 1e-307, result, math.nan)
+            if (again := build(self)) is not result:
+                result = self.choose(
+                    abs(again - result), _TOLERANCE * abs(result) + self._least, result, math.nan
+                )
         return schedule(result)
 
 

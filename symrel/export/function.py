@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from symrel.algebra.names import identifiers
 from symrel.errors import ModelError, unknown
-from symrel.export.kernel import sweep
+from symrel.export.kernel import operation
 from symrel.export.routine import Check, Routine
 from symrel.progress import track
 
@@ -84,20 +84,23 @@ class NumericFunction:
 
     def _run(self, flat: list[Array], size: int) -> Array:
         result = np.empty(size)
-        sweeper = sweep
+        functions: Callable[[str], Callable[..., Any]] = operation
         if self._backend == "numba":
-            from symrel.export.fast import sweep as sweeper
+            from symrel.export.fast import operation as functions
 
         def work(start: int) -> None:
-            part = slice(start, start + _CHUNK)
+            part = slice(start, start + chunk)
             with np.errstate(all="ignore"):
                 result[part] = self._routine.kernel.run(
-                    *(x[part] if x.ndim else x for x in flat), sweep=sweeper
+                    *(x[part] if x.ndim else x for x in flat), functions=functions
                 )
 
-        starts = range(0, size, _CHUNK)
-        if self._backend == "numba" and len(starts) > 1:
-            with ThreadPoolExecutor(os.cpu_count()) as pool:
+        cores = _cores() if self._backend == "numba" and size > 1024 else 1
+        chunks = cores * math.ceil(size / _CHUNK / cores)  # of equal size, and as many for each core
+        chunk = math.ceil(size / chunks) if size else 1
+        starts = range(0, size, chunk)
+        if cores > 1:
+            with ThreadPoolExecutor(cores) as pool:
                 list(pool.map(work, starts))
         else:
             for start in track(starts, "Evaluating"):
@@ -117,6 +120,10 @@ class NumericFunction:
             warnings.warn(
                 f"{self.__name__} has no value at {where}; it gives NaN there", RuntimeWarning, stacklevel=3
             )
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _as_array(value: Any, name: str) -> Array:

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from symrel.algebra.circuit import Circuit
 from symrel.export import runtime
+from symrel.export.sweeps import sweep
 
 LOOPS = {"integrate": 3, "root": 2, "series": 2}  # how many arguments come before the captured values
 ELEMENTARY = ("exp", "expm1", "log", "log1p", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh")
 SPECIAL = {"gamma": "gamma", "lgamma": "gammaln", "erf": "erf", "erfc": "erfc", "ndtri": "ndtri"}
 SPECIAL |= {"gammainc": "gammainc", "gammaincc": "gammaincc"}
-NUMPY = {name: name for name in (*ELEMENTARY, "abs")}
+NUMPY = {name: name for name in (*ELEMENTARY, "abs", "floor")}
 NUMPY |= {"min": "minimum", "max": "maximum", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 _ARITHMETIC = {
     "add": "add",
@@ -40,15 +40,13 @@ class Instruction(NamedTuple):
     data: Any = None
 
 
-def sweep(circuit: Circuit, *weights: Any) -> Any:
-    return runtime._sweep(circuit.leaves, circuit.layers.tolist(), circuit.first, circuit.second, *weights)
-
-
 @cache
 def operation(op: str) -> Callable[..., Any]:
-    """The NumPy function of an operation that needs no data."""
+    """The NumPy function of any operation but a loop."""
     if op == "choose":
         return lambda a, b, x, y: np.where(a < b, x, y)
+    if op == "sweep":
+        return sweep
     if op in SPECIAL:
         from scipy import special  # slow to import, and seldom needed
 
@@ -72,7 +70,7 @@ class Kernel:
             spent.setdefault(index, []).append(arg)
         return spent
 
-    def run(self, *inputs: Any, sweep: Callable[..., Any] = sweep) -> Any:
+    def run(self, *inputs: Any, functions: Callable[[str], Callable[..., Any]] = operation) -> Any:
         values: list[Any] = []
         spent = self._last_uses
         for index, (op, args, data) in enumerate(self.instructions):
@@ -81,12 +79,12 @@ class Kernel:
                 continue
             given = [values[arg] for arg in args]
             if op == "sweep":
-                values.append(sweep(data, *given))
+                values.append(functions(op)(data, *given))
             elif op in LOOPS:
-                body = lambda *xs, kernel=data: kernel.run(*xs, sweep=sweep)  # noqa: E731
+                body = lambda *xs, kernel=data: kernel.run(*xs, functions=functions)  # noqa: E731
                 values.append(getattr(runtime, f"_{op}")(body, *given))
             else:
-                values.append(operation(op)(*given))
+                values.append(functions(op)(*given))
             for arg in spent.get(index, ()):
                 values[arg] = None
         return values[-1]

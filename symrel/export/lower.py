@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
 
@@ -16,6 +16,8 @@ from symrel.errors import ModelError
 from symrel.export.builder import Builder, Value
 from symrel.export.kernel import ELEMENTARY
 
+HUGE = 1e300
+_NEVER_NEGATIVE = (sympy.exp, sympy.erfc, sympy.Abs, sympy.cosh, Phi)
 _SAME_NAME = (
     *(name for name in ELEMENTARY if hasattr(sympy, name)),
     "asin",
@@ -74,7 +76,8 @@ class Lowering:
             return self.builder.number(Fraction(expr.p, expr.q))
         if expr not in self._known:
             self._known[expr] = self._lower(expr)
-        return self._known[expr]
+        value: Value = self._known[expr]
+        return value
 
     def complement(self, expr: Expr) -> Value:
         """1 - expr, for a probability."""
@@ -173,17 +176,64 @@ class Lowering:
             ):
                 return sign * value
         terms = sorted(expr.args, key=_is_subtracted)
-        if not any(map(_is_subtracted, terms)) or all(map(_is_subtracted, terms)):
+        if self._one_signed(terms):
             return k.total(map(self, terms))
-        if all(term.is_Rational or term.is_Symbol or (-term).is_Symbol for term in terms):
+        plain = all(term.is_Rational or term.is_Symbol or (-term).is_Symbol for term in terms)
+        if plain and (len(terms) == 2 or not k.snapping):
             return self._compensated(terms)
+        if any(split_exponential(term)[1] != 0 for term in terms):
+            return self.exponential_sum(terms, k.number(0))
         values = list(map(self, terms))
         return k.doubt(k.total(values), k.total(map(abs, values)))
+
+    def _sign(self, expr: Expr) -> int:
+        """1 if it is never negative, -1 if never positive, and otherwise 0."""
+        if expr.is_Rational or isinstance(expr, Held):
+            return 1 if number(expr) >= 0 else -1
+        if expr.is_Mul:
+            return math.prod(map(self._sign, expr.args))
+        if expr in self.builder.never_negative or isinstance(expr, _NEVER_NEGATIVE):
+            return 1
+        if expr.is_Add:
+            first, *others = set(map(self._sign, expr.args))
+            return 0 if others else first
+        if expr.is_Pow:
+            return (
+                self._sign(expr.base)
+                if expr.exp.is_odd
+                else int(bool(expr.exp.is_even) or self._sign(expr.base) == 1)
+            )
+        return 0
+
+    def _one_signed(self, terms: Sequence[Expr]) -> bool:
+        return set(map(self._sign, terms)) in ({1}, {-1})
+
+    def exponential_sum(self, terms: Sequence[Expr], depth: Value) -> Value:
+        """exp(depth) times a sum of terms c * exp(-d)."""
+        k, split = self.builder, [split_exponential(term) for term in terms]
+        fronts, depths = (
+            [self(c) for c, _ in split],
+            [k.call("min", self(d), HUGE) if d != 0 else self(d) for _, d in split],
+        )
+        values = [c * (depth - d).then("exp") for c, d in zip(fronts, depths, strict=True)]
+        if len(terms) == 1 or self._one_signed(terms):
+            return k.total(values)
+        # The rounding of an exponent grows with its size, unless it is the depth itself.
+        blurs = [1 + k.choose(0, abs(depth - d), abs(d) / 8, 0) if d is not depth else 1 for d in depths]
+        total, size = k.total(values), k.total(abs(x) * blur for x, blur in zip(values, blurs, strict=True))
+        if sympy.expand_mul(sympy.Add(*(c for c, _ in split))) == 0:  # as at t = 0, where the terms cancel
+            values = [c * (-d).then("expm1") * depth.then("exp") for c, d in zip(fronts, depths, strict=True)]
+            early = k.total(map(abs, values))
+            total, size = k.choose(early, size, k.total(values), total), k.choose(early, size, early, size)
+        return k.doubt(total, size)
 
     def _one_minus(self, expr: Expr) -> Value | None:
         """1 - expr without a subtraction, where its form allows that."""
         if expr.is_Rational or expr.is_Symbol or _is_subtracted(expr):
             return None
+        if isinstance(expr, sympy.Min | sympy.Max):
+            op = "max" if isinstance(expr, sympy.Min) else "min"
+            return reduce(lambda a, b: self.builder.call(op, a, b), map(self.complement, expr.args))
         if isinstance(expr, Phi):
             return normal_below(-self(expr.args[0]))
         if isinstance(expr, sympy.erf | sympy.erfc):
@@ -217,6 +267,13 @@ class Lowering:
             taken = new - total
             total, error = new, error + ((total - (new - taken)) + (piece - taken))
         return total + pieces[-1] + error
+
+
+def split_exponential(term: Expr) -> tuple[Expr, Expr]:
+    """(c, d) for a term c * exp(-d)."""
+    factors = sympy.Mul.make_args(term)
+    front = sympy.Mul(*(factor for factor in factors if not isinstance(factor, sympy.exp)))
+    return front, -sympy.Add(*(factor.args[0] for factor in factors if isinstance(factor, sympy.exp)))
 
 
 def _is_subtracted(term: Expr) -> bool:

@@ -14,7 +14,7 @@ def _sweep(leaves: Any, layers: Any, first: Any, second: Any, *weights: Any) -> 
     shape = np.broadcast_shapes(*{np.shape(weight) for weight in weights})
     rows = [np.broadcast_to(weight, shape).ravel() if np.ndim(weight) else weight for weight in weights]
     result = np.empty(int(np.prod(shape)))
-    block = max(1, min(len(result), 512, 2**23 // (len(first) + 1)))
+    block = max(1, min(len(result), 256, 2**23 // (len(first) + 1)))
     store = np.empty((len(leaves) + len(first)) * block)
     for start in range(0, len(result), block):
         part = [row[start : start + block] if np.ndim(row) else row for row in rows] if shape else rows

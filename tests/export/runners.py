@@ -1,5 +1,6 @@
 """Run exported code for real: one process for many formulas. A refusal comes back as NaN."""
 
+import contextlib
 import math
 from fractions import Fraction
 
@@ -20,6 +21,10 @@ def _regrouped(cases, lines):
 
 def _arguments(point):
     return ", ".join(repr(float(x)) for x in point)
+
+
+def in_numba(cases, folder=None):
+    return in_lambdify(cases, backend="numba")
 
 
 def in_lambdify(cases, folder=None, backend="numpy"):
@@ -84,15 +89,37 @@ def in_octave(cases, folder):
 
 
 def in_excel(cases, folder):
-    """Through LibreOffice, as an .xlsx file with one sheet for each point. None for a refused formula."""
-    sheets = []
-    for case in cases:
-        try:
-            text = case.formula.code("excel")
-        except sr.SymrelError:
-            text = None
+    """Through LibreOffice. None stands for the values of a formula that is refused whole."""
+    sheets = {}
+    for index, case in enumerate(cases):
         names = identifiers(case.formula.parameters, ExcelPrinter.RESERVED, str.lower).values()
-        sheets += [(text, dict(zip(names, point, strict=True))) for point in case.points]
-    found = iter(calculated([sheet for sheet in sheets if sheet[0]], folder))
-    values = iter([next(found) if text else None for text, _ in sheets])
-    return [[next(values) for _ in case.points] for case in cases]
+        with contextlib.suppress(sr.ModelError, sr.TooLargeError):
+            sheets[index] = case.formula.code("excel"), names, case.points
+    found = dict(zip(sheets, calculated(list(sheets.values()), folder), strict=True))
+    return [found.get(index, [None] * len(case.points)) for index, case in enumerate(cases)]
+
+
+RUNNERS = {
+    "float": in_float,
+    "lambdify": in_lambdify,
+    "numba": in_numba,
+    "numpy": in_numpy,
+    "c": in_c,
+    "octave": in_octave,
+    "excel": in_excel,
+}
+
+
+def judged(target, cases, folder, tolerance=1e-10):
+    """The titles of the points that were refused. Every other value must be right."""
+    refused, wrong = [], []
+    for case, row in zip(cases, RUNNERS[target](cases, folder), strict=True):
+        for point, wanted, found in zip(case.points, case.values, row, strict=True):
+            if found is None or math.isnan(found):
+                refused.append(case.title)
+            elif not abs(found - wanted) <= tolerance * abs(wanted):
+                wrong.append(
+                    (case.title, dict(zip(case.formula.parameters, point, strict=True)), found, wanted)
+                )
+    assert not wrong, wrong[:5]
+    return refused

@@ -17,19 +17,26 @@ def _relationships(targets):
     return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{"".join(links)}</Relationships>'
 
 
-def _sheet(formula, values):
-    cells = [f"<f>{escape(formula.removeprefix('='))}</f>"]
-    cells += ["" if value is None else f"<v>{float(value)!r}</v>" for value in values]
-    rows = "".join(f'<row r="{i}"><c r="A{i}">{cell}</c></row>' for i, cell in enumerate(cells, 1))
-    return f"<worksheet {_MAIN}><sheetData>{rows}</sheetData></worksheet>"
+def _sheet(formula, _, points):
+    """A column for each point: the formula, and under it the values of its names."""
+    columns = [
+        [f"<f>{escape(formula[1:])}</f>", *("" if x is None else f"<v>{float(x)!r}</v>" for x in point)]
+        for point in points
+    ]
+    rows = (
+        "".join(f'<c r="{chr(65 + i)}{row}">{cell}</c>' for i, cell in enumerate(cells))
+        for row, cells in enumerate(zip(*columns, strict=True), 1)
+    )
+    body = "".join(f'<row r="{i}">{row}</row>' for i, row in enumerate(rows, 1))
+    return f"<worksheet {_MAIN}><sheetData>{body}</sheetData></worksheet>"
 
 
 def _files(sheets):
     numbers = range(len(sheets))
     tabs = "".join(f'<sheet name="s_{i}" sheetId="{i + 1}" r:id="r{i}"/>' for i in numbers)
     names = "".join(
-        f'<definedName name="{name}" localSheetId="{i}">s_{i}!$A${row}</definedName>'
-        for i, (_, cells) in enumerate(sheets)
+        f'<definedName name="{name}" localSheetId="{i}">s_{i}!A${row}</definedName>'
+        for i, (_, cells, _) in enumerate(sheets)
         for row, name in enumerate(cells, 2)
     )
     kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
@@ -40,24 +47,31 @@ def _files(sheets):
         "xl/workbook.xml": f'<workbook {_MAIN} xmlns:r="{_OFFICE}"><sheets>{tabs}</sheets>'
         f"<definedNames>{names}</definedNames></workbook>",
         "xl/_rels/workbook.xml.rels": _relationships((i, ("worksheet", f"s{i}.xml")) for i in numbers),
-        **{f"xl/s{i}.xml": _sheet(formula, cells.values()) for i, (formula, cells) in enumerate(sheets)},
+        **{f"xl/s{i}.xml": _sheet(*sheet) for i, sheet in enumerate(sheets)},
     }
 
 
 def calculated(sheets, folder):
-    """The value of each (formula, named cells); NaN for #N/A, #NUM! and #DIV/0!."""
+    """For each (formula, names, points), its values; NaN for an error in arithmetic."""
     with zipfile.ZipFile(folder / "book.xlsx", "w") as book:
         for name, text in _files(sheets).items():
             book.writestr(name, text)
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    run(program("soffice"), profile, "--headless", "--convert-to", "fods", "book.xlsx", cwd=folder)
-    text = (folder / "book.fods").read_text(encoding="utf-8")
-    cells = re.findall(r"<table:table-cell [^>]*table:formula=([^>]*)>\s*<text:p>([^<]*)", text)
-    assert len(cells) == len(sheets)
-    refusals = ("#N/A", "#NUM!", "#DIV/0!")
-    for cell, shown in cells:
-        assert shown in refusals or 'calcext:value-type="float"' in cell, (shown, cell)
+    run(
+        program("soffice"),
+        profile,
+        "--headless",
+        "--convert-to",
+        "xlsx",
+        "--outdir",
+        "out",
+        "book.xlsx",
+        cwd=folder,
+    )
+    with zipfile.ZipFile(folder / "out" / "book.xlsx") as book:
+        texts = [book.read(f"xl/worksheets/sheet{i + 1}.xml").decode() for i in range(len(sheets))]
+    refusals = ("#N/A", "#NUM!", "#DIV/0!", "#VALUE!")
     return [
-        math.nan if shown in refusals else float(re.search(r'office:value="([^"]*)"', cell)[1])
-        for cell, shown in cells
+        [math.nan if cell in refusals else float(cell) for cell in re.findall("</f><v>([^<]*)</v>", text)]
+        for text in texts
     ]

@@ -6,21 +6,23 @@ import re
 from collections.abc import Sequence
 from typing import ClassVar
 
+from symrel.algebra.circuit import Circuit
 from symrel.export.code.c_helpers import HELPERS
-from symrel.export.code.printer import Printer, rows
+from symrel.export.code.printer import Printer, input_count, rows
 from symrel.export.kernel import ELEMENTARY, LOOPS, Instruction, Kernel
 
-_SAME_NAME = (*ELEMENTARY, "asin", "acos", "atan", "erf", "erfc", "lgamma")
-_WORDS = """auto break case char const continue default do double else enum extern float for goto if inline int long
-register restrict return short signed sizeof static struct switch typedef union unsigned void volatile while asm typeof
-bool true false main pow fabs tgamma floor malloc free linux unix errno math_errhandling isnan isinf isfinite signbit
-NAN INFINITY NULL HUGE_VAL HUGE_VALF HUGE_VALL MAXFLOAT RAND_MAX MB_CUR_MAX EXIT_FAILURE EXIT_SUCCESS BYTE_ORDER"""
+_SAME_NAME = (*ELEMENTARY, "asin", "acos", "atan", "erf", "erfc", "lgamma", "floor")
+_WORDS = """auto break case char const continue default do double else enum extern float for goto if inline
+int long register restrict return short signed sizeof static struct switch typedef union unsigned void
+volatile while asm typeof bool true false main pow fabs tgamma malloc free linux unix errno math_errhandling
+isnan isinf isfinite signbit NAN INFINITY NULL HUGE_VAL HUGE_VALF HUGE_VALL MAXFLOAT RAND_MAX MB_CUR_MAX
+EXIT_FAILURE EXIT_SUCCESS BYTE_ORDER"""
+_MACRO = r"M_(E|PI|PI_2|PI_4|1_PI|2_PI|2_SQRTPI|LN2|LN10|LOG2E|LOG10E|SQRT2|SQRT1_2)|(FP|symrel)_\w*[^_]"
 
 
 class _Reserved:
     def __contains__(self, word: object) -> bool:
-        macro = r"(M_(E|PI|PI_2|PI_4|1_PI|2_PI|2_SQRTPI|LN2|LN10|LOG2E|LOG10E|SQRT2|SQRT1_2)|FP_\w*[^_]|symrel_\w*[^_])"
-        return word in _SAME_NAME or word in _WORDS.split() or bool(re.fullmatch(macro, str(word)))
+        return word in _SAME_NAME or word in _WORDS.split() or bool(re.fullmatch(_MACRO, str(word)))
 
 
 class CPrinter(Printer):
@@ -40,55 +42,57 @@ class CPrinter(Printer):
     WHOLE = "floor({0}) == {0}"
 
     def source(self) -> str:
-        lines = [
-            *self.header(),
-            "",
-            "Gives NaN outside the conditions, and where double precision cannot reach the value.",
-        ]
-        # Nothing in a name may end the comment, open another, or form a trigraph.
-        comment = "\n".join(
-            re.sub(r"\*(?=/)|/(?=\*)|\?(?=\?)", r"\g<0> ", f" * {line}").rstrip() for line in lines
-        )
         ops = self.ops | ({"gammainc"} if "gammaincc" in self.ops else set())
-        parts = [
-            f"/*\n{comment}\n */\n#include <math.h>"
-            + "\n#include <stdlib.h>" * bool(ops & {"sweep", "integrate"})
-        ]
+        includes = "#include <math.h>" + "\n#include <stdlib.h>" * bool(ops & {"sweep", "integrate"})
+        parts = [f"/*\n{self._comment()}\n */\n{includes}"]
         # The guards let several exported functions share one file.
         parts += [
             f"#ifndef symrel_has_{op}\n#define symrel_has_{op}\n{text}\n#endif"
             for op, text in HELPERS.items()
             if op in ops
         ]
-        for circuit in self.circuits:
-            sizes = [len(circuit.leaves), len(circuit.layers), len(circuit)]
-            wiring = [
-                *sizes,
-                *circuit.layers.ravel().tolist(),
-                *circuit.first.tolist(),
-                *circuit.second.tolist(),
-            ]
-            name = self.part_name(circuit)
-            parts.append(
-                f"static const double {name}_leaves[] = {{{', '.join(self.number(float(x)) for x in circuit.leaves)}}};"
-            )
-            parts.append(f"static const int {name}[] = {{\n{rows(wiring)}\n}};")
+        parts += [*map(self._table, self.circuits), *self._bodies(), self._main()]
+        return "\n\n".join(parts) + "\n"
+
+    def _comment(self) -> str:
+        closing = "Gives NaN outside the conditions, and where double precision cannot reach the value."
+        lines = (f" * {line}".rstrip() for line in [*self.header(), "", closing])
+        # Nothing in a name may end the comment, open another, join two lines, or form a trigraph.
+        return re.sub(r"\*(?=/)|/(?=\*)|\?(?=\?)", r"\g<0> ", "\n".join(lines)).replace("\\\n", "\\.\n")
+
+    def _table(self, circuit: Circuit) -> str:
+        wiring = [len(circuit.leaves), len(circuit.layers), len(circuit)]
+        for array in (circuit.layers, circuit.first, circuit.second):
+            wiring += array.ravel().tolist()
+        name, leaves = self.part_name(circuit), ", ".join(self.number(float(x)) for x in circuit.leaves)
+        return (
+            f"static const double {name}_leaves[] = {{{leaves}}};\n"
+            f"static const int {name}[] = {{\n{rows(wiring)}\n}};"
+        )
+
+    def _bodies(self) -> list[str]:
         signatures = {
-            body: f"static double {self.part_name(body)}(double x, const double *in)" for body in self.bodies
+            b: f"static double {self.part_name(b)}(double x, const double *in)" for b in self.bodies
         }
-        parts += ["\n".join(f"{signature};" for signature in signatures.values())] * bool(signatures)
+        parts = ["\n".join(f"{signature};" for signature in signatures.values())] * bool(signatures)
         for body, signature in signatures.items():
-            inputs = ["x", *(f"in[{index}]" for index in range(len(body.instructions)))]
+            inputs = ["x", *(f"in[{index}]" for index in range(input_count(body) - 1))]
             parts.append(self._function(signature, ["(void)x, (void)in;"], body, inputs))
+        return parts
+
+    def _main(self) -> str:
         words = list(self.words.values())
-        checks = [f"if (!({' && '.join(self.tests(check))})) return NAN;" for check in self.routine.checks]
+        tests = [[f"isfinite({word})" for word in words[i : i + 4]] for i in range(0, len(words), 4)]
+        tests += map(self.tests, self.routine.checks)
+        checks = [f"if (!({' && '.join(test)})) return NAN;" for test in tests]
         signature = f"double {self.name}({', '.join(f'double {word}' for word in words) or 'void'})"
-        return "\n\n".join([*parts, self._function(signature, checks, self.routine.kernel, words)]) + "\n"
+        return self._function(signature, checks, self.routine.kernel, words)
 
     def compound(self, instruction: Instruction, args: list[str]) -> str:
         name, own = self.part_name(instruction.data), LOOPS.get(instruction.op, 0)
         front = [name] + [f"{name}_leaves"] * (instruction.op == "sweep") + args[:own]
-        return f"symrel_{instruction.op}({', '.join(front)}, (const double[]){{{', '.join(args[own:]) or '0.0'}}})"
+        array = f"(const double[]){{{', '.join(args[own:]) or '0.0'}}}"
+        return f"symrel_{instruction.op}({', '.join(front)}, {array})"
 
     def _function(self, signature: str, opening: list[str], kernel: Kernel, inputs: Sequence[str]) -> str:
         assignments, result = self.statements(kernel, inputs)

@@ -20,7 +20,7 @@ static double symrel_ndtri(double p)
 /* The regularised incomplete gamma function: a series below a + 1, a continued fraction above. */
 static double symrel_gammainc(double a, double x, int upper)
 {
-    if (!(a >= 1e-4 && a <= 1e4) || x != x) return NAN;
+    if (!(a >= 1e-3 && a <= 1e4) || x != x) return NAN;
     if (x <= 0 || x > 1e300) return (x <= 0) == upper;
     const double front = exp(a * log(x) - x - lgamma(a));
     if (x < a + 1) {
@@ -33,7 +33,7 @@ static double symrel_gammainc(double a, double x, int upper)
     return upper ? front / (x + 1 - a + rest) : 1 - front / (x + 1 - a + rest);
 }""",
     "sweep": """\
-/* A decision diagram. Its table: three sizes, (count, weight, weight) for each layer, then the two children. */
+/* A decision diagram. Its table: three sizes, (count, weight, weight) for each layer, then the children. */
 static double symrel_sweep(const int *table, const double *leaves, const double *weights)
 {
     const int *layer = table + 3, *first = layer + 3 * table[1], *second = first + table[2];
@@ -59,7 +59,8 @@ static double symrel_integrate(double (*f)(double, const double *), double low, 
     for (int r = 0, n = 32; r < 2; r++, n /= 2)
         for (int k = 0; k <= n; k++) {
             double sum = 1;
-            for (int j = 1; 2 * j <= n; j++) sum -= (2 * j == n ? 1 : 2) * cos(2 * pi * j * k / n) / (4 * j * j - 1);
+            for (int j = 1; 2 * j <= n; j++)
+                sum -= (2 * j == n ? 1 : 2) * cos(2 * pi * j * k / n) / (4 * j * j - 1);
             rule[r][k << r] = sum * (k % n ? 2 : 1) / n;
         }
     struct { double middle, half, value, error; } *panel = malloc(most * sizeof *panel);
@@ -77,7 +78,8 @@ static double symrel_integrate(double (*f)(double, const double *), double low, 
             if (panel[i].error < 0) {
                 double fine = 0, coarse = 0;
                 for (int k = 0; k <= 32; k++) {
-                    const double y = f(panel[i].middle + panel[i].half * cos(pi * k / 32), in) * panel[i].half;
+                    const double x = panel[i].middle + panel[i].half * cos(pi * k / 32);
+                    const double y = f(x, in) * panel[i].half;
                     fine += rule[0][k] * y;
                     coarse += rule[1][k] * y;
                 }

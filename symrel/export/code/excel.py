@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import accumulate
 from typing import ClassVar
 
 from symrel.errors import ModelError, TooLargeError
-from symrel.export.code.printer import Printer, Term
+from symrel.export.code.printer import ATOM, Printer, Term
 from symrel.export.kernel import Instruction
 
 _LONGEST = 8192
@@ -46,6 +47,7 @@ class ExcelPrinter(Printer):
     CALLS: ClassVar = {
         **{op: f"{op.upper()}({{0}})" for op in _SAME_NAME},
         "log": "LN({0})",
+        "floor": "INT({0})",
         "min": "MIN({0},{1})",
         "max": "MAX({0},{1})",
         "lgamma": "GAMMALN({0})",
@@ -62,6 +64,11 @@ class ExcelPrinter(Printer):
     NOT_EQUAL = "<>"
     WHOLE = "INT({0})={0}"
     CASE_MATTERS = False
+    SNAPPING = True
+
+    @cached_property
+    def probabilities(self) -> set[str]:
+        return {self.words.get(check.subject, "") for check in self.routine.checks if check.range.high == 1}
 
     def source(self) -> str:
         last = self.routine.kernel.instructions[-1]
@@ -91,6 +98,11 @@ class ExcelPrinter(Printer):
         if instruction.op == "gammaincc":
             raise ModelError(f"spreadsheets lack the upper incomplete gamma function; {_INSTEAD}")
         text, binding = super().term(instruction, args, inputs)
+        if instruction.op == "number" and math.isinf(instruction.data):
+            text, binding = "NA()", ATOM
+        if instruction.op == "sub" and args[0][0] == "1" and args[1][0] in self.probabilities:
+            # LibreOffice takes 1 - 0.999999999999999 for 0. This near 1, the logarithm has the same digits.
+            text, binding = f"IF({text}<1E-12,-LN({args[1][0]}),{text})", ATOM
         if len(text) > _LONGEST:
             raise self._too_long()
         return text, binding

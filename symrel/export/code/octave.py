@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import ClassVar
 
+from symrel.algebra.circuit import Circuit
 from symrel.export.code.printer import Printer, input_count, rows
 from symrel.export.kernel import ELEMENTARY, LOOPS, Instruction, Kernel
 
-_SAME_NAME = (*ELEMENTARY, "asin", "acos", "atan", "erf", "erfc", "gamma", "abs")
-_WORDS = """break case catch classdef continue do else elseif end end_try_catch end_unwind_protect endfor endfunction
-endif endparfor endswitch endwhile for function global if otherwise parfor persistent return spmd switch try until
-unwind_protect unwind_protect_cleanup while arguments enumeration events methods properties varargin varargout nargin
-nargout result Inf NaN double zeros size all error floor reshape gammaln gammainc arrayfun symrel_pick
-symrel_sweep symrel_integrate symrel_root symrel_series symrel_each symrel_ndtri"""
+_SAME_NAME = (*ELEMENTARY, "asin", "acos", "atan", "erf", "erfc", "gamma", "abs", "floor")
+_WORDS = """break case catch classdef continue do else elseif end end_try_catch end_unwind_protect endfor
+endfunction endif endparfor endswitch endwhile endspmd endarguments endclassdef endenumeration endevents
+endmethods endproperties for function global if otherwise parfor persistent return spmd switch try until
+unwind_protect unwind_protect_cleanup while arguments enumeration events methods properties varargin varargout
+nargin nargout result Inf NaN double zeros size all error reshape isreal isfinite gammaln arrayfun symrel_pick
+symrel_sweep symrel_integrate symrel_root symrel_series symrel_each symrel_ndtri symrel_gammainc"""
 _HELPERS = {
     "choose": """\
 function r = symrel_pick(test, x, y)
@@ -33,6 +35,27 @@ function x = symrel_ndtri(p)
   x(q < 1e-310) = -Inf;
   x(p > 0.5) = -x(p > 0.5);
 end""",
+    "gammainc": """\
+function r = symrel_gammainc(a, x, upper)
+  % A series below a + 1, a continued fraction above. Octave's own gammainc loses the lower tail.
+  z = zeros(size(a + x)); a = a + z; x = x + z;
+  r = NaN + z;
+  valid = a >= 1e-3 & a <= 1e4;
+  low = valid & x < a + 1; high = valid & x >= a + 1;
+  x(x > 1e300) = 1e300;
+  front = exp(a .* log(x) - x - gammaln(a));
+  s = a(low); y = x(low); term = 1 ./ s; total = term; n = 0;
+  while any(term > 1e-17 * total)
+    n = n + 1; term = term .* y ./ (s + n); total = total + term;
+  end
+  r(low) = front(low) .* total;
+  s = a(high); y = x(high); rest = 0;
+  for n = 150 + floor(3 * sqrt(max(s(:)))):-1:1
+    rest = n * (s - n) ./ (y + 2 * n + 1 - s + rest);
+  end
+  r(high) = front(high) ./ (y + 1 - s + rest);
+  if upper, r(low) = 1 - r(low); else, r(high) = 1 - r(high); end
+end""",
     "sweep": """\
 function r = symrel_sweep(table, weights)
   [leaves, layers, first, second] = table{:};
@@ -43,7 +66,8 @@ function r = symrel_sweep(table, weights)
   for layer = reshape(layers, 3, [])
     part = done + (1:layer(1));
     a = weights{layer(2) + 1} + z; b = weights{layer(3) + 1} + z;
-    cells(numel(leaves) + part, :) = a(:).' .* cells(first(part) + 1, :) + b(:).' .* cells(second(part) + 1, :);
+    x = cells(first(part) + 1, :); y = cells(second(part) + 1, :);
+    cells(numel(leaves) + part, :) = a(:).' .* x + b(:).' .* y;
     done = done + layer(1);
   end
   r = reshape(cells(end, :), size(z));
@@ -95,18 +119,20 @@ function r = symrel_each(loop, f, varargin)
   r = arrayfun(@(varargin) loop(f, varargin{:}), varargin{:});
 end""",
 }
+_NEEDS = {"min": "choose", "max": "choose", "gammaincc": "gammainc", **dict.fromkeys(LOOPS, "each")}
 
 
 class OctavePrinter(Printer):
     RESERVED = frozenset([*_SAME_NAME, *_WORDS.split()])
+    CALLED = frozenset(["any", "ceil", "isempty", "isnan", "max", "min", "mod", "numel", "pi", "sum"])
     INFIX: ClassVar = {"add": " + ", "sub": " - ", "mul": " .* ", "div": " ./ "}
     CALLS: ClassVar = {
         **{op: f"{op}({{0}})" for op in _SAME_NAME},
         "lgamma": "gammaln({0})",
         "pow": "({b0} .^ {b1})",
         "ndtri": "symrel_ndtri({0})",
-        "gammainc": "gammainc({1}, {0})",
-        "gammaincc": "gammainc({1}, {0}, 'upper')",
+        "gammainc": "symrel_gammainc({0}, {1}, 0)",
+        "gammaincc": "symrel_gammainc({0}, {1}, 1)",
         "choose": "symrel_pick({0} < {1}, {2}, {3})",
         # Unlike the built-in min and max, these pass a NaN in the first argument on.
         "min": "symrel_pick({1} < {0}, {1}, {0})",
@@ -118,38 +144,32 @@ class OctavePrinter(Printer):
 
     def source(self) -> str:
         words = list(self.words.values())
-        opening = [f"% {line}".rstrip() for line in self.header()]
-        opening += [
-            "%",
-            "% Works element by element. Gives NaN where double precision cannot reach the value.",
-        ]
-        opening += [f"{word} = double({word});" for word in words]
-        for check in self.routine.checks:
-            message = check.message.replace("'", "''")
-            opening.append(
-                f"if ~all(reshape({' & '.join(f'({t})' for t in self.tests(check))}, 1, [])), error('%s', '{message}'); end"
-            )
+        # Adding zeros of each argument's size gives a constant the shape of the arguments.
         shape = f" + zeros(size({' + '.join(words)}))" if words else ""
-        parts = [self._function(self.name, words, opening, self.routine.kernel, shape)]
+        parts = [self._function(self.name, words, self._opening(words), self.routine.kernel, shape)]
         for body in self.bodies:
-            parts.append(
-                self._function(self.part_name(body), [f"x{i}" for i in range(input_count(body))], [], body)
-            )
-        for circuit in self.circuits:
-            arrays = (
-                map(float, circuit.leaves),
-                circuit.layers.ravel().tolist(),
-                circuit.first.tolist(),
-                circuit.second.tolist(),
-            )
-            cells = ", ".join(f"[ ...\n{rows(array, end=' ...')}]" for array in arrays)
-            parts.append(f"function table = {self.part_name(circuit)}()\n  table = {{{cells}}};\nend")
-        ops = (
-            self.ops
-            | {"each" for op in self.ops if op in LOOPS}
-            | {"choose" for op in self.ops if op in ("min", "max")}
-        )
-        return "\n\n".join([*parts, *(text for op, text in _HELPERS.items() if op in ops)]) + "\n"
+            inputs = [f"x{index}" for index in range(input_count(body))]
+            parts.append(self._function(self.part_name(body), inputs, [], body))
+        parts += map(self._table, self.circuits)
+        needed = self.ops | {_NEEDS.get(op, op) for op in self.ops}
+        return "\n\n".join([*parts, *(text for op, text in _HELPERS.items() if op in needed)]) + "\n"
+
+    def _opening(self, words: list[str]) -> list[str]:
+        closing = "Works element by element. Gives NaN where double precision cannot reach the value."
+        lines = [f"% {line}".rstrip() for line in [*self.header(), "", closing]]
+        lines += [f"{word} = double({word});" for word in words]
+        checks = [(f"isreal({word}) & isfinite({word})", f"{word} must be real and finite") for word in words]
+        checks += [(" & ".join(f"({x})" for x in self.tests(c)), c.message) for c in self.routine.checks]
+        for test, message in checks:
+            quoted = message.replace("'", "''")
+            lines.append(f"if ~all(reshape({test}, 1, [])), error('%s', '{quoted}'); end")
+        return lines
+
+    def _table(self, circuit: Circuit) -> str:
+        wiring = (array.ravel().tolist() for array in (circuit.layers, circuit.first, circuit.second))
+        arrays: list[list[float]] = [list(map(float, circuit.leaves)), *wiring]
+        cells = ", ".join(f"[ ...\n{rows(array, end=' ...')}]" for array in arrays)
+        return f"function table = {self.part_name(circuit)}()\n  table = {{{cells}}};\nend"
 
     def compound(self, instruction: Instruction, args: list[str]) -> str:
         name = self.part_name(instruction.data)

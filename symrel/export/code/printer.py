@@ -24,16 +24,25 @@ _BINDING = {"add": 1, "sub": 1, "mul": 2, "div": 2}
 
 class Printer(ABC):
     RESERVED: ClassVar[Container[str]]
+    CALLED: ClassVar[Container[str]] = ()  # by the helpers, so that the function must not hide them
     INFIX: ClassVar[Mapping[str, str]] = {"add": " + ", "sub": " - ", "mul": " * ", "div": " / "}
     CALLS: ClassVar[Mapping[str, str]]  # a template for each other operation
     NOT_FINITE: ClassVar[tuple[str, str]]  # infinity, and NaN
     NOT_EQUAL: ClassVar[str] = "!="
     WHOLE: ClassVar[str]
     CASE_MATTERS: ClassVar[bool] = True
+    SNAPPING: ClassVar[bool] = False  # whether the language rounds a small difference to zero
 
     def __init__(self, routine: Routine, name: str) -> None:
-        if not isinstance(name, str) or identifiers([name], self.RESERVED)[name] != name:
-            raise ModelError(f"{name!r} cannot name a function in this language; use letters, digits and _")
+        if (
+            not isinstance(name, str)
+            or identifiers([name], self.RESERVED)[name] != name
+            or name in self.CALLED
+        ):
+            raise ModelError(
+                f"{name!r} cannot name a function in this language; use letters, digits and _, "
+                "and no word that the language has a use for"
+            )
         self.routine, self.name = routine, name
         self.words = identifiers(routine.parameters, self.RESERVED, str if self.CASE_MATTERS else str.lower)
         self.letter = fresh_letter("vwu", [*self.words.values(), name])

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import builtins
 import inspect
 import re
 from collections.abc import Sequence
 from typing import ClassVar
 
+from symrel.algebra.circuit import Circuit
 from symrel.export import runtime
 from symrel.export.code.printer import Printer, input_count, rows
 from symrel.export.function import PYTHON_WORDS
@@ -16,6 +18,7 @@ _TWO = ("min", "max", "gammainc", "gammaincc")
 _RUNTIME = '''def _arrays(*values):
     """The arguments as arrays of floats, all of one shape."""
     arrays = [np.asarray(value, dtype=float) for value in values]
+    _require(all(np.isfinite(array).all() for array in arrays), "every argument must be finite")
     shape = np.broadcast_shapes(*{array.shape for array in arrays})
     return [np.broadcast_to(array, shape) for array in arrays]
 
@@ -34,6 +37,7 @@ def _checked(result, *arguments):
 
 class PythonPrinter(Printer):
     RESERVED = PYTHON_WORDS
+    CALLED = frozenset(dir(builtins))
     CALLS: ClassVar = {
         **{op: f"np.{name}({{0}}{', {1}' * (op in _TWO)})" for op, name in NUMPY.items()},
         **{op: f"special.{name}({{0}}{', {1}' * (op in _TWO)})" for op, name in SPECIAL.items()},
@@ -63,24 +67,19 @@ class PythonPrinter(Printer):
             test = tests[0] if len(tests) == 1 else " & ".join(f"({test})" for test in tests)
             lines.append(f"        _require({test}, {check.message!r})")
         lines += self._body(self.routine.kernel, words, " " * 8, f"_checked({', '.join(['{}', *words[:1]])})")
-        found = ["\n".join(lines)]
-        for body in self.bodies:
-            inputs = [f"x{index}" for index in range(input_count(body))]
-            found.append(
-                "\n".join(
-                    [f"def {self.part_name(body)}({', '.join(inputs)}):", *self._body(body, inputs, " " * 4)]
-                )
-            )
-        for circuit in self.circuits:
-            arrays = "".join(
-                f"    np.array([\n{rows(side.tolist(), ' ' * 8)}\n    ]),\n"
-                for side in (circuit.first, circuit.second)
-            )
-            layers = rows(map(tuple, circuit.layers.tolist()), " " * 8)
-            found.append(
-                f"{self.part_name(circuit)} = (\n    {list(map(float, circuit.leaves))},\n    [\n{layers}\n    ],\n{arrays})"
-            )
-        return found
+        return ["\n".join(lines), *map(self._loop_body, self.bodies), *map(self._table, self.circuits)]
+
+    def _loop_body(self, body: Kernel) -> str:
+        inputs = [f"x{index}" for index in range(input_count(body))]
+        head = f"def {self.part_name(body)}({', '.join(inputs)}):"
+        return "\n".join([head, *self._body(body, inputs, " " * 4)])
+
+    def _table(self, circuit: Circuit) -> str:
+        layers = rows(map(tuple, circuit.layers.tolist()), " " * 8)
+        sides = (rows(side.tolist(), " " * 8) for side in (circuit.first, circuit.second))
+        parts = [str(list(map(float, circuit.leaves))), f"[\n{layers}\n    ]"]
+        parts += [f"np.array([\n{side}\n    ])" for side in sides]
+        return f"{self.part_name(circuit)} = (\n" + "".join(f"    {part},\n" for part in parts) + ")"
 
     def _body(self, kernel: Kernel, inputs: Sequence[str], indent: str, returned: str = "{}") -> list[str]:
         assignments, result = self.statements(kernel, inputs)
