@@ -164,9 +164,10 @@ class Moment(SystemDerivation):
         return by_rule.moment_terms(expansion, lower(self.order), lower)
 
     def value(self, lower: Lowering) -> Value:
+        return infinity(self, lower) if self.infinite else lower.builder.finite(self._finite_value(lower))
+
+    def _finite_value(self, lower: Lowering) -> Value:
         k, family = lower.builder, self.system.family
-        if self.infinite:
-            return infinity(self, lower)
         if (terms := self.closed_terms(lower, _MOST_CANCELLATION)) is not None:
             return k.total(terms)
         if self.tabled is not None:

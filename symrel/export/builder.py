@@ -201,6 +201,12 @@ class Builder:
         rounding = inexactness(value) if self.alone else None
         return nudged if rounding is None else self.choose(0, rounding, nudged, value)
 
+    def finite(self, value: Value) -> Value:
+        """NaN for a value that can be infinite only by overflow. Spreadsheets see to that themselves."""
+        if self.snapping or isinstance(value.constant, Fraction):
+            return value
+        return self.choose(abs(value), math.inf, value, math.nan)
+
     def ratio(self, above: Value, below: Value) -> Value:
         """A quotient that is NaN, not wrong, where a side has underflowed."""
         if above.is_exactly(0) or (

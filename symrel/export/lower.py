@@ -23,7 +23,6 @@ _SAME_NAME = (
     "asin",
     "acos",
     "atan",
-    "gamma",
     "erf",
     "erfc",
 )
@@ -127,21 +126,21 @@ class Lowering:
 
     def _function(self, expr: Expr, args: list[Value]) -> Value:
         k = self.builder
+        if isinstance(expr, sympy.gamma | sympy.factorial):  # as a divisor, its overflow would pass for 0
+            return k.finite((args[0] + isinstance(expr, sympy.factorial)).then("gamma"))
         if expr.func in _DIRECT:
             return args[0].then(_DIRECT[expr.func])
         if isinstance(expr, sympy.Min | sympy.Max):
             return reduce(lambda a, b: k.call(expr.func.__name__.lower(), a, b), args)
         if isinstance(expr, sympy.uppergamma | sympy.lowergamma):
             regularised = k.call("gammaincc" if isinstance(expr, sympy.uppergamma) else "gammainc", *args)
-            return regularised * args[0].then("gamma")
+            return regularised * k.finite(args[0].then("gamma"))
         if isinstance(expr, sympy.Heaviside | sympy.sign):
             low = 0 if isinstance(expr, sympy.Heaviside) else -1
             return k.choose(args[0], 0, low, k.choose(0, args[0], 1, (low + 1) / 2))
         if isinstance(expr, sympy.binomial):
             top, bottom, rest = ((x + 1).then("lgamma") for x in (args[0], args[1], args[0] - args[1]))
             return (top - bottom - rest).then("exp")
-        if isinstance(expr, sympy.factorial):
-            return (args[0] + 1).then("gamma")
         if isinstance(expr, Phi):
             return normal_below(args[0])
         if isinstance(expr, sympy.erfinv):
@@ -238,6 +237,9 @@ class Lowering:
             return normal_below(-self(expr.args[0]))
         if isinstance(expr, sympy.erf | sympy.erfc):
             return self(expr.args[0]).then("erfc" if isinstance(expr, sympy.erf) else "erf")
+        above, below = sympy.fraction(expr, exact=True)
+        if below.is_Add and set(sympy.Add.make_args(above)) <= set(below.args):
+            return self(below - above) / self(below)  # such as an availability, mu/(lambda + mu)
         factors = [factor.as_base_exp() for factor in sympy.Mul.make_args(expr)]
         if len(factors) == 1 and factors[0][0] is sympy.E:
             return -self(factors[0][1]).then("expm1")

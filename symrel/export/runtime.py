@@ -81,6 +81,10 @@ def _root(f: Any, low: Any, high: Any, *values: Any) -> Any:
         y = f(middle, *values)
         found = found & (y == y)
         low, high = np.where(y > 0, middle, low), np.where(y > 0, high, middle)
+    # On a plateau rounding decides where the sign changes, so f must be seen to fall at every small step.
+    near = [f(high + 3e-12 * step, *values) for step in range(-3, 4)]
+    for step in range(6):
+        found = found & (near[step] > near[step + 1])
     return np.where(found, high, np.nan)
 
 

@@ -64,6 +64,20 @@ def cancelling():
     ]
 
 
+def out_of_reach():
+    """A level at which R(t) all but stands still, and steps that overflow although the result does not."""
+    halves = sr.life(assorted.one(assorted.lot(2)), 0.5)
+    moment = sr.moment(assorted.one(sr.Gamma(shape="k", scale=1)), 1.5)
+    lasting = {"x": sr.Weibull(scale=1e-6, shape=20), "y": sr.Weibull(scale=2e-6, shape=20)}
+    # exp(-x) = x / 1e120 for x = t^20, to within 1e-117.
+    middle = float(mp.lambertw(1e120).real ** 0.05)
+    return [
+        cases.Case("a plateau", halves, [[0.5, 1, 1e6, 20]], [middle]),
+        cases.Case("an overflow", moment, [[171]], [float(mp.rf(171, 1.5))]),
+        cases.Case("late", sr.hazard(sr.parallel("x", "y").given(lasting)), [[1e8]], [1e7 * 5e13**19]),
+    ]
+
+
 def exact_zeros():
     slope = sr.derivative(assorted.VOTER, "a", "b")
     second = sr.quality_gain(assorted.BRIDGE.given("p"), 0.01, order=2)
@@ -83,15 +97,20 @@ def gamma_tails():
 
 
 def nearly_sure():
-    """LibreOffice takes 1 - p for zero here."""
+    """LibreOffice takes 1 - p for zero here, and any language would take 1 - m/(m + r) for noise."""
     p = 1 - 2.0**-50
-    return [cases.Case("1 - p", sr.unreliability(sr.parallel("a", "b")), [[p, 0.5]], [2.0**-51])]
+    down = sr.unreliability(assorted.one("m/(m + r)"))
+    return [
+        cases.Case("1 - p", sr.unreliability(sr.parallel("a", "b")), [[p, 0.5]], [2.0**-51]),
+        cases.Case("an availability", down, [[1, 1e-15], [1, 0]], [1e-15, 0]),
+    ]
 
 
 @pytest.mark.parametrize("target", RUNNERS)
-def test_a_false_zero_is_refused_and_a_true_one_is_given(target, tmp_path):
-    refused = judged(target, cancelling() + exact_zeros() + gamma_tails() + nearly_sure(), tmp_path)
-    assert set(refused) <= (set() if target in WITH_FALLBACK else {case.title for case in cancelling()})
+def test_a_false_value_is_refused_and_a_true_one_is_given(target, tmp_path):
+    hard = cancelling() + out_of_reach()
+    refused = judged(target, hard + exact_zeros() + gamma_tails() + nearly_sure(), tmp_path)
+    assert set(refused) <= (set() if target in WITH_FALLBACK else {case.title for case in hard})
 
 
 def test_rounding_noise_in_the_tail_of_an_integral_is_no_divergence():

@@ -112,6 +112,9 @@ static double symrel_root(double (*f)(double, const double *), double low, doubl
         if (y != y) return NAN;
         if (y > 0) low = middle; else high = middle;
     }
+    /* On a plateau rounding decides where the sign changes, so f must be seen to fall at every small step. */
+    for (int i = -3; i < 3; i++)
+        if (!(f(high + 3e-12 * i, in) > f(high + 3e-12 * (i + 1), in))) return NAN;
     return high;
 }""",
     "series": """\

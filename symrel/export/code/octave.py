@@ -105,6 +105,9 @@ function high = symrel_root(f, low, high, varargin)
     y = f(middle, varargin{:});
     if isnan(y), high = NaN; return; elseif y > 0, low = middle; else, high = middle; end
   end
+  % On a plateau rounding decides where the sign changes, so f must be seen to fall at every small step.
+  near = f(high + 3e-12 * (-3:3), varargin{:});
+  if ~all(near(1:6) > near(2:7)), high = NaN; end
 end""",
     "series": """\
 function total = symrel_series(f, first, last, varargin)
@@ -167,7 +170,7 @@ class OctavePrinter(Printer):
 
     def _table(self, circuit: Circuit) -> str:
         wiring = (array.ravel().tolist() for array in (circuit.layers, circuit.first, circuit.second))
-        arrays: list[list[float]] = [list(map(float, circuit.leaves)), *wiring]
+        arrays: list[Sequence[object]] = [list(map(float, circuit.leaves)), *wiring]
         cells = ", ".join(f"[ ...\n{rows(array, end=' ...')}]" for array in arrays)
         return f"function table = {self.part_name(circuit)}()\n  table = {{{cells}}};\nend"
 
