@@ -4,10 +4,10 @@ import inspect
 from pathlib import Path
 
 import typer
+from symrel.derivations.main import app as papers
 
 import symrel as sr
 from symrel.cli.app import app
-from symrel.derivations.main import app as papers
 
 PAIR = sr.parse("a | b").given("p")
 FORMULA = sr.reliability(PAIR)

@@ -109,7 +109,7 @@ _OF_A_SYSTEM: dict[str, tuple[Callable[[System, Question], Any], str]] = {
     ),
     "selection-gain": (lambda s, q: sr.selection_gain(s), "at"),
     "importance": (_importance, "at measure component"),
-    "signature": (lambda s, q: Table(dict(enumerate(sr.signature(s), 1)), ("failure", "probability")), ""),
+    "signature": (lambda s, q: sr.signature(s).table(), ""),
     "survival-signature": (lambda s, q: sr.survival_signature(s, _types(s, q)), "type"),
     "min-paths": (lambda s, q: sr.min_paths(s), "first"),
     "min-cuts": (lambda s, q: sr.min_cuts(s), "first"),

@@ -106,18 +106,31 @@ def _survival(system: System, types: list[list[str]]) -> dict[tuple[int, ...], F
     return {row: Fraction(counts.get(row, 0), math.prod(map(math.comb, sizes, row))) for row in rows}
 
 
-def signature(system: System) -> tuple[Fraction, ...]:
+class Signature(tuple[Fraction, ...]):
+    """A tuple that shows its fractions plainly, and as a table in Jupyter."""
+
+    def table(self) -> Table[int, Fraction]:
+        return Table(dict(enumerate(self, 1)), ("failure", "probability"))
+
+    def __repr__(self) -> str:
+        return f"({', '.join(map(str, self))})"
+
+    def _repr_latex_(self) -> str:
+        return self.table()._repr_latex_()
+
+
+def signature(system: System) -> Signature:
     """For i from 1 to n, the probability that the i-th failure among n like components fails the system.
 
-    >>> [str(share) for share in sr.signature(sr.parse("a & (b | c)"))]
-    ['1/3', '2/3', '0']
+    >>> sr.signature(sr.parse("a & (b | c)"))
+    (1/3, 2/3, 0)
     """
     subject = listed(system, "the signature")
     require_coherent(subject, "the signature")
     if not tree_of(subject).components:
         raise ModelError("the signature is not defined for a system that always works or never does")
     works = list(_survival(subject, [list(subject.components)]).values())
-    return tuple(before - after for before, after in itertools.pairwise(reversed(works)))
+    return Signature(before - after for before, after in itertools.pairwise(reversed(works)))
 
 
 def survival_signature(

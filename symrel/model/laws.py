@@ -279,9 +279,11 @@ class Mixture(_Composite):
         self._validate()
 
     def _own_conditions(self) -> Iterator[Condition]:
-        for weight in self.weights:
+        total = _total(self.weights)
+        # Of two weights that sum to 1, the second would only repeat the bounds of the first.
+        for weight in self.weights[:1] if len(self.weights) == 2 and total == 1 else self.weights:
             yield Condition(weight, PROBABILITY, "a weight of a mixture")
-        yield Condition(_total(self.weights), ONE, "the sum of the weights of a mixture")
+        yield Condition(total, ONE, "the sum of the weights of a mixture")
 
     def _substituted_fields(self, values: Mapping[Expr, Expr]) -> dict[str, Any]:
         weights = [safe.substitute(weight, values) for weight in self.weights]

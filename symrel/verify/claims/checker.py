@@ -17,7 +17,7 @@ from symrel.algebra.values import Door, Notation
 from symrel.errors import ModelError, ParseError, TooLargeError, listing, unknown
 from symrel.export.text import expression_text
 from symrel.verify.claims.claim import Context, tidy
-from symrel.verify.claims.differences import differences
+from symrel.verify.claims.differences import described, differences
 from symrel.verify.claims.judging import Judge
 from symrel.verify.claims.printing import as_latex, as_text
 from symrel.verify.claims.reading import read_claim, read_expression
@@ -107,12 +107,17 @@ class Checker:
         search = tree and Search(self.judge, context, tree, self.notation, time.monotonic() + self.time_limit)
         repairs = search.run() if search else ()
         details = self._strangers(claim, search.meant if search else {}) or [verdict.detail]
+        if repairs and len(repairs[0].edits) == 1:
+            return replace(verdict, detail="; ".join(details), repairs=repairs)
+        unshared = differences(claim, self.judge.formula, self.judge.points.tame)
+        terms = described(unshared, self.notation.decimal)
+        if list(map(len, unshared)) == [0, 1]:  # a likelier story than several edits that happen to do
+            return replace(verdict, detail="; ".join([*details, "a term is missing"]), differences=terms)
         if repairs:
             return replace(verdict, detail="; ".join(details), repairs=repairs)
         if search and self.time_limit:
             late = f"no repair was found in {self.time_limit:g} s; time_limit= allows more"
             details.append(late if search.late else f"no repair of up to {MOST_EDITS} edits was found")
-        terms = differences(claim, self.judge.formula, self.judge.points.tame, self.notation.decimal)
         return replace(verdict, detail="; ".join(details), differences=terms)
 
     def _strangers(self, claim: Program, meant: Mapping[str, Syntax]) -> list[str]:

@@ -59,24 +59,28 @@ def _unshared(sides: list[list[Expr]], points: list[Point]) -> list[list[Expr]]:
     return [[total[side] for total in kept if total[side] != 0] for side in (0, 1)]
 
 
-def differences(claim: Program, formula: Program, points: list[Point], decimal: bool) -> tuple[str, ...]:
+def differences(claim: Program, formula: Program, points: list[Point]) -> list[list[Expr]]:
+    """The terms that only the claim has, and those that only the formula has."""
     programs = (claim, formula)
     if any(p.has(Sweep, TimeAt, sympy.Integral) or not p.fits(_MOST_ATOMS) for p in programs):
-        return ()
+        return [[], []]
     others = {name: Rational(3 + index, 17) for index, name in enumerate(sorted(claim.names))}
     found = []
     for powers in (False, True):
         sides = [_multiplied_out(program.inline(_MOST_ATOMS), powers) for program in programs]
         if sides[0] is not None and sides[1] is not None:
             found.append(_unshared([sides[0], sides[1]], [others | point for point in points[:2]]))
-    best: list[list[Expr]] = min(
+    return min(
         found,
         key=lambda sides: sum(sympy.count_ops(term) + 1 for side in sides for term in side),
         default=[[], []],
     )
+
+
+def described(unshared: list[list[Expr]], decimal: bool) -> tuple[str, ...]:
     return tuple(
         f"only in the {whose}: {listing((_shortened(expression_text(term, decimal)) for term in terms), 6)}"
-        for whose, terms in zip(("claim", "formula"), best, strict=True)
+        for whose, terms in zip(("claim", "formula"), unshared, strict=True)
         if terms
     )
 

@@ -127,6 +127,12 @@ def test_without_a_repair_the_terms_that_differ_are_shown():
     assert correct == "only in the formula: -1/(r_1 + r_2)"
 
 
+def test_a_missing_term_is_named_and_not_explained_by_chance_edits():
+    bridge = sr.reliability(sr.parse("a & d | b & e | a & c & e | b & c & d").given("p"))
+    verdict = sr.check("2p^2 + 2p^3 - 5p^4", bridge)
+    assert (verdict.repairs, verdict.differences) == ((), ("only in the formula: 2*p^5",))
+
+
 def test_the_time_limit_is_reported():
     assert "no repair was found in 1e-09 s" in sr.check("p", VOTER, time_limit=1e-9).detail
 
