@@ -44,6 +44,10 @@ def seconds(value: float) -> str:
     return f"{value:.3g} s"
 
 
+def times(ratio: float) -> str:
+    return f"{float(f'{ratio:.2g}'):,g}"
+
+
 def require_agreement(work: str, ours: Run, theirs: Run, within: float = 1e-9) -> None:
     if not np.allclose(ours.answer, theirs.answer, rtol=within, atol=0):
         sys.exit(f"{work}: symrel gives {ours.answer}, and the peer {theirs.answer}")
@@ -54,9 +58,7 @@ def peers() -> None:
     for work, peer, our_way, their_way, *arguments in CONTESTS:
         ours, theirs = measure(our_way, *arguments), measure(their_way, *arguments)
         require_agreement(work, ours, theirs)
-        row(
-            work, peer, seconds(ours.seconds), seconds(theirs.seconds), f"{theirs.seconds / ours.seconds:.3g}"
-        )
+        row(work, peer, seconds(ours.seconds), seconds(theirs.seconds), times(theirs.seconds / ours.seconds))
 
 
 def trees() -> None:
@@ -77,7 +79,7 @@ def trees() -> None:
     for label, names in groups.items():
         ours, theirs = (sum(runs[name][side].seconds for name in names) for side in (0, 1))
         memory = max(runs[name][0].megabytes for name in names)
-        row(label, seconds(ours), seconds(theirs), f"{theirs / ours:.2g}", f"{memory:,.0f} MB")
+        row(label, seconds(ours), seconds(theirs), times(theirs / ours), f"{memory:,.0f} MB")
 
 
 def alone() -> None:
@@ -86,8 +88,10 @@ def alone() -> None:
         ("Symbolic MTTF, 10 in series, 5 groups (1,001 terms)", solo.five_groups),
         ("Symbolic quality gain, 60 components", solo.sixty_gain),
         ("The best 5 duplicates among the 40 links of a 5 × 5 grid", solo.five_of_forty),
-        ("9 × 9 grid, once built: one reliability", solo.grid_values, False),
-        ("9 × 9 grid, once built: all 144 Birnbaum importances", solo.grid_values, True),
+        ("9 × 9 grid: one reliability", solo.grid_values, False, False),
+        ("9 × 9 grid: all 144 Birnbaum importances", solo.grid_values, True, False),
+        ("With the diagram already built: one reliability", solo.grid_values, False, True),
+        ("With the diagram already built: all 144 importances", solo.grid_values, True, True),
         ("`symrel-papers`", solo.command, "symrel-papers"),
         ("`symrel --help`", solo.command, "symrel", "--help"),
         ("`import symrel`", solo.command, "python", "-c", "import symrel"),

@@ -37,11 +37,12 @@ def five_of_forty() -> Stages:
     yield
 
 
-def grid_values(importances: bool) -> Stages:
-    """The diagram is built beforehand, so that it does not hide the cost of the derivatives."""
+def grid_values(importances: bool, built: bool) -> Stages:
+    """With the diagram built beforehand, its cost does not hide that of the derivatives."""
     links, corners = grid(9)
     system = sr.network(links, corners).given({name: 0.8 + i / 1000 for i, name in enumerate(links)})
-    sr.reliability(system)
+    if built:
+        sr.reliability(system)
     yield
     formulas = sr.importance(system).values() if importances else [sr.reliability(system)]
     yield [float(formula) for formula in formulas]

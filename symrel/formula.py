@@ -16,7 +16,7 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.conditions import Condition, Sampler, require
-from symrel.algebra.evaluate import UndefinedError, evaluate
+from symrel.algebra.evaluate import UndefinedError, evaluate, rounded
 from symrel.algebra.names import parameter_order, t
 from symrel.algebra.program import Program, Step
 from symrel.algebra.special import Sweep
@@ -232,7 +232,7 @@ class Formula:
         if not isinstance(digits, int) or not 1 <= digits <= 10_000:
             raise ModelError(f"digits must be a whole number from 1 to 10,000, not {digits!r}")
         self._require_values()
-        return evaluate(self._program, self._stand_ins(()), digits)
+        return rounded(self._program, self._stand_ins(()), digits)
 
     def __float__(self) -> float:
         self._require_values()

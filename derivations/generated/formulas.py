@@ -11,7 +11,6 @@ def ivanov_1(t, Delta, a_1, a_2, b):
     Conditions:
       t must not be negative.
       Delta must lie between 0 and 1.
-      1 - Delta must lie between 0 and 1.
       a_1 must be positive.
       b must be positive.
       a_2 must be positive.
@@ -20,7 +19,6 @@ def ivanov_1(t, Delta, a_1, a_2, b):
     with np.errstate(all="ignore"):
         _require(t >= 0.0, 't must not be negative')
         _require((Delta >= 0.0) & (Delta <= 1.0), 'Delta must lie between 0 and 1')
-        _require((1.0 - Delta >= -1e-15) & (1.0 - Delta <= 1.000000000000001), '1 - Delta must lie between 0 and 1')
         _require(a_1 > 0.0, 'a_1 must be positive')
         _require(b > 0.0, 'b must be positive')
         _require(a_2 > 0.0, 'a_2 must be positive')
@@ -33,7 +31,6 @@ def ivanov_2(Delta, a_1, a_2, b):
     Parameters: Delta, a_1, a_2, b.
     Conditions:
       Delta must lie between 0 and 1.
-      1 - Delta must lie between 0 and 1.
       a_1 must be positive.
       b must be positive.
       a_2 must be positive.
@@ -41,12 +38,12 @@ def ivanov_2(Delta, a_1, a_2, b):
     [Delta, a_1, a_2, b] = _arrays(Delta, a_1, a_2, b)
     with np.errstate(all="ignore"):
         _require((Delta >= 0.0) & (Delta <= 1.0), 'Delta must lie between 0 and 1')
-        _require((1.0 - Delta >= -1e-15) & (1.0 - Delta <= 1.000000000000001), '1 - Delta must lie between 0 and 1')
         _require(a_1 > 0.0, 'a_1 must be positive')
         _require(b > 0.0, 'b must be positive')
         _require(a_2 > 0.0, 'a_2 must be positive')
         v1 = special.gamma(1.0 + 1.0 / b)
-        return _checked(Delta * a_1 * v1 + (1.0 - Delta) * a_2 * v1, Delta)
+        v2 = Delta * a_1 * v1 + (1.0 - Delta) * a_2 * v1
+        return _checked(np.where(np.abs(v2) < np.inf, v2, np.nan), Delta)
 
 
 def ivanov_1_by_groups(Delta, R_1e, R_2e):
@@ -55,14 +52,12 @@ def ivanov_1_by_groups(Delta, R_1e, R_2e):
     Parameters: Delta, R_1e, R_2e.
     Conditions:
       Delta must lie between 0 and 1.
-      1 - Delta must lie between 0 and 1.
       R_1e must lie between 0 and 1.
       R_2e must lie between 0 and 1.
     """
     [Delta, R_1e, R_2e] = _arrays(Delta, R_1e, R_2e)
     with np.errstate(all="ignore"):
         _require((Delta >= 0.0) & (Delta <= 1.0), 'Delta must lie between 0 and 1')
-        _require((1.0 - Delta >= -1e-15) & (1.0 - Delta <= 1.000000000000001), '1 - Delta must lie between 0 and 1')
         _require((R_1e >= 0.0) & (R_1e <= 1.0), 'R_1e must lie between 0 and 1')
         _require((R_2e >= 0.0) & (R_2e <= 1.0), 'R_2e must lie between 0 and 1')
         return _checked(Delta * R_1e + (1.0 - Delta) * R_2e, Delta)
@@ -75,7 +70,6 @@ def ivanov_3(t, Delta, a_1, a_2, b):
     Conditions:
       t must not be negative.
       Delta must lie between 0 and 1.
-      1 - Delta must lie between 0 and 1.
       a_1 must be positive.
       b must be positive.
       a_2 must be positive.
@@ -84,7 +78,6 @@ def ivanov_3(t, Delta, a_1, a_2, b):
     with np.errstate(all="ignore"):
         _require(t >= 0.0, 't must not be negative')
         _require((Delta >= 0.0) & (Delta <= 1.0), 'Delta must lie between 0 and 1')
-        _require((1.0 - Delta >= -1e-15) & (1.0 - Delta <= 1.000000000000001), '1 - Delta must lie between 0 and 1')
         _require(a_1 > 0.0, 'a_1 must be positive')
         _require(b > 0.0, 'b must be positive')
         _require(a_2 > 0.0, 'a_2 must be positive')
@@ -98,7 +91,6 @@ def ivanov_4(Delta, a_1, a_2, b):
     Parameters: Delta, a_1, a_2, b.
     Conditions:
       Delta must lie between 0 and 1.
-      1 - Delta must lie between 0 and 1.
       a_1 must be positive.
       b must be positive.
       a_2 must be positive.
@@ -106,7 +98,6 @@ def ivanov_4(Delta, a_1, a_2, b):
     [Delta, a_1, a_2, b] = _arrays(Delta, a_1, a_2, b)
     with np.errstate(all="ignore"):
         _require((Delta >= 0.0) & (Delta <= 1.0), 'Delta must lie between 0 and 1')
-        _require((1.0 - Delta >= -1e-15) & (1.0 - Delta <= 1.000000000000001), '1 - Delta must lie between 0 and 1')
         _require(a_1 > 0.0, 'a_1 must be positive')
         _require(b > 0.0, 'b must be positive')
         _require(a_2 > 0.0, 'a_2 must be positive')
@@ -116,7 +107,8 @@ def ivanov_4(Delta, a_1, a_2, b):
         v4 = 1.0 - Delta
         v5 = np.minimum(a_1, a_2)
         v6 = 2.0 * Delta * v4 * (v5 * np.power(np.power(v5 / a_1, b) + np.power(v5 / a_2, b), v1))
-        return _checked(np.power(Delta, 2.0) * (a_1 * v2) * v3 + v6 * v3 + np.power(v4, 2.0) * (a_2 * v2) * v3, Delta)
+        v7 = np.power(Delta, 2.0) * (a_1 * v2) * v3 + v6 * v3 + np.power(v4, 2.0) * (a_2 * v2) * v3
+        return _checked(np.where(np.abs(v7) < np.inf, v7, np.nan), Delta)
 
 
 def ivanov_5_by_groups(Delta, R_1e, R_2e):
@@ -125,14 +117,12 @@ def ivanov_5_by_groups(Delta, R_1e, R_2e):
     Parameters: Delta, R_1e, R_2e.
     Conditions:
       Delta must lie between 0 and 1.
-      1 - Delta must lie between 0 and 1.
       R_1e must lie between 0 and 1.
       R_2e must lie between 0 and 1.
     """
     [Delta, R_1e, R_2e] = _arrays(Delta, R_1e, R_2e)
     with np.errstate(all="ignore"):
         _require((Delta >= 0.0) & (Delta <= 1.0), 'Delta must lie between 0 and 1')
-        _require((1.0 - Delta >= -1e-15) & (1.0 - Delta <= 1.000000000000001), '1 - Delta must lie between 0 and 1')
         _require((R_1e >= 0.0) & (R_1e <= 1.0), 'R_1e must lie between 0 and 1')
         _require((R_2e >= 0.0) & (R_2e <= 1.0), 'R_2e must lie between 0 and 1')
         return _checked(Delta * (R_1e * R_1e) + (1.0 - Delta) * (R_2e * R_2e), Delta)
@@ -145,7 +135,6 @@ def ivanov_5(t, Delta, a_1, a_2, b):
     Conditions:
       t must not be negative.
       Delta must lie between 0 and 1.
-      1 - Delta must lie between 0 and 1.
       a_1 must be positive.
       b must be positive.
       a_2 must be positive.
@@ -154,7 +143,6 @@ def ivanov_5(t, Delta, a_1, a_2, b):
     with np.errstate(all="ignore"):
         _require(t >= 0.0, 't must not be negative')
         _require((Delta >= 0.0) & (Delta <= 1.0), 'Delta must lie between 0 and 1')
-        _require((1.0 - Delta >= -1e-15) & (1.0 - Delta <= 1.000000000000001), '1 - Delta must lie between 0 and 1')
         _require(a_1 > 0.0, 'a_1 must be positive')
         _require(b > 0.0, 'b must be positive')
         _require(a_2 > 0.0, 'a_2 must be positive')
@@ -169,7 +157,6 @@ def ivanov_6(Delta, a_1, a_2, b):
     Parameters: Delta, a_1, a_2, b.
     Conditions:
       Delta must lie between 0 and 1.
-      1 - Delta must lie between 0 and 1.
       a_1 must be positive.
       b must be positive.
       a_2 must be positive.
@@ -177,13 +164,13 @@ def ivanov_6(Delta, a_1, a_2, b):
     [Delta, a_1, a_2, b] = _arrays(Delta, a_1, a_2, b)
     with np.errstate(all="ignore"):
         _require((Delta >= 0.0) & (Delta <= 1.0), 'Delta must lie between 0 and 1')
-        _require((1.0 - Delta >= -1e-15) & (1.0 - Delta <= 1.000000000000001), '1 - Delta must lie between 0 and 1')
         _require(a_1 > 0.0, 'a_1 must be positive')
         _require(b > 0.0, 'b must be positive')
         _require(a_2 > 0.0, 'a_2 must be positive')
         v1 = np.power(2.0, (-1.0) / b)
         v2 = special.gamma(1.0 + 1.0 / b)
-        return _checked(Delta * (a_1 * v1) * v2 + (1.0 - Delta) * (a_2 * v1) * v2, Delta)
+        v3 = Delta * (a_1 * v1) * v2 + (1.0 - Delta) * (a_2 * v1) * v2
+        return _checked(np.where(np.abs(v3) < np.inf, v3, np.nan), Delta)
 
 
 def ivanov_7(Delta, a_1, a_2, b):
@@ -192,7 +179,6 @@ def ivanov_7(Delta, a_1, a_2, b):
     Parameters: Delta, a_1, a_2, b.
     Conditions:
       Delta must lie between 0 and 1.
-      1 - Delta must lie between 0 and 1.
       a_1 must be positive.
       b must be positive.
       a_2 must be positive.
@@ -200,7 +186,6 @@ def ivanov_7(Delta, a_1, a_2, b):
     [Delta, a_1, a_2, b] = _arrays(Delta, a_1, a_2, b)
     with np.errstate(all="ignore"):
         _require((Delta >= 0.0) & (Delta <= 1.0), 'Delta must lie between 0 and 1')
-        _require((1.0 - Delta >= -1e-15) & (1.0 - Delta <= 1.000000000000001), '1 - Delta must lie between 0 and 1')
         _require(a_1 > 0.0, 'a_1 must be positive')
         _require(b > 0.0, 'b must be positive')
         _require(a_2 > 0.0, 'a_2 must be positive')
@@ -210,9 +195,11 @@ def ivanov_7(Delta, a_1, a_2, b):
         v4 = special.gamma(1.0 + 1.0 / b)
         v5 = 1.0 - Delta
         v6 = a_2 * v2
-        v7 = np.minimum(a_1, a_2)
-        v8 = 2.0 * Delta * v5 * (v7 * np.power(np.power(v7 / a_1, b) + np.power(v7 / a_2, b), v1))
-        return _checked((Delta * v3 * v4 + v5 * v6 * v4) / (np.power(Delta, 2.0) * v3 * v4 + v8 * v4 + np.power(v5, 2.0) * v6 * v4), Delta)
+        v7 = Delta * v3 * v4 + v5 * v6 * v4
+        v8 = np.minimum(a_1, a_2)
+        v9 = 2.0 * Delta * v5 * (v8 * np.power(np.power(v8 / a_1, b) + np.power(v8 / a_2, b), v1))
+        v10 = np.power(Delta, 2.0) * v3 * v4 + v9 * v4 + np.power(v5, 2.0) * v6 * v4
+        return _checked(np.where(np.abs(v7) < np.inf, v7, np.nan) / np.where(np.abs(v10) < np.inf, v10, np.nan), Delta)
 
 
 def ivanov_8(t, Delta_1, Delta_2, a_1, a_2, a_3, b):
@@ -271,7 +258,8 @@ def ivanov_8_mean_life(Delta_1, Delta_2, a_1, a_2, a_3, b):
         v1 = special.gamma(1.0 + 1.0 / b)
         v2 = 1.0 - Delta_1
         v3 = v2 - 1.0
-        return _checked(Delta_1 * a_1 * v1 + Delta_2 * a_2 * v1 + (v2 - Delta_2 + (1.0 - (v2 - v3) + (-Delta_1 - v3))) * a_3 * v1, Delta_1)
+        v4 = Delta_1 * a_1 * v1 + Delta_2 * a_2 * v1 + (v2 - Delta_2 + (1.0 - (v2 - v3) + (-Delta_1 - v3))) * a_3 * v1
+        return _checked(np.where(np.abs(v4) < np.inf, v4, np.nan), Delta_1)
 
 
 def ivanov_9(t, Delta_1, Delta_2, a_1, a_2, a_3, b):
@@ -342,7 +330,8 @@ def ivanov_10(Delta_1, Delta_2, a_1, a_2, a_3, b):
         v12 = np.power(Delta_1, 2.0) * (a_1 * v2) * v3 + v6 * v3 + v11 * v3 + np.power(Delta_2, 2.0) * (a_2 * v2) * v3
         v13 = np.minimum(a_2, a_3)
         v14 = 2.0 * Delta_2 * v9 * (v13 * np.power(np.power(v13 / a_2, b) + np.power(v13 / a_3, b), v1))
-        return _checked(v12 + v14 * v3 + np.power(v9, 2.0) * (a_3 * v2) * v3, Delta_1)
+        v15 = v12 + v14 * v3 + np.power(v9, 2.0) * (a_3 * v2) * v3
+        return _checked(np.where(np.abs(v15) < np.inf, v15, np.nan), Delta_1)
 
 
 def ivanov_11_reliability(t, Delta_1, Delta_2, a_1, a_2, a_3, b):
@@ -403,7 +392,8 @@ def ivanov_11(Delta_1, Delta_2, a_1, a_2, a_3, b):
         v2 = special.gamma(1.0 + 1.0 / b)
         v3 = 1.0 - Delta_1
         v4 = v3 - 1.0
-        return _checked(Delta_1 * (a_1 * v1) * v2 + Delta_2 * (a_2 * v1) * v2 + (v3 - Delta_2 + (1.0 - (v3 - v4) + (-Delta_1 - v4))) * (a_3 * v1) * v2, Delta_1)
+        v5 = Delta_1 * (a_1 * v1) * v2 + Delta_2 * (a_2 * v1) * v2 + (v3 - Delta_2 + (1.0 - (v3 - v4) + (-Delta_1 - v4))) * (a_3 * v1) * v2
+        return _checked(np.where(np.abs(v5) < np.inf, v5, np.nan), Delta_1)
 
 
 def ivanov_12(Delta_1, Delta_2, a_1, a_2, a_3, b):
@@ -437,15 +427,17 @@ def ivanov_12(Delta_1, Delta_2, a_1, a_2, a_3, b):
         v7 = v6 - 1.0
         v8 = v6 - Delta_2 + (1.0 - (v6 - v7) + (-Delta_1 - v7))
         v9 = a_3 * v2
-        v10 = 2.0 * Delta_1
-        v11 = np.minimum(a_1, a_2)
-        v12 = v10 * Delta_2 * (v11 * np.power(np.power(v11 / a_1, b) + np.power(v11 / a_2, b), v1))
-        v13 = np.minimum(a_1, a_3)
-        v14 = v10 * v8 * (v13 * np.power(np.power(v13 / a_1, b) + np.power(v13 / a_3, b), v1))
-        v15 = np.power(Delta_1, 2.0) * v3 * v4 + v12 * v4 + v14 * v4 + np.power(Delta_2, 2.0) * v5 * v4
-        v16 = np.minimum(a_2, a_3)
-        v17 = 2.0 * Delta_2 * v8 * (v16 * np.power(np.power(v16 / a_2, b) + np.power(v16 / a_3, b), v1))
-        return _checked((Delta_1 * v3 * v4 + Delta_2 * v5 * v4 + v8 * v9 * v4) / (v15 + v17 * v4 + np.power(v8, 2.0) * v9 * v4), Delta_1)
+        v10 = Delta_1 * v3 * v4 + Delta_2 * v5 * v4 + v8 * v9 * v4
+        v11 = 2.0 * Delta_1
+        v12 = np.minimum(a_1, a_2)
+        v13 = v11 * Delta_2 * (v12 * np.power(np.power(v12 / a_1, b) + np.power(v12 / a_2, b), v1))
+        v14 = np.minimum(a_1, a_3)
+        v15 = v11 * v8 * (v14 * np.power(np.power(v14 / a_1, b) + np.power(v14 / a_3, b), v1))
+        v16 = np.power(Delta_1, 2.0) * v3 * v4 + v13 * v4 + v15 * v4 + np.power(Delta_2, 2.0) * v5 * v4
+        v17 = np.minimum(a_2, a_3)
+        v18 = 2.0 * Delta_2 * v8 * (v17 * np.power(np.power(v17 / a_2, b) + np.power(v17 / a_3, b), v1))
+        v19 = v16 + v18 * v4 + np.power(v8, 2.0) * v9 * v4
+        return _checked(np.where(np.abs(v10) < np.inf, v10, np.nan) / np.where(np.abs(v19) < np.inf, v19, np.nan), Delta_1)
 
 
 def ivanov_7_any_n(Delta, a_1, a_2, b, n):
@@ -454,7 +446,6 @@ def ivanov_7_any_n(Delta, a_1, a_2, b, n):
     Parameters: Delta, a_1, a_2, b, n.
     Conditions:
       Delta must lie between 0 and 1.
-      1 - Delta must lie between 0 and 1.
       a_1 must be positive.
       b must be positive.
       a_2 must be positive.
@@ -463,18 +454,41 @@ def ivanov_7_any_n(Delta, a_1, a_2, b, n):
     [Delta, a_1, a_2, b, n] = _arrays(Delta, a_1, a_2, b, n)
     with np.errstate(all="ignore"):
         _require((Delta >= 0.0) & (Delta <= 1.0), 'Delta must lie between 0 and 1')
-        _require((1.0 - Delta >= -1e-15) & (1.0 - Delta <= 1.000000000000001), '1 - Delta must lie between 0 and 1')
         _require(a_1 > 0.0, 'a_1 must be positive')
         _require(b > 0.0, 'b must be positive')
         _require(a_2 > 0.0, 'a_2 must be positive')
         _require((n >= 1.0) & ((n) % 1 == 0), 'n must be a whole number, 1 or more')
-        v1 = 1.0 - Delta
-        v2 = special.gamma(1.0 + 1.0 / b) * (np.power(n, (-1.0) / b) * (Delta * a_1 + a_2 * v1))
-        v3 = _integrate(ivanov_7_any_n_body1, -5.1, 4.052087268141602, 16.0, n, Delta, a_1, b, v1, a_2)
-        return _checked(v2 / v3, Delta)
+        v1 = special.gamma(1.0 + 1.0 / b)
+        v2 = np.where(np.abs(v1) < np.inf, v1, np.nan)
+        v3 = np.power(n, (-1.0) / b)
+        v4 = Delta * 1048576.0
+        v5 = a_2 * 1048576.0
+        v6 = np.where(1.0 < np.abs(Delta), 1.0, v4 - np.floor(v4)) + np.where(1.0 < np.abs(a_2), 1.0, v5 - np.floor(v5))
+        v7 = a_1 * 1048576.0
+        v8 = Delta * a_1
+        v9 = 1.0 - Delta
+        v10 = a_2 * v9
+        v11 = v8 + v10
+        v12 = np.where(0.0 < v6 + np.where(1.0 < np.abs(a_1), 1.0, v7 - np.floor(v7)), v11 + (np.abs(v8) + np.abs(v10)) * 1.854102e-15, v11)
+        v13 = v2 * (v3 * v12)
+        v14 = _integrate(ivanov_7_any_n_body1, -5.1, 4.052087268141602, 16.0, n, Delta, a_1, b, v9, a_2)
+        v15 = np.where(np.abs(v13) < np.inf, v13, np.nan) / np.where(np.abs(v14) < np.inf, v14, np.nan)
+        v16 = v2 * (v3 * v11)
+        v17 = _integrate(ivanov_7_any_n_body2, -5.1, 4.052087268141602, 16.0, n, Delta, a_1, b, v9, a_2)
+        v18 = np.where(np.abs(v16) < np.inf, v16, np.nan) / np.where(np.abs(v17) < np.inf, v17, np.nan)
+        return _checked(np.where(np.abs(v15 - v18) < 1e-10 * np.abs(v18) + 1e-318, v18, np.nan), Delta)
 
 
 def ivanov_7_any_n_body1(x0, x1, x2, x3, x4, x5, x6):
+    v1 = np.exp(8.0 * np.sinh(x0))
+    v2 = -np.power(v1 / x3, x4)
+    v3 = -np.power(v1 / x6, x4)
+    v4 = x2 * (-np.expm1(v2)) + x5 * (-np.expm1(v3))
+    v5 = np.where(v4 < 0.5, np.log1p(-v4), np.log(x2 * np.exp(v2) + x5 * np.exp(v3)))
+    return np.exp(x1 * np.maximum(v5, -800.0)) * (v1 * 8.0 * np.cosh(x0))
+
+
+def ivanov_7_any_n_body2(x0, x1, x2, x3, x4, x5, x6):
     v1 = np.exp(8.0 * np.sinh(x0))
     v2 = -np.power(v1 / x3, x4)
     v3 = -np.power(v1 / x6, x4)
@@ -663,12 +677,19 @@ def aulin_4(dP_1, dP_2, dP_3):
         _require((0.5 + dP_1 >= -1e-15) & (0.5 + dP_1 <= 1.000000000000001), '0.5 + dP_1 must lie between 0 and 1')
         _require((0.5 + dP_2 >= -1e-15) & (0.5 + dP_2 <= 1.000000000000001), '0.5 + dP_2 must lie between 0 and 1')
         _require((0.5 + dP_3 >= -1e-15) & (0.5 + dP_3 <= 1.000000000000001), '0.5 + dP_3 must lie between 0 and 1')
-        v1 = 0.5 + dP_1
-        v2 = 0.5 + dP_2
-        v3 = v1 * (v2 * dP_3 + dP_2 * 0.5) + dP_1 * 0.25
-        v4 = np.abs(v3)
-        v5 = np.abs(v1) * (np.abs(v2) * np.abs(dP_3) + np.abs(dP_2) * 0.5) + np.abs(dP_1) * 0.25
-        return _checked(np.where(np.abs(np.where(0.0 < v4, v3 + v5 * 1.854102e-15, v3) - v3) < 1e-10 * v4 + 1e-307, v3, np.nan), dP_1)
+        v1 = np.abs(dP_1)
+        v2 = dP_1 * 32768.0
+        v3 = np.abs(dP_2)
+        v4 = dP_2 * 32768.0
+        v5 = np.where(1.0 < v1, 1.0, v2 - np.floor(v2)) + np.where(1.0 < v3, 1.0, v4 - np.floor(v4))
+        v6 = np.abs(dP_3)
+        v7 = dP_3 * 32768.0
+        v8 = 0.5 + dP_1
+        v9 = 0.5 + dP_2
+        v10 = v8 * (v9 * dP_3 + dP_2 * 0.5) + dP_1 * 0.25
+        v11 = v10 + (np.abs(v8) * (np.abs(v9) * v6 + v3 * 0.5) + v1 * 0.25) * 1.854102e-15
+        v12 = np.where(0.0 < v5 + np.where(1.0 < v6, 1.0, v7 - np.floor(v7)), v11, v10)
+        return _checked(np.where(np.abs(v12 - v10) < 1e-10 * np.abs(v10) + 1e-318, v10, np.nan), dP_1)
 
 
 def aulin_5(dP):
@@ -705,13 +726,25 @@ def aulin_6_series(dp_a, dp_b, dp_c, p_a, p_b, p_c):
         _require((dp_a + p_a >= -1e-15) & (dp_a + p_a <= 1.000000000000001), 'p_a + dp_a must lie between 0 and 1')
         _require((dp_b + p_b >= -1e-15) & (dp_b + p_b <= 1.000000000000001), 'p_b + dp_b must lie between 0 and 1')
         _require((dp_c + p_c >= -1e-15) & (dp_c + p_c <= 1.000000000000001), 'p_c + dp_c must lie between 0 and 1')
-        v1 = p_a + dp_a
-        v2 = p_b + dp_b
-        v3 = v1 * (v2 * dp_c + dp_b * p_c) + dp_a * (p_b * p_c)
-        v4 = np.abs(v3)
-        v5 = np.abs(p_c)
-        v6 = np.abs(v1) * (np.abs(v2) * np.abs(dp_c) + np.abs(dp_b) * v5) + np.abs(dp_a) * (np.abs(p_b) * v5)
-        return _checked(np.where(np.abs(np.where(0.0 < v4, v3 + v6 * 1.854102e-15, v3) - v3) < 1e-10 * v4 + 1e-307, v3, np.nan), dp_a)
+        v1 = np.abs(p_c)
+        v2 = p_c * 65536.0
+        v3 = np.abs(p_b)
+        v4 = p_b * 65536.0
+        v5 = np.where(1.0 < v1, 1.0, v2 - np.floor(v2)) + np.where(1.0 < v3, 1.0, v4 - np.floor(v4))
+        v6 = np.abs(dp_a)
+        v7 = dp_a * 65536.0
+        v8 = np.abs(dp_b)
+        v9 = dp_b * 65536.0
+        v10 = v5 + np.where(1.0 < v6, 1.0, v7 - np.floor(v7)) + np.where(1.0 < v8, 1.0, v9 - np.floor(v9))
+        v11 = np.abs(dp_c)
+        v12 = dp_c * 65536.0
+        v13 = p_a * 65536.0
+        v14 = v10 + np.where(1.0 < v11, 1.0, v12 - np.floor(v12)) + np.where(1.0 < np.abs(p_a), 1.0, v13 - np.floor(v13))
+        v15 = p_a + dp_a
+        v16 = p_b + dp_b
+        v17 = v15 * (v16 * dp_c + dp_b * p_c) + dp_a * (p_b * p_c)
+        v18 = (np.abs(v15) * (np.abs(v16) * v11 + v8 * v1) + v6 * (v3 * v1)) * 1.854102e-15
+        return _checked(np.where(np.abs(np.where(0.0 < v14, v17 + v18, v17) - v17) < 1e-10 * np.abs(v17) + 1e-318, v17, np.nan), dp_a)
 
 
 def aulin_6_parallel(dp_a, dp_b, p_a, p_b):
@@ -730,12 +763,19 @@ def aulin_6_parallel(dp_a, dp_b, p_a, p_b):
         _require((p_b >= 0.0) & (p_b <= 1.0), 'p_b must lie between 0 and 1')
         _require((dp_a + p_a >= -1e-15) & (dp_a + p_a <= 1.000000000000001), 'p_a + dp_a must lie between 0 and 1')
         _require((dp_b + p_b >= -1e-15) & (dp_b + p_b <= 1.000000000000001), 'p_b + dp_b must lie between 0 and 1')
-        v1 = 1.0 - p_a - dp_a
-        v2 = 1.0 - p_b
-        v3 = v1 * dp_b + dp_a * v2
-        v4 = np.abs(v3)
-        v5 = v3 + (np.abs(v1) * np.abs(dp_b) + np.abs(dp_a) * np.abs(v2)) * 1.854102e-15
-        return _checked(np.where(np.abs(np.where(0.0 < v4, v5, v3) - v3) < 1e-10 * v4 + 1e-307, v3, np.nan), dp_a)
+        v1 = p_b * 1048576.0
+        v2 = np.abs(dp_a)
+        v3 = dp_a * 1048576.0
+        v4 = np.where(1.0 < np.abs(p_b), 1.0, v1 - np.floor(v1)) + np.where(1.0 < v2, 1.0, v3 - np.floor(v3))
+        v5 = np.abs(dp_b)
+        v6 = dp_b * 1048576.0
+        v7 = p_a * 1048576.0
+        v8 = v4 + np.where(1.0 < v5, 1.0, v6 - np.floor(v6)) + np.where(1.0 < np.abs(p_a), 1.0, v7 - np.floor(v7))
+        v9 = 1.0 - p_a - dp_a
+        v10 = 1.0 - p_b
+        v11 = v9 * dp_b + dp_a * v10
+        v12 = np.where(0.0 < v8, v11 + (np.abs(v9) * v5 + v2 * np.abs(v10)) * 1.854102e-15, v11)
+        return _checked(np.where(np.abs(v12 - v11) < 1e-10 * np.abs(v11) + 1e-318, v11, np.nan), dp_a)
 
 
 def aulin_6_2_of_3(dp_a, dp_b, dp_c, p_a, p_b, p_c):
@@ -758,21 +798,31 @@ def aulin_6_2_of_3(dp_a, dp_b, dp_c, p_a, p_b, p_c):
         _require((dp_a + p_a >= -1e-15) & (dp_a + p_a <= 1.000000000000001), 'p_a + dp_a must lie between 0 and 1')
         _require((dp_b + p_b >= -1e-15) & (dp_b + p_b <= 1.000000000000001), 'p_b + dp_b must lie between 0 and 1')
         _require((dp_c + p_c >= -1e-15) & (dp_c + p_c <= 1.000000000000001), 'p_c + dp_c must lie between 0 and 1')
-        v1 = p_a + dp_a
-        v2 = 1.0 - p_b
-        v3 = v2 - dp_b
-        v4 = 1.0 - p_c
-        v5 = 1.0 - p_a - dp_a
-        v6 = p_b + dp_b
-        v7 = v1 * (v3 * dp_c + dp_b * v4) + v5 * (v6 * dp_c + dp_b * p_c) + dp_a * (p_b * v4 + v2 * p_c)
-        v8 = np.abs(v7)
-        v9 = np.abs(dp_c)
-        v10 = np.abs(dp_b)
-        v11 = np.abs(v4)
-        v12 = np.abs(p_c)
-        v13 = np.abs(v1) * (np.abs(v3) * v9 + v10 * v11) + np.abs(v5) * (np.abs(v6) * v9 + v10 * v12)
-        v14 = (v13 + np.abs(dp_a) * (np.abs(p_b) * v11 + np.abs(v2) * v12)) * 1.854102e-15
-        return _checked(np.where(np.abs(np.where(0.0 < v8, v7 + v14, v7) - v7) < 1e-10 * v8 + 1e-307, v7, np.nan), dp_a)
+        v1 = np.abs(p_c)
+        v2 = p_c * 32768.0
+        v3 = np.abs(p_b)
+        v4 = p_b * 32768.0
+        v5 = np.where(1.0 < v1, 1.0, v2 - np.floor(v2)) + np.where(1.0 < v3, 1.0, v4 - np.floor(v4))
+        v6 = np.abs(dp_a)
+        v7 = dp_a * 32768.0
+        v8 = np.abs(dp_b)
+        v9 = dp_b * 32768.0
+        v10 = v5 + np.where(1.0 < v6, 1.0, v7 - np.floor(v7)) + np.where(1.0 < v8, 1.0, v9 - np.floor(v9))
+        v11 = np.abs(dp_c)
+        v12 = dp_c * 32768.0
+        v13 = p_a * 32768.0
+        v14 = v10 + np.where(1.0 < v11, 1.0, v12 - np.floor(v12)) + np.where(1.0 < np.abs(p_a), 1.0, v13 - np.floor(v13))
+        v15 = p_a + dp_a
+        v16 = 1.0 - p_b
+        v17 = v16 - dp_b
+        v18 = 1.0 - p_c
+        v19 = 1.0 - p_a - dp_a
+        v20 = p_b + dp_b
+        v21 = v15 * (v17 * dp_c + dp_b * v18) + v19 * (v20 * dp_c + dp_b * p_c) + dp_a * (p_b * v18 + v16 * p_c)
+        v22 = np.abs(v18)
+        v23 = np.abs(v15) * (np.abs(v17) * v11 + v8 * v22) + np.abs(v19) * (np.abs(v20) * v11 + v8 * v1)
+        v24 = np.where(0.0 < v14, v21 + (v23 + v6 * (v3 * v22 + np.abs(v16) * v1)) * 1.854102e-15, v21)
+        return _checked(np.where(np.abs(v24 - v21) < 1e-10 * np.abs(v21) + 1e-318, v21, np.nan), dp_a)
 
 
 def aulin_6_bridge(dp_a, dp_b, dp_c, dp_d, dp_e, p_a, p_b, p_c, p_d, p_e):
@@ -803,46 +853,62 @@ def aulin_6_bridge(dp_a, dp_b, dp_c, dp_d, dp_e, p_a, p_b, p_c, p_d, p_e):
         _require((dp_b + p_b >= -1e-15) & (dp_b + p_b <= 1.000000000000001), 'p_b + dp_b must lie between 0 and 1')
         _require((dp_e + p_e >= -1e-15) & (dp_e + p_e <= 1.000000000000001), 'p_e + dp_e must lie between 0 and 1')
         _require((dp_c + p_c >= -1e-15) & (dp_c + p_c <= 1.000000000000001), 'p_c + dp_c must lie between 0 and 1')
-        v1 = p_a + dp_a
-        v2 = 1.0 - p_d
-        v3 = v2 - dp_d
-        v4 = p_b + dp_b
-        v5 = v4 * dp_e
-        v6 = 1.0 - p_b
-        v7 = v6 - dp_b
-        v8 = p_e + dp_e
-        v9 = 1.0 - p_c
-        v10 = p_e * v9
-        v11 = 1.0 - p_e
-        v12 = v3 * (v5 + v7 * (v8 * dp_c + dp_e * p_c) + dp_b * v10) + dp_d * (p_b * v11 + v6 * (v10 + v11))
-        v13 = 1.0 - p_a - dp_a
-        v14 = p_d + dp_d
-        v15 = v11 - dp_e
-        v16 = v11 * p_c
-        v17 = v14 * (v4 * (v15 * dp_c + dp_e * v9) + dp_b * (p_e + v16)) + v3 * (v5 + dp_b * p_e)
-        v18 = v1 * v12 + v13 * (v17 + dp_d * (p_b * v16)) + dp_a * (p_d * (p_b * (v11 * v9) + v6) + v2 * (v6 * (p_e * p_c)))
-        v19 = np.abs(v18)
-        v20 = np.abs(v3)
-        v21 = np.abs(v4)
-        v22 = np.abs(dp_e)
-        v23 = v21 * v22
-        v24 = np.abs(dp_c)
-        v25 = np.abs(p_c)
-        v26 = np.abs(dp_b)
-        v27 = np.abs(p_e)
-        v28 = np.abs(v9)
-        v29 = v27 * v28
-        v30 = np.abs(dp_d)
-        v31 = np.abs(p_b)
-        v32 = np.abs(v11)
-        v33 = np.abs(v6)
-        v34 = v20 * (v23 + np.abs(v7) * (np.abs(v8) * v24 + v22 * v25) + v26 * v29) + v30 * (v31 * v32 + v33 * (v29 + v32))
-        v35 = v32 * v25
-        v36 = np.abs(v14) * (v21 * (np.abs(v15) * v24 + v22 * v28) + v26 * (v27 + v35))
-        v37 = np.abs(v1) * v34 + np.abs(v13) * (v36 + v20 * (v23 + v26 * v27) + v30 * (v31 * v35))
-        v38 = np.abs(p_d) * (v31 * (v32 * v28) + v33) + np.abs(v2) * (v33 * (v27 * v25))
-        v39 = np.where(0.0 < v19, v18 + (v37 + np.abs(dp_a) * v38) * 1.854102e-15, v18)
-        return _checked(np.where(np.abs(v39 - v18) < 1e-10 * v19 + 1e-307, v18, np.nan), dp_a)
+        v1 = np.abs(p_c)
+        v2 = p_c * 256.0
+        v3 = np.abs(p_e)
+        v4 = p_e * 256.0
+        v5 = np.where(1.0 < v1, 1.0, v2 - np.floor(v2)) + np.where(1.0 < v3, 1.0, v4 - np.floor(v4))
+        v6 = np.abs(p_b)
+        v7 = p_b * 256.0
+        v8 = np.abs(p_d)
+        v9 = p_d * 256.0
+        v10 = v5 + np.where(1.0 < v6, 1.0, v7 - np.floor(v7)) + np.where(1.0 < v8, 1.0, v9 - np.floor(v9))
+        v11 = np.abs(dp_a)
+        v12 = dp_a * 256.0
+        v13 = np.abs(dp_d)
+        v14 = dp_d * 256.0
+        v15 = v10 + np.where(1.0 < v11, 1.0, v12 - np.floor(v12)) + np.where(1.0 < v13, 1.0, v14 - np.floor(v14))
+        v16 = np.abs(dp_b)
+        v17 = dp_b * 256.0
+        v18 = np.abs(dp_e)
+        v19 = dp_e * 256.0
+        v20 = v15 + np.where(1.0 < v16, 1.0, v17 - np.floor(v17)) + np.where(1.0 < v18, 1.0, v19 - np.floor(v19))
+        v21 = np.abs(dp_c)
+        v22 = dp_c * 256.0
+        v23 = p_a * 256.0
+        v24 = v20 + np.where(1.0 < v21, 1.0, v22 - np.floor(v22)) + np.where(1.0 < np.abs(p_a), 1.0, v23 - np.floor(v23))
+        v25 = p_a + dp_a
+        v26 = 1.0 - p_d
+        v27 = v26 - dp_d
+        v28 = p_b + dp_b
+        v29 = v28 * dp_e
+        v30 = 1.0 - p_b
+        v31 = v30 - dp_b
+        v32 = p_e + dp_e
+        v33 = 1.0 - p_c
+        v34 = p_e * v33
+        v35 = 1.0 - p_e
+        v36 = v27 * (v29 + v31 * (v32 * dp_c + dp_e * p_c) + dp_b * v34) + dp_d * (p_b * v35 + v30 * (v34 + v35))
+        v37 = 1.0 - p_a - dp_a
+        v38 = p_d + dp_d
+        v39 = v35 - dp_e
+        v40 = v35 * p_c
+        v41 = v38 * (v28 * (v39 * dp_c + dp_e * v33) + dp_b * (p_e + v40)) + v27 * (v29 + dp_b * p_e)
+        v42 = v25 * v36 + v37 * (v41 + dp_d * (p_b * v40)) + dp_a * (p_d * (p_b * (v35 * v33) + v30) + v26 * (v30 * (p_e * p_c)))
+        v43 = np.abs(v27)
+        v44 = np.abs(v28)
+        v45 = v44 * v18
+        v46 = np.abs(v33)
+        v47 = v3 * v46
+        v48 = np.abs(v35)
+        v49 = np.abs(v30)
+        v50 = v43 * (v45 + np.abs(v31) * (np.abs(v32) * v21 + v18 * v1) + v16 * v47) + v13 * (v6 * v48 + v49 * (v47 + v48))
+        v51 = v48 * v1
+        v52 = np.abs(v38) * (v44 * (np.abs(v39) * v21 + v18 * v46) + v16 * (v3 + v51))
+        v53 = np.abs(v25) * v50 + np.abs(v37) * (v52 + v43 * (v45 + v16 * v3) + v13 * (v6 * v51))
+        v54 = v11 * (v8 * (v6 * (v48 * v46) + v49) + np.abs(v26) * (v49 * (v3 * v1)))
+        v55 = np.abs(np.where(0.0 < v24, v42 + (v53 + v54) * 1.854102e-15, v42) - v42)
+        return _checked(np.where(v55 < 1e-10 * np.abs(v42) + 1e-318, v42, np.nan), dp_a)
 
 
 def aulin_7_series(P, dP):
@@ -1054,6 +1120,7 @@ def aulin_10_bridge(p_a, p_b, p_c, p_d, p_e):
 def _arrays(*values):
     """The arguments as arrays of floats, all of one shape."""
     arrays = [np.asarray(value, dtype=float) for value in values]
+    _require(all(np.isfinite(array).all() for array in arrays), "every argument must be finite")
     shape = np.broadcast_shapes(*{array.shape for array in arrays})
     return [np.broadcast_to(array, shape) for array in arrays]
 

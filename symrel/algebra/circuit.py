@@ -46,11 +46,3 @@ class Circuit:
             pairs = zip(self.first[span].tolist(), self.second[span].tolist(), strict=True)
             cells += [cell(weights[a], cells[x], weights[b], cells[y]) for x, y in pairs]
         return cells[-1]
-
-    def used_weights(self) -> set[int]:
-        """The weights that meet anything but a zero leaf."""
-        zero = self.leaves.index(0) if 0 in self.leaves else -1
-        used = set()
-        for span, a, b in self.spans():
-            used |= {w for w, cells in ((a, self.first), (b, self.second)) if (cells[span] != zero).any()}
-        return used

@@ -23,6 +23,7 @@ _MOST_BITS = 40_000
 _MOST_BITS_IN_INTEGRALS = 3_000
 _MOST_BITS_IN_TAILS = 4_000
 _MOST_SUMMANDS = 1_000_000
+_GUARD_DIGITS = 4
 
 
 class UndefinedError(ModelError):
@@ -32,12 +33,10 @@ class UndefinedError(ModelError):
 def _probit(p: arb) -> arb:
     if p.is_zero() or (p - 1).is_zero():
         return arb.neg_inf() if p.is_zero() else arb.pos_inf()
-    if p < 0.5:
-        return -arb(2).sqrt() * (2 * p).erfcinv()
-    edge = 2 - 2 * p
-    if edge.contains(0):  # as good as certain: keep the lower bound, which is all that Phi needs
-        return _at_least((arb(2).sqrt() * edge.upper().erfcinv()).lower())
-    return arb(2).sqrt() * edge.erfcinv()
+    sign, edge = (-1, 2 * p) if p < 0.5 else (1, 2 - 2 * p)
+    if edge.contains(0):  # as good as certain: keep the bound nearer to zero, which is all that Phi needs
+        return sign * _at_least((arb(2).sqrt() * edge.upper().erfcinv()).lower())
+    return sign * arb(2).sqrt() * edge.erfcinv()
 
 
 def _at_least(bound: arb) -> arb:
@@ -243,6 +242,17 @@ def _as_float(value: arb, digits: int) -> Expr:
         return sympy.S.Zero
     mantissa, exponent = (int(part) for part in value.mid().man_exp())
     return sympy.Float((int(mantissa < 0), abs(mantissa), exponent, abs(mantissa).bit_length()), digits)
+
+
+def rounded(program: Program, point: Mapping[str, Expr], digits: int) -> Expr:
+    """The value rounded once, in decimal; rounding it to binary first can change the last digit shown."""
+    value = evaluate(program, point, digits + _GUARD_DIGITS)
+    if not value.is_Float:
+        return value
+    negative, mantissa, exponent, _ = value._mpf_
+    with ctx.workdps(digits + 2 * _GUARD_DIGITS):
+        ball = arb((int(-mantissa if negative else mantissa), int(exponent)))
+        return _as_float(arb(ball.str(digits, radius=False)), digits)
 
 
 def number(expr: Expr, digits: int = 30) -> Expr:

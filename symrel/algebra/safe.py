@@ -49,7 +49,18 @@ def apply(function: Any, args: Sequence[Expr]) -> Expr:
         args = [sympy.Add(*(_tame(c) * rest for c, rest in terms))]
     if function in _GROWING:
         args = [_tame(arg) for arg in args]
+    if function in (sympy.Min, sympy.Max):
+        return function(*map(_comparable, args))
     return function(*args)
+
+
+def _comparable(value: Expr) -> Expr:
+    """SymPy refuses to order a number that is not real, and also a zero in disguise, such as 1 - Held(2)/2."""
+    if value.is_extended_real is False or (value.is_number and not value.is_comparable):
+        if abs(value.evalf(30)).is_Number and abs(value.evalf(30)) < 1e-100:
+            return sympy.S.Zero
+        raise ModelError(f"min and max need real numbers, and {value} is none")
+    return value
 
 
 def _tame(value: Expr) -> Expr:

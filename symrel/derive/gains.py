@@ -51,7 +51,10 @@ class Derivative(SystemDerivation):
     def __init__(self, query: Query) -> None:
         require_independent(query.system, self.title.lower())
         super().__init__(query)
-        self.label, self.lhs = partial_symbols(query.components)
+        self.label, self.lhs = self.symbols()
+
+    def symbols(self) -> tuple[str, str]:
+        return partial_symbols(self.query.components)
 
     def names(self) -> frozenset[str]:
         return self.names_of(set(self.relevant) - set(self.query.components))

@@ -81,9 +81,12 @@ MEASURES = {
 class Importance(Derivative):
     def __init__(self, query: Query) -> None:
         self.measure, (self.name,) = query.quantity, query.components
-        self.title, mark, *_ = MEASURES[self.measure]
+        self.title = MEASURES[self.measure][0]
         super().__init__(query)
-        self.label, self.lhs = f"I_{mark}({self.name})", rf"I^{{\mathrm{{{mark}}}}}_{{{literal(self.name)}}}"
+
+    def symbols(self) -> tuple[str, str]:
+        mark = MEASURES[self.measure][1]
+        return f"I_{mark}({self.name})", rf"I^{{\mathrm{{{mark}}}}}_{{{literal(self.name)}}}"
 
     def names(self) -> frozenset[str]:
         return super().names() if self.measure == "birnbaum" else SystemDerivation.names(self)

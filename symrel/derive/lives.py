@@ -139,7 +139,7 @@ class Life(SystemDerivation):
         how = (
             "It can be solved for t in closed form."
             if self.inverse
-            else "It has no closed form, and is found by bisection."
+            else "It has no closed form, and is found as a root."
         )
         yield Step(f"The life is the first time at which R(t) is down to the level. {how}")
 

@@ -33,6 +33,14 @@ ONE, TWO = sympy.S.One, sympy.Integer(2)
 _MOST_NUMERIC_TERMS = 300
 _MOST_CANCELLATION = 3_000
 _MOST_NUMERIC_WRITTEN = 400  # terms of an irrational number, beyond which the integral says more
+_MEAN_RULE = (
+    "integral of exp(-c*t^b) = gamma(1 + 1/b)*c^(-1/b)",
+    r"\int_0^\infty e^{-c t^b}\,\mathrm{d}t = \Gamma(1 + 1/b)\,c^{-1/b}",
+)
+_MOMENT_RULE = (
+    "integral of k*t^(k - 1)*exp(-c*t^b) = gamma(1 + k/b)*c^(-k/b)",
+    r"\int_0^\infty k\,t^{k-1} e^{-c t^b}\,\mathrm{d}t = \Gamma(1 + k/b)\,c^{-k/b}",
+)
 
 
 class _Lasting(Written):
@@ -200,10 +208,7 @@ class Moment(SystemDerivation):
             yield Step(
                 "Multiplied out, R(t) is a sum of exponentials, each of which has a known integral"
                 + (", with erfc where the shapes 1 and 2 meet." if program.has(sympy.erfc) else "."),
-                "integral of k*t^(k - 1)*exp(-c*t^b) = gamma(1 + k/b)*c^(-k/b)",
-                r"\int_0^\infty e^{-c t^b}\,\mathrm{d}t = \Gamma(1 + 1/b)\,c^{-1/b}"
-                if self.order == 1
-                else r"\int_0^\infty k\,t^{k-1} e^{-c t^b}\,\mathrm{d}t = \Gamma(1 + k/b)\,c^{-k/b}",
+                *(_MEAN_RULE if self.order == 1 else _MOMENT_RULE),
             )
 
 

@@ -154,3 +154,45 @@ def test_formulas_for_any_n(n, k):
         assert float(formula.subs(n=n, k=k, **values)) == pytest.approx(expected)
         assert formula.lambdify()(n=n, k=k, **values) == pytest.approx(expected)
         assert float(formula.expr.subs({"n": n, "k": k, **values}).doit()) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("scale", "shape"), [(1, 2), (1e-6, 0.3), (1e9, 20)])
+def test_the_life_under_a_common_load(scale, shape):
+    def both_failed(q):  # Plackett's identity for two normal margins
+        z = stats.norm.ppf(q)
+        rise = integrate.quad(lambda r: math.exp(-z * z / (1 + r)) / math.sqrt(1 - r * r), 0, 0.5)[0]
+        return q * q + rise / (2 * math.pi)
+
+    q = optimize.brentq(lambda q: both_failed(q) - 0.1, 0.01, 0.9, xtol=1e-14)
+    life = sr.life(sr.parallel("x", "y").given(weibull(scale, shape)).common_load(0.5))
+    expected = stats.weibull_min(shape, scale=scale).ppf(q)
+    assert [float(life), float(life.evalf(10))] == pytest.approx([expected] * 2, rel=1e-8, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("system", "level", "expected"),
+    [
+        (ONE.given(sr.Survival("max(0, 1 - t/2)")), 0.5, 1),
+        (ONE.given(sr.Survival("max(0.5, 1 - t/2)")), 0.5, 1),
+        (ONE.given(sr.Survival("max(0.5, 1 - t/2)")), 0.4, math.inf),
+        (sr.parallel("x", "y").given({"x": 0.9, "y": weibull(1, 2)}), 0.8, math.inf),
+        (sr.series("x", "y").given({"x": 0.8, "y": weibull(1, 2)}), 0.9, 0),
+    ],
+)
+def test_a_life_at_the_edges(system, level, expected):
+    life = sr.life(system, level)
+    assert [float(life), float(life.evalf(10))] == pytest.approx([expected] * 2)
+
+
+def test_a_survival_function_with_a_corner():
+    assert float(sr.mttf(ONE.given(sr.Survival("max(0, 1 - t/2)")))) == pytest.approx(1)
+
+
+def test_a_value_is_rounded_once():
+    """0.6593695... lies so near a tie that rounding it in binary first can give 0.659369."""
+    load = stats.norm.ppf(0.87)
+    exact = integrate.quad(
+        lambda z: stats.norm.pdf(z) * stats.norm.cdf((load - 0.95**0.5 * z) / 0.05**0.5) ** 1000, -9, 3
+    )
+    value = sr.reliability(sr.identical(1000).given(0.87).common_load(0.95)).evalf(6)
+    assert str(value) == f"{exact[0]:.6f}"

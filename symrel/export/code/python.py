@@ -48,7 +48,10 @@ class PythonPrinter(Printer):
     WHOLE = "({0}) % 1 == 0"
 
     def source(self) -> str:
-        return python_module([self])
+        imports = "import numpy as np" + "\nfrom scipy import special" * bool(self.ops & SPECIAL.keys())
+        used = [getattr(runtime, f"_{op}") for op in ("sweep", *LOOPS) if op in self.ops]
+        helpers = [re.sub(r": (Any|int)\b| -> Any", "", inspect.getsource(f).rstrip()) for f in used]
+        return "\n\n\n".join([imports, *self.definitions(), _RUNTIME, *helpers]) + "\n"
 
     def compound(self, instruction: Instruction, args: list[str]) -> str:
         star = "*" * (instruction.op == "sweep")
@@ -87,19 +90,3 @@ class PythonPrinter(Printer):
             *(f"{indent}{name} = {text}" for name, text in assignments),
             f"{indent}return {returned.format(result)}",
         ]
-
-
-def python_module(printers: Sequence[PythonPrinter], docstring: str = "") -> str:
-    """One file with several functions, which share their helpers."""
-    ops = set().union(*(printer.ops for printer in printers))
-    imports = "import numpy as np" + "\nfrom scipy import special" * bool(ops & SPECIAL.keys())
-    helpers = [
-        inspect.getsource(getattr(runtime, f"_{op}")).rstrip() for op in ("sweep", *LOOPS) if op in ops
-    ]
-    untyped = [re.sub(r": (Any|int)\b| -> Any", "", helper) for helper in helpers]
-    parts = [part for printer in printers for part in printer.definitions()]
-    return (
-        (f'"""{docstring}"""\n\n' if docstring else "")
-        + "\n\n\n".join([imports, *parts, _RUNTIME, *untyped])
-        + "\n"
-    )
