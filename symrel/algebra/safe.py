@@ -55,7 +55,7 @@ def apply(function: Any, args: Sequence[Expr]) -> Expr:
 
 
 def _comparable(value: Expr) -> Expr:
-    """SymPy refuses to order a number that is not real, and also a zero in disguise, such as 1 - Held(2)/2."""
+    """SymPy refuses to order a number that is not real, or a zero in disguise such as 1 - Held(2)/2."""
     if value.is_extended_real is False or (value.is_number and not value.is_comparable):
         if abs(value.evalf(30)).is_Number and abs(value.evalf(30)) < 1e-100:
             return sympy.S.Zero
