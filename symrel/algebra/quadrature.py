@@ -13,6 +13,7 @@ Function = Callable[[arb], arb]
 _HALVINGS = 9
 _MOST_PANELS = 2_000
 _REACH = 4_000  # in the logarithm of time
+_NOTHING = arb(2) ** -100_000
 
 
 def integrate(f: Function, low: arb, high: arb, digits: int) -> arb:
@@ -41,12 +42,12 @@ def _whole_line(f: Function, digits: int, step: float, count: int) -> arb:
     if not all(value.is_finite() for value in scan.values()):
         return arb.nan()
     centre = max(scan, key=lambda s: scan[s].mid())
-    if scan[centre].is_zero():
+    if all(value.is_zero() for value in scan.values()):
         return arb(0)
-    if scan[centre] < (nothing := arb(2) ** -100_000):
-        return arb(0, nothing)
-    if not scan[centre] > 0:  # lost in rounding: more precision is needed
-        return arb.nan()
+    if all(value < _NOTHING for value in scan.values()):
+        return arb(0, _NOTHING)
+    if not scan[centre] > 0:  # lost in rounding: a bound is all there is, and in a tail all that is needed
+        return arb(0, step * sum(value.abs_upper() for value in scan.values()))
 
     def mapped(x: arb) -> arb:
         return f(centre + x.sinh()) * x.cosh()

@@ -78,6 +78,18 @@ MEASURES = {
 }
 
 
+def _quotient(above: Expr, below: Expr) -> Expr:
+    """SymPy multiplies a number into a sum, which can hide that the sum cancels."""
+    factors = [sympy.Mul.make_args(side) for side in (above, below)]
+    upper, lower = ({factor.primitive()[1] for factor in side if factor.is_Add} for side in factors)
+    quotient = []
+    for sign, side in zip((1, -1), factors, strict=True):
+        for factor in side:
+            content, rest = factor.primitive()
+            quotient.append((content if rest in upper & lower else factor) ** sign)
+    return sympy.Mul(*quotient)
+
+
 class Importance(Derivative):
     def __init__(self, query: Query) -> None:
         self.measure, (self.name,) = query.quantity, query.components
@@ -133,7 +145,7 @@ class Importance(Derivative):
         above, below = self.fraction(written, self.query.time)
         if below == 0:
             return Program((), self._over_zero(above == 0))
-        return written.program(above if below is None else above / below)
+        return written.program(above if below is None else _quotient(above, below))
 
     def _over_zero(self, undefined: bool) -> Expr:
         if undefined or self.measure != "rrw":

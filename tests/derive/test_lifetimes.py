@@ -196,3 +196,21 @@ def test_a_value_is_rounded_once():
     )
     value = sr.reliability(sr.identical(1000).given(0.87).common_load(0.95)).evalf(6)
     assert str(value) == f"{exact[0]:.6f}"
+
+
+def test_the_mean_life_under_a_common_load_to_many_digits():
+    """In the tail the written integrand, 1 - (1 - x)(1 - y), is lost in rounding."""
+    system = pair(rate(1), rate(1), sr.parallel).common_load(0.3)
+
+    def later(z):  # the density of the larger of two correlated normal margins
+        return 2 * stats.norm.pdf(z) * stats.norm.cdf(z * math.sqrt(0.7 / 1.3))
+
+    expected = integrate.quad(lambda z: -stats.norm.logsf(z) * later(z), -12, 12)[0]
+    assert float(sr.mttf(system).evalf(9)) == pytest.approx(expected, rel=1e-8)
+
+
+def test_a_parameter_that_cancelled_stays_out_after_subs():
+    system = pair(sr.Survival("(1 + t)^-6"), weibull("a", 2), sr.parallel)
+    for formula in sr.importance(system, "criticality").values():
+        assert formula.parameters == ("t",)
+        assert float(formula.subs(t=0.3)) == pytest.approx(1)
