@@ -150,5 +150,5 @@ def survival_signature(
     ]
     uses = Counter(name for names in groups for name in names)
     if wrong := [name for name in subject.components if uses[name] != 1]:
-        raise ModelError(f"every component must be in exactly one type, which {listing(wrong)} is not")
+        raise ModelError(f"every component must be in exactly one type; that fails for {listing(wrong)}")
     return Table(_survival(subject, groups), (", ".join(map(str, types)), "probability"))

@@ -84,7 +84,7 @@ def best_duplication(
     require_coherent(subject, "the best duplication")
     if subject.names:
         raise ModelError(
-            f"the best duplication needs numbers, but {listing(sorted(subject.names))} have none; use given()"
+            f"the best duplication needs a number for {listing(sorted(subject.names))}; use given()"
         )
     if subject.timed != (t is not None):
         raise ModelError(

@@ -124,10 +124,12 @@ class Checker:
         """A sentence for each symbol that the formula does not have."""
         names = sorted(claim.names - self.judge.names)
         ours = [name for name in self.vocabulary.names if name in self.judge.formula.names]
-        if not names or not ours or len(names) > MOST_EDITS:
+        absent = set(ours) - claim.names
+        guesses: dict[str, str] = {}
+        if ours and len(names) <= MOST_EDITS:
+            guesses = {n: as_text(meant[n]) if n in meant else likeliest(n, ours, absent)[0] for n in names}
+        if not guesses or (not meant and len(set(guesses.values())) < len(names)):  # too vague to help
             has = f"its parameters are {listing(ours)}" if ours else "it has no parameters"
             return [f"the formula has no {listing(names)} ({has}; where= maps other notation)"] * bool(names)
-        absent = set(ours) - claim.names
-        guesses = {n: as_text(meant[n]) if n in meant else likeliest(n, ours, absent)[0] for n in names}
         sentences = [f"the formula has no {name} (did you mean {guess}?)" for name, guess in guesses.items()]
         return sentences if meant else [*sentences, "where= maps other notation"]

@@ -31,6 +31,11 @@ def test_every_kind_of_claim():
     assert sr.check(0.972, VOTER.subs(p=0.9))
 
 
+def test_a_wholly_other_notation_gets_the_list_of_parameters():
+    detail = sr.check("R_1 + R_2 - R_1*R_2*R_2", EITHER, time_limit=0).detail
+    assert "no R_1, R_2 (its parameters are p_a, p_b; where=" in detail
+
+
 def test_where_replaces_all_at_once():
     assert sr.check("1 - 3p^2 + 2p^3", VOTER, where={"p": "1 - p"})
     assert sr.check(r"\frac{1}{\mu}(1 + 1/k - 1/(1+k))", sr.mttf(RATES), where={r"\mu": "r1", "k": "r_2/r_1"})
