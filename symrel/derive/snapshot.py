@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 from operator import mul
 
@@ -26,20 +27,25 @@ _MOST_CANCELLATION = 4  # the slopes are good to 2e-11
 
 @dataclass(frozen=True)
 class Snapshot:
-    risk: float
+    fold: Fold
     chances: dict[Part, Chances]
     slopes: dict[Part, float]
+
+    @cached_property
+    def risk(self) -> float:
+        """It takes a pass of its own, which the slopes alone do not need."""
+        return float(self.fold.outcome(False).constant or 0)
 
     def measure(self, measure: str, name: str) -> float | None:
         """An importance in a coherent system; None where these numbers cannot give all its digits."""
         slope = self.slopes.get(name, 0)
+        if measure in ("birnbaum", "structural"):
+            return slope if slope > _SMALLEST else None
         if not (slope > _SMALLEST and self.risk > _SMALLEST):
             return None
         works, fails = self.chances[name]
         if_failed, if_working = self.risk + works * slope, self.risk - fails * slope
         found = {
-            "birnbaum": slope,
-            "structural": slope,
             "improvement": fails * slope,
             "criticality": fails * (slope / self.risk),
             "diagnosis": fails * (if_failed / self.risk),
@@ -54,11 +60,10 @@ def snapshot(system: System, time: Expr | None) -> Snapshot | None:
     tree, lower = tree_of(system), Lowering(Builder(), {})
     domain = Numeric(lower)
     fold = Fold(domain, tree, Parts(domain, system.all_laws, lower(time or sympy.S.Zero)).pair)
-    risk = fold.outcome(False)
-    if any(value.constant is None for value in (risk, *(x for pair in fold.pairs.values() for x in pair))):
+    if any(value.constant is None for pair in fold.pairs.values() for value in pair):
         return None
     chances = {part: (float(p.constant), float(q.constant)) for part, (p, q) in fold.pairs.items()}
-    return Snapshot(float(risk.constant), chances, _slopes(tree, chances))
+    return Snapshot(fold, chances, _slopes(tree, chances))
 
 
 def _slopes(tree: Tree, chances: dict[Part, Chances]) -> dict[Part, float]:

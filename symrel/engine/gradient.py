@@ -6,7 +6,7 @@ its two branches.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,13 +29,11 @@ def gradient(diagram: Diagram, weights: Sequence[float]) -> list[float | None]:
     starts = [span.start for _, span in diagram.spans]
     reach, wide = _reach(diagram, weights, float), _consistent(weights, np.longdouble)
     noise = np.finfo(np.longdouble).eps * np.sqrt(len(starts)) / _TOLERANCE
-    gaps, sizes = np.zeros(len(diagram)), np.full(len(diagram), np.inf)
-    # The chances of working and of failing have the same gaps; the smaller numbers give more digits of them.
-    for sign, leaves in ((-1, (1, 0)), (1, (0, 1))):
-        new_gaps, new_sizes = _gaps(diagram, wide, leaves, float)
-        gaps, sizes = np.where(new_sizes < sizes, sign * new_gaps, gaps), np.minimum(new_sizes, sizes)
-        slopes, bounds = (np.add.reduceat(reach * terms, starts)[::-1] for terms in (gaps, sizes))
-        cancelled = np.add.reduceat(reach * abs(gaps), starts)[::-1] > 1e3 * abs(slopes)
+    for gaps, sizes in _better_gaps(diagram, wide):
+        terms = np.multiply(reach, gaps)
+        slopes = np.add.reduceat(terms, starts)[::-1]
+        cancelled = np.add.reduceat(np.abs(terms, out=terms), starts)[::-1] > 1e3 * abs(slopes)
+        bounds = np.add.reduceat(np.multiply(reach, sizes, out=terms), starts)[::-1]
         if np.all((abs(slopes) >= np.maximum(noise * bounds, _SMALLEST)) & ~cancelled):
             return list(slopes.tolist())
     with ctx.workprec(320):
@@ -43,6 +41,14 @@ def gradient(diagram: Diagram, weights: Sequence[float]) -> list[float | None]:
         terms = _reach(diagram, exact, object) * _gaps(diagram, exact, (0, 1), object)[0]
         found = np.add.reduceat(terms, starts)[::-1]
         return [float(x) if x.is_zero() or x.rel_accuracy_bits() > 45 else None for x in found]
+
+
+def _better_gaps(diagram: Diagram, weights: list[Any]) -> Iterator[tuple[Array, Array]]:
+    """The chances of failing and of working have the same gaps; the smaller numbers give more digits."""
+    gaps, sizes = _gaps(diagram, weights, (1, 0), float)
+    yield np.negative(gaps, out=gaps), sizes
+    new_gaps, new_sizes = _gaps(diagram, weights, (0, 1), float)
+    yield np.where(new_sizes < sizes, new_gaps, gaps), np.minimum(new_sizes, sizes)
 
 
 def _consistent(weights: Sequence[float], number: Any) -> list[Any]:
