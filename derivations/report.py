@@ -20,6 +20,14 @@ _ABOUT = (
 )
 
 
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def _edits(verdict: sr.Verdict) -> str:
+    return "; ".join(f"`{edit}`" for edit in verdict.repairs[0].edits)
+
+
 def _verdict(item: Finding | Example) -> tuple[str, str]:
     """The verdict in a few words, and the correction."""
     if isinstance(item, Example):
@@ -32,7 +40,7 @@ def _verdict(item: Finding | Example) -> tuple[str, str]:
         return f"right for {item.scope} only", item.correction
     if len(item.refuted) < len(verdicts):
         return "wrong for " + ", ".join(case.system for case in item.refuted), item.correction
-    return "wrong", "; ".join(f"`{edit}`" for edit in verdicts[0].repairs[0].edits)
+    return "wrong", _edits(verdicts[0])
 
 
 def summary(papers: Sequence[Paper]) -> list[tuple[str, str, str]]:
@@ -47,7 +55,7 @@ def summary(papers: Sequence[Paper]) -> list[tuple[str, str, str]]:
 
 def _heading(finding: Finding) -> str:
     number = f"formula {finding.number}" if finding.number.startswith("(") else finding.number
-    return f"{number[0].upper()}{number[1:]}: {finding.title}"
+    return f"{_capital(number)}: {finding.title}"
 
 
 def _symbol(name: str) -> str:
@@ -74,7 +82,7 @@ def _equation(lhs: str, latex: str) -> str:
 
 def _case(case: Case, out: Markdown, show_print: bool) -> Iterator[str]:
     if case.system:
-        yield out.heading(3, case.system[0].upper() + case.system[1:])
+        yield out.heading(3, _capital(case.system))
     name = f" In formulas.py: `{case.function}`." if case.function else ""
     yield out.paragraph(f"Verified ({case.verification.method}).{name}", "Derived.")
     yield out.formula(case.formula, case.lhs)
@@ -84,7 +92,7 @@ def _case(case: Case, out: Markdown, show_print: bool) -> Iterator[str]:
     if show_print:
         yield out.math(_equation(case.lhs, verdict.repairs[0].marked if verdict.repairs else verdict.latex))
     for repair in verdict.repairs[:1]:
-        yield out.paragraph("; ".join(f"`{edit}`" for edit in repair.edits) + ".", "Corrected.")
+        yield out.paragraph(f"{_edits(verdict)}.", "Corrected.")
         yield from [out.math(_equation(case.lhs, repair.latex))] * show_print
 
 
@@ -102,7 +110,7 @@ def _finding(finding: Finding, out: Markdown) -> Iterator[str]:
 
 
 def _example(example: Example, out: Markdown) -> Iterator[str]:
-    yield out.heading(2, example.number[0].upper() + example.number[1:])
+    yield out.heading(2, _capital(example.number))
     rows = [
         (number.inputs, v.printed, "no value" if v.computed is None else f"{float(v.computed):.6f}", v.status)
         for number in example.numbers

@@ -57,7 +57,7 @@ def apply(function: Any, args: Sequence[Expr]) -> Expr:
 def _comparable(value: Expr) -> Expr:
     """SymPy refuses to order a number that is not real, or a zero in disguise such as 1 - Held(2)/2."""
     if value.is_extended_real is False or (value.is_number and not value.is_comparable):
-        if abs(value.evalf(30)).is_Number and abs(value.evalf(30)) < 1e-100:
+        if (size := abs(value.evalf(30))).is_Number and size < 1e-100:
             return sympy.S.Zero
         raise ModelError(f"min and max need real numbers, and {value} is none")
     return value

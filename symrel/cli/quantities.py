@@ -12,6 +12,7 @@ import symrel as sr
 from symrel.algebra.values import Door
 from symrel.cli.options import Model, Question
 from symrel.cli.reading import blaming, names_in, pairs, read_system
+from symrel.derive.base import MOST_LISTED_UNITS
 from symrel.derive.importances import MEASURES
 from symrel.errors import ModelError, unknown
 from symrel.export.display import Table
@@ -28,6 +29,12 @@ class Answer:
     system: System | None
     first: int = 100  # how many minimal sets to list
     types: Sequence[Sequence[str]] = ()  # of a signature
+
+    @property
+    def formula(self) -> Formula | None:
+        """The result, or a duplication's gain; None for a collection."""
+        formula = getattr(self.result, "formula", self.result)
+        return formula if isinstance(formula, Formula) else None
 
 
 def _whole(order: str | None) -> int | None:
@@ -160,7 +167,7 @@ def answer(source: Sequence[str], question: Question, model: Model) -> Answer:
         return Answer(name, _ON_THEIR_OWN[name][0](2 if question.n is None else question.n), None)
     system = read_system(source, model)
     if name.endswith(("signature", "paths", "cuts")):
-        system = system.listed(5_000)
+        system = system.listed(MOST_LISTED_UNITS)
     found = Answer(name, _OF_A_SYSTEM[name][0](system, question), system)
     if name.endswith("signature"):
         types = [system.components] if name == "signature" else list(_types(system, question).values())

@@ -51,7 +51,7 @@ class Style:
 
     def require_fit(self, answer: Answer) -> None:
         """Refuse before the verification, which may take long."""
-        if _single(answer) is not None:
+        if answer.formula is not None:
             return
         if self.steps:
             raise ModelError(f"--steps needs a single formula, and {answer.quantity} gives a table")
@@ -60,13 +60,8 @@ class Style:
             raise ModelError(f"{answer.quantity} gives a table, which has no {self.to} form; choose {way}")
 
 
-def _single(answer: Answer) -> Formula | None:
-    formula = getattr(answer.result, "formula", answer.result)
-    return formula if isinstance(formula, Formula) else None
-
-
 def _formulas(answer: Answer) -> list[Formula]:
-    if (single := _single(answer)) is not None:
+    if (single := answer.formula) is not None:
         return [single]
     values = answer.result.values() if isinstance(answer.result, Table) else ()
     return [value for value in values if isinstance(value, Formula)]
@@ -90,7 +85,7 @@ def _columns(rows: Sequence[tuple[str, str]]) -> str:
 
 
 def _text(answer: Answer, style: Style) -> str:
-    result, single = answer.result, _single(answer)
+    result, single = answer.result, answer.formula
     if single is not None:
         last = Entry(single).text() if single is result else repr(result)
         return f"{single.steps!r}\n\n{last}" if style.steps else last
@@ -102,7 +97,7 @@ def _text(answer: Answer, style: Style) -> str:
 
 
 def _data(answer: Answer, style: Style) -> dict[str, Any]:
-    result, single = answer.result, _single(answer)
+    result, single = answer.result, answer.formula
     if single is not None:
         data = Entry(single).as_dict() | {"conditions": list(map(str, single.conditions))}
         if single is not result:
@@ -145,7 +140,7 @@ def _tabulars(heading: Sequence[str], rows: Sequence[tuple[str, str]], width: fl
 
 
 def _latex(answer: Answer, verdict: Verdict | str, style: Style) -> str:
-    result, single = answer.result, _single(answer)
+    result, single = answer.result, answer.formula
     if isinstance(result, Formula) and not (style.to_file or style.steps):
         return to_latex(*Entry(result).program(), result._derivation.lhs, style.width)
     if single is not None:
@@ -165,7 +160,7 @@ def _latex(answer: Answer, verdict: Verdict | str, style: Style) -> str:
 
 
 def _code(answer: Answer, style: Style) -> str:
-    if (single := _single(answer)) is not None:
+    if (single := answer.formula) is not None:
         return single.code(style.to, style.name)
     stem = style.name or answer.result.heading[1]
     wanted = {key: f"{stem}_{key_text(key).replace(', ', '_')}" for key in answer.result}

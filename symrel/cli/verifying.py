@@ -22,8 +22,8 @@ _ENTRIES_IF_SMALL, _ENTRIES_IF_LARGE = 64, 3
 def verdict_on(answer: Answer) -> Verdict:
     """TooLargeError where nothing can be checked."""
     result, system = answer.result, answer.system
-    if isinstance(formula := getattr(result, "formula", result), Formula):
-        return formula.verify()
+    if answer.formula is not None:
+        return answer.formula.verify()
     assert system is not None
     if answer.quantity in ("min-paths", "min-cuts"):
         sets = list(islice(result, answer.first))

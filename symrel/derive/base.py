@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from typing import Any
 
 import sympy
@@ -30,7 +29,7 @@ from symrel.model.system import System, as_system
 
 _LARGEST_SHOWN = 200  # nodes
 _MOST_LAWS_SHOWN = 8
-_MOST_LISTED_UNITS = 5_000
+MOST_LISTED_UNITS = 5_000
 
 
 def ask(
@@ -45,10 +44,10 @@ def ask(
 
 def listed(system: object, what: str) -> System:
     """The system with every component named."""
-    subject = as_system(system).listed(_MOST_LISTED_UNITS)
+    subject = as_system(system).listed(MOST_LISTED_UNITS)
     if subject.family:
         raise ModelError(
-            f"{what} needs numbers for the n and k of identical(), with n at most {_MOST_LISTED_UNITS:,}"
+            f"{what} needs numbers for the n and k of identical(), with n at most {MOST_LISTED_UNITS:,}"
         )
     return subject
 
@@ -123,7 +122,7 @@ class SystemDerivation(Derivation):
     def tree(self) -> Tree:
         return tree_of(self.system)
 
-    @cached_property
+    @property
     def laws(self) -> list[Law]:
         return self.system.recall("laws", lambda: list(dict.fromkeys(self.system.all_laws.values())))
 

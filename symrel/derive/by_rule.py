@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, reduce
+from functools import cache
 
 import sympy
 from flint import fmpq
@@ -210,7 +210,7 @@ def moment_terms(expansion: Expansion, order: Value, lower: Lowering) -> list[Va
             scales = Counter({lower(decay.scale): 0 for decay, _ in m.decays})
             for decay, n in m.decays:
                 scales[lower(decay.scale)] += n
-            least = reduce(lambda a, b: k.call("min", a, b), scales)
+            least = k.extreme("min", scales)
             total = k.total(
                 n * (k.number(1) if scale is least else (least / scale) ** shape)
                 for scale, n in scales.items()

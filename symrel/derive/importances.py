@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 import sympy
@@ -43,8 +43,8 @@ from symrel.model.query import Query
 from symrel.model.system import System
 from symrel.settings import current_limits
 
-# Each measure's name in words, its superscript, and its definition in plain text and in LaTeX.
 _SMALL_SYSTEM = 10  # components
+# Each measure's name in words, its superscript, and its definition in plain text and in LaTeX.
 MEASURES = {
     "birnbaum": ("Birnbaum importance", "B", "dh/dp_i", r"\frac{\partial h}{\partial p_i}"),
     "structural": (
@@ -82,11 +82,11 @@ def _quotient(above: Expr, below: Expr) -> Expr:
     """SymPy multiplies a number into a sum, which can hide that the sum cancels."""
     factors = [sympy.Mul.make_args(side) for side in (above, below)]
     upper, lower = ({factor.primitive()[1] for factor in side if factor.is_Add} for side in factors)
-    quotient = []
+    shared, quotient = upper & lower, []
     for sign, side in zip((1, -1), factors, strict=True):
         for factor in side:
             content, rest = factor.primitive()
-            quotient.append((content if rest in upper & lower else factor) ** sign)
+            quotient.append((content if rest in shared else factor) ** sign)
     return sympy.Mul(*quotient)
 
 
@@ -233,9 +233,7 @@ class BarlowProschan(Importance):
         if self.structural is not None:
             return lower(self.structural)
         k, domain, law = lower.builder, Numeric(lower), self.system.all_laws[self.name]
-        sharpest = reduce(
-            lambda a, b: k.call("max", a, b), (law_numbers.sharpness(other, lower) for other in self.laws)
-        )
+        sharpest = k.extreme("max", (law_numbers.sharpness(other, lower) for other in self.laws))
         panels = 32 + 2 * sharpest * math.sqrt(len(self.relevant))
         return integral_over_time(
             k, lambda time: domain.density(law, time) * self.derivative(domain, time), k.number(1), panels

@@ -6,7 +6,6 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import reduce
 
 import sympy
 from sympy import Expr
@@ -140,7 +139,7 @@ def _survival_tail(works: Expr, lower: Lowering) -> tuple[Scaled, Scaled]:
     split = [split_exponential(term) for term in terms]
     if any(d == 0 for _, d in split):  # such as 1 - (1 - exp(-t))^2, which has a better form as a whole
         return Scaled.of(lower(works)), Scaled.of(lower(law_forms.slope_in_time(-works)))
-    depth = reduce(lambda a, b: k.call("min", a, b), (k.call("min", lower(d), HUGE) for _, d in split))
+    depth = k.extreme("min", (k.call("min", lower(d), HUGE) for _, d in split))
     slopes = [
         part * sympy.exp(-d)
         for c, d in split
@@ -214,7 +213,7 @@ def _early(rates: Counter[Expr], time: Value, lower: Lowering, order: int) -> tu
 
 def _stage_tail(law: Law, time: Value, lower: Lowering) -> tuple[Scaled, Scaled]:
     k, rates, inner = lower.builder, law_forms.stages(law) or Counter(), lower.where(t, time)
-    depth = reduce(lambda a, b: k.call("min", a, b), (k.call("min", inner(rate * t), HUGE) for rate in rates))
+    depth = k.extreme("min", (k.call("min", inner(rate * t), HUGE) for rate in rates))
     works = inner.exponential_sum([term.at(t) for term in law_forms.terms_of(law) or ()], depth)
     terms = [c * t**r * sympy.exp(-rate * t) for c, r, rate in law_forms.stage_density(rates)]
     (fails, fastest), (density, _) = (_early(rates, time, lower, order) for order in (0, 1))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property, reduce
+from functools import cached_property
 
 import sympy
 from sympy import Expr
@@ -128,7 +128,7 @@ class Life(SystemDerivation):
             return (lower(law.mu) - lower(law.sigma) * margin).then("exp")
         shape, least = (
             lower(decays[0][0].shape),
-            reduce(lambda a, b: k.call("min", a, b), (lower(d.scale) for d, _ in decays)),
+            k.extreme("min", (lower(d.scale) for d, _ in decays)),
         )
         total = k.total(n * (least / lower(d.scale)) ** shape for d, n in decays) if len(decays) > 1 else 1
         return least * (-domain.logarithm(level) / total) ** (1 / shape)

@@ -50,7 +50,7 @@ class Numeric(Domain):
         return super().product(powers)
 
     def extreme(self, values: Sequence[Value], largest: bool) -> Value:
-        return reduce(lambda a, b: self.k.call("max" if largest else "min", a, b), values)
+        return self.k.extreme("max" if largest else "min", values)
 
     def life(self, law: Law, time: Any) -> Pair:
         return law_numbers.pair(law, time, self.lower)

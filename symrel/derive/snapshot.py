@@ -14,14 +14,13 @@ from sympy import Expr
 from symrel.derive.domain import Parts
 from symrel.derive.numeric import Numeric
 from symrel.engine.fold import Fold
-from symrel.engine.gradient import gradient
+from symrel.engine.gradient import SMALLEST, gradient
 from symrel.engine.modules import Module, Part, Tree, tree_of
 from symrel.export.builder import Builder
 from symrel.export.lower import Lowering
 from symrel.model.system import System
 
 Chances = tuple[float, float]  # of working, and of having failed
-_SMALLEST = 1e-280  # below it a product may have lost digits
 _MOST_CANCELLATION = 4  # the slopes are good to 2e-11
 
 
@@ -40,8 +39,8 @@ class Snapshot:
         """An importance in a coherent system; None where these numbers cannot give all its digits."""
         slope = self.slopes.get(name, 0)
         if measure in ("birnbaum", "structural"):
-            return slope if slope > _SMALLEST else None
-        if not (slope > _SMALLEST and self.risk > _SMALLEST):
+            return slope if slope > SMALLEST else None
+        if not (slope > SMALLEST and self.risk > SMALLEST):
             return None
         works, fails = self.chances[name]
         if_failed, if_working = self.risk + works * slope, self.risk - fails * slope
@@ -52,7 +51,7 @@ class Snapshot:
             "raw": if_failed / self.risk,
             "rrw": self.risk / if_working if if_working * _MOST_CANCELLATION > self.risk else 0,
         }.get(measure, 0)
-        return found if found > _SMALLEST else None
+        return found if found > SMALLEST else None
 
 
 def snapshot(system: System, time: Expr | None) -> Snapshot | None:

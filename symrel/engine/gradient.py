@@ -17,7 +17,7 @@ from symrel.engine.diagram import Diagram
 
 Array = NDArray[Any]
 _TOLERANCE = 2e-11
-_SMALLEST = 1e-280  # below it some terms may have underflowed
+SMALLEST = 1e-280  # below it some terms may have underflowed
 
 
 def gradient(diagram: Diagram, weights: Sequence[float]) -> list[float | None]:
@@ -34,7 +34,7 @@ def gradient(diagram: Diagram, weights: Sequence[float]) -> list[float | None]:
         slopes = np.add.reduceat(terms, starts)[::-1]
         cancelled = np.add.reduceat(np.abs(terms, out=terms), starts)[::-1] > 1e3 * abs(slopes)
         bounds = np.add.reduceat(np.multiply(reach, sizes, out=terms), starts)[::-1]
-        if np.all((abs(slopes) >= np.maximum(noise * bounds, _SMALLEST)) & ~cancelled):
+        if np.all((abs(slopes) >= np.maximum(noise * bounds, SMALLEST)) & ~cancelled):
             return list(slopes.tolist())
     with ctx.workprec(320):
         exact = _consistent(weights, arb)

@@ -6,6 +6,7 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -167,6 +168,10 @@ class Builder:
 
     def total(self, values: Iterable[Value]) -> Value:
         return sum(values, self.number(0))
+
+    def extreme(self, op: str, values: Iterable[Value]) -> Value:
+        """The "min" or the "max" of one or more values."""
+        return reduce(partial(self.call, op), values)
 
     def sweep(self, circuit: Circuit, weights: Sequence[Value]) -> Value:
         constants = [weight.constant for weight in weights if weight.constant is not None]

@@ -131,7 +131,7 @@ class Lowering:
         if expr.func in _DIRECT:
             return args[0].then(_DIRECT[expr.func])
         if isinstance(expr, sympy.Min | sympy.Max):
-            return reduce(lambda a, b: k.call(expr.func.__name__.lower(), a, b), args)
+            return k.extreme(expr.func.__name__.lower(), args)
         if isinstance(expr, sympy.uppergamma | sympy.lowergamma):
             regularised = k.call("gammaincc" if isinstance(expr, sympy.uppergamma) else "gammainc", *args)
             return regularised * k.finite(args[0].then("gamma"))
@@ -232,7 +232,7 @@ class Lowering:
             return None
         if isinstance(expr, sympy.Min | sympy.Max):
             op = "max" if isinstance(expr, sympy.Min) else "min"
-            return reduce(lambda a, b: self.builder.call(op, a, b), map(self.complement, expr.args))
+            return self.builder.extreme(op, map(self.complement, expr.args))
         if isinstance(expr, Phi):
             return normal_below(-self(expr.args[0]))
         if isinstance(expr, sympy.erf | sympy.erfc):

@@ -22,7 +22,8 @@ from symrel.verify.reference import real
 from symrel.verify.states import MOST_ENUMERATED, ExactStructure, Number, TruthTable
 
 Chances = Mapping[str, Number]
-OVER_TIME = ("mttf", "moment", "variance", "selection_gain", "barlow_proschan")
+MOMENTS = ("mttf", "moment", "variance", "selection_gain")
+OVER_TIME = (*MOMENTS, "barlow_proschan")
 _MOST_SETS = 300
 _MOST_PROVED = 100  # components
 

@@ -17,7 +17,7 @@ from symrel.model.laws import Law
 from symrel.model.query import Query
 from symrel.model.structure import bottom_up
 from symrel.verify import reference
-from symrel.verify.oracle import OutOfReach
+from symrel.verify.oracle import OVER_TIME, OutOfReach
 from symrel.verify.states import working
 
 Array = NDArray[Any]
@@ -157,14 +157,7 @@ class Simulation:
     def _batches(self) -> tuple[Array, float]:
         """An estimate from each batch, and a bound on their common bias."""
         query, lives = self.query, self.lives()
-        if query.time is None and query.quantity in (
-            "mttf",
-            "moment",
-            "variance",
-            "selection_gain",
-            "life",
-            "barlow_proschan",
-        ):
+        if query.time is None and query.quantity in (*OVER_TIME, "life"):
             return self._of_the_life(lives)
         states = self.states(lives, self.time)
         if query.quantity in ("density", "hazard"):

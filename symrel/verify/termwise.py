@@ -15,7 +15,6 @@ from symrel.model.query import Query
 from symrel.verify.oracle import OutOfReach, SymbolicOracle
 from symrel.verify.states import ExactStructure, Number
 
-MOMENTS = ("mttf", "moment", "variance", "selection_gain")
 _MOST_COMPONENTS, _MOST_TERMS = 6, 100
 
 

@@ -24,6 +24,7 @@ from symrel.model.structure import bottom_up
 from symrel.progress import track
 from symrel.verify import reference
 from symrel.verify.oracle import (
+    MOMENTS,
     OVER_TIME,
     NumericOracle,
     OutOfReach,
@@ -33,7 +34,7 @@ from symrel.verify.oracle import (
 )
 from symrel.verify.simulation import Estimate, Simulation
 from symrel.verify.states import ExactStructure, TruthTable, working
-from symrel.verify.termwise import MOMENTS, TermwiseOracle
+from symrel.verify.termwise import TermwiseOracle
 from symrel.verify.verdict import Counterexample, Verdict
 
 _DIGITS = 25

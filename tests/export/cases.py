@@ -45,10 +45,6 @@ def case(title, formula, points, values):
     )
 
 
-def is_right(found, wanted):
-    return abs(found - wanted) <= 1e-10 * abs(wanted)
-
-
 def between(rng, low, high):
     """Log-uniform, with the ends themselves now and then."""
     return rng.choices([math.exp(rng.uniform(math.log(low), math.log(high))), low, high], [10, 1, 1])[0]

@@ -1,5 +1,6 @@
 """Long formulas and awkward names, for the tests that typeset."""
 
+from brute import BRIDGE
 from export import cases
 
 import symrel as sr
@@ -8,7 +9,6 @@ from symrel.algebra.evaluate import evaluate
 from symrel.verify.claims.claim import Context
 from symrel.verify.claims.reading import read_claim
 
-BRIDGE = sr.from_paths([["a", "d"], ["b", "e"], ["a", "c", "e"], ["b", "c", "d"]])
 HOSTILE = ["_x", "50%", "A&B", "lowbar", "<b>", "=1+1", "pump A", "насос", "Δ", "2nd-stage", "a\\b^{c}~$#"]
 
 

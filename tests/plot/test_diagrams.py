@@ -1,12 +1,12 @@
 import io
 import os
-import subprocess
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
 import matplotlib
 import networkx as nx
+import programs
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -24,10 +24,7 @@ def svg_texts(svg):
 
 
 def run(code, **environment):
-    command = [sys.executable, "-W", "error", "-c", code]
-    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | environment, timeout=100)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
+    return programs.run(sys.executable, "-W", "error", "-c", code, env=os.environ | environment, timeout=100)
 
 
 def test_names_are_literal_text():
