@@ -36,7 +36,7 @@ def _import_symrel() -> None:
     import symrel
 
     for module in pkgutil.walk_packages(symrel.__path__, "symrel."):
-        if not module.name.startswith(("symrel.plot", "symrel.__main__", "symrel.export.fast")):
+        if not module.name.startswith(("symrel.plot", "symrel.__main__", "symrel.kernel.numba_backend")):
             importlib.import_module(module.name)
 
 

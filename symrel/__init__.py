@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from symrel import plot
     from symrel.algebra.names import t
-    from symrel.derive.checking import check, check_value
+    from symrel.claims.checking import check, check_value
+    from symrel.claims.printed import ValueVerdict
     from symrel.derive.combinatorics import min_cuts, min_paths, signature, survival_signature
     from symrel.derive.correlation import doubling_reliability, doubling_requirement, load_correlation
-    from symrel.derive.duplication import Duplication, best_duplication
     from symrel.derive.gains import derivative, derivatives, quality_gain, redundancy_gain
     from symrel.derive.importances import importance
     from symrel.derive.lives import life
@@ -37,8 +37,8 @@ if TYPE_CHECKING:
     from symrel.model.networks import network
     from symrel.model.structure_text import parse
     from symrel.model.system import System
+    from symrel.optimize.duplication import Duplication, best_duplication
     from symrel.settings import limits
-    from symrel.verify.claims.printed import ValueVerdict
     from symrel.verify.verdict import Verdict
 
 __version__ = "0.1.0"
@@ -47,14 +47,14 @@ __version__ = "0.1.0"
 _HOMES = {
     "algebra.names": "t",
     "derive.correlation": "doubling_reliability doubling_requirement load_correlation",
-    "derive.duplication": "Duplication best_duplication",
+    "optimize.duplication": "Duplication best_duplication",
     "derive.gains": "derivative derivatives quality_gain redundancy_gain",
     "derive.importances": "importance",
     "derive.lives": "life",
     "derive.moments": "moment mttf selection_gain variance",
     "derive.probability": "density hazard reliability unreliability",
     "derive.combinatorics": "min_cuts min_paths signature survival_signature",
-    "derive.checking": "check check_value",
+    "claims.checking": "check check_value",
     "errors": "ModelError ParseError SymrelError TooLargeError",
     "formats.loading": "load",
     "formula": "Formula",
@@ -65,7 +65,7 @@ _HOMES = {
     "model.system": "System",
     "settings": "limits",
     "verify.verdict": "Verdict",
-    "verify.claims.printed": "ValueVerdict",
+    "claims.printed": "ValueVerdict",
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
 __all__ = [

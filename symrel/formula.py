@@ -18,21 +18,22 @@ from symrel.algebra import safe
 from symrel.algebra.conditions import Condition, Sampler, require
 from symrel.algebra.evaluate import UndefinedError, evaluate, rounded
 from symrel.algebra.names import parameter_order, t
+from symrel.algebra.notation import Notation
 from symrel.algebra.program import Program, Step
 from symrel.algebra.special import Sweep
-from symrel.algebra.values import Door, Notation
 from symrel.errors import ModelError, TooLargeError, listing, unknown
-from symrel.export.builder import Builder, Value, schedule
 from symrel.export.code import printer_for
 from symrel.export.display import Steps, abridged_latex, abridged_text
-from symrel.export.function import NumericFunction
-from symrel.export.kernel import Kernel
 from symrel.export.latex.layout import to_latex
-from symrel.export.lower import Lowering
-from symrel.export.routine import Check, Routine
 from symrel.export.text import expression_text, program_text
+from symrel.kernel.builder import Builder, KernelValue, schedule
+from symrel.kernel.function import NumericFunction
+from symrel.kernel.instructions import Kernel
+from symrel.kernel.routine import Check, Routine
+from symrel.kernel.translator import Translator
 from symrel.model.query import Query
 from symrel.settings import current_limits, limits
+from symrel.syntax.values import ValueReader
 from symrel.verify.verdict import Verdict
 
 T = TypeVar("T")
@@ -57,7 +58,7 @@ class Derivation(ABC):
         """The formula as a paper would print it."""
 
     @abstractmethod
-    def value(self, lower: Lowering) -> Value:
+    def value(self, translate: Translator) -> KernelValue:
         """The same quantity, arranged to keep its digits in floating point."""
 
     @abstractmethod
@@ -188,17 +189,17 @@ class Formula:
         """
         if values is not None and not hasattr(values, "items"):
             raise ModelError("subs takes a mapping of names to values, or keywords")
-        door, new = Door(self._notation), {}
+        reader, new = ValueReader(self._notation), {}
         for key, value in [*(values.items() if values is not None else ()), *by_name.items()]:
             name = getattr(key, "name", key)
             if name not in self._query.names:
                 raise ModelError(unknown("parameter", name, parameter_order(self._query.names)))
             if sympy.Symbol(name) in new:
                 raise ModelError(f"the parameter {name!r} is given twice")
-            new[sympy.Symbol(name)] = door.read(value, f"the value of {name}")
+            new[sympy.Symbol(name)] = reader.read(value, f"the value of {name}")
         try:
             return self._limited(
-                lambda: Formula(type(self._derivation)(self._query.substituted(new, door.notation)))
+                lambda: Formula(type(self._derivation)(self._query.substituted(new, reader.notation)))
             )
         except ModelError as error:
             raise ModelError(f"{self._blame(new)}{error}") from None
@@ -249,9 +250,9 @@ class Formula:
         known = {sympy.Symbol(name): builder.input(index) for index, name in enumerate(arguments)}
         signed = (c for c in self._conditions if c.range.low is not None and c.range.low >= 0)
         builder.never_negative = frozenset([t, *(condition.expr for condition in signed)])
-        constants = Lowering(builder, {})
+        constants = Translator(builder, {})
         known |= {sympy.Symbol(name): constants(x) for name, x in self._stand_ins(arguments).items()}
-        return self._limited(lambda: builder.kernel(lambda k: self._derivation.value(Lowering(k, known))))
+        return self._limited(lambda: builder.kernel(lambda k: self._derivation.value(Translator(k, known))))
 
     def _routine(self, order: Sequence[Any], builder: Builder) -> Routine:
         first = [getattr(name, "name", name) for name in order]
@@ -365,7 +366,7 @@ class _Delivered:
 def _check(condition: Condition, position: Mapping[str, int]) -> Check:
     builder = Builder()
     inputs = {symbol: builder.input(position[symbol.name]) for symbol in condition.expr.free_symbols}
-    kernel = schedule(Lowering(builder, inputs)(condition.expr))
+    kernel = schedule(Translator(builder, inputs)(condition.expr))
     subject = (
         condition.expr.name if condition.expr.is_Symbol else expression_text(condition.expr, decimal=True)
     )

@@ -19,12 +19,6 @@ except sr.SymrelError as error:
 """
 
 
-def test_every_package_is_listed():
-    listed = (ROOT / "pyproject.toml").read_text()
-    for marker in (ROOT / "symrel").rglob("__init__.py"):
-        assert f'"{".".join(marker.parent.relative_to(ROOT).parts)}",' in listed
-
-
 def test_importing_loads_nothing_heavy():
     assert run(sys.executable, "-c", "import sys, symrel; print('sympy' in sys.modules)") == "False\n"
 

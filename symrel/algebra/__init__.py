@@ -1,1 +1,1 @@
-"""Names, numbers, formula text, and programs: ordered definitions with a result."""
+"""Names, conditions, special functions, and programs: ordered definitions with a result."""

@@ -12,7 +12,7 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.evaluate import UndefinedError, number
 from symrel.algebra.names import parameter_order
-from symrel.algebra.values import shown
+from symrel.algebra.notation import shown
 from symrel.errors import ModelError
 
 Point = dict[str, Expr]

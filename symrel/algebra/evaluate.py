@@ -7,85 +7,26 @@ precision is raised until the bound is small enough.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
-from functools import reduce
+from collections.abc import Mapping
 
 import sympy
 from flint import arb, ctx
 from sympy import Expr
 
 from symrel.algebra import quadrature
+from symrel.algebra.ball_functions import BALL_FUNCTIONS, MOST_BITS_IN_TAILS
 from symrel.algebra.program import Program
-from symrel.algebra.special import Held, Phi, Probit, Sweep, TimeAt
+from symrel.algebra.special import IfPositive, Sweep, TimeAt
 from symrel.errors import ModelError, TooLargeError
 
 _MOST_BITS = 40_000
 _MOST_BITS_IN_INTEGRALS = 3_000
-_MOST_BITS_IN_TAILS = 4_000
 _MOST_SUMMANDS = 1_000_000
 _GUARD_DIGITS = 4
 
 
 class UndefinedError(ModelError):
     """The formula has no real value at the point."""
-
-
-def _probit(p: arb) -> arb:
-    if p.is_zero() or (p - 1).is_zero():
-        return arb.neg_inf() if p.is_zero() else arb.pos_inf()
-    sign, edge = (-1, 2 * p) if p < 0.5 else (1, 2 - 2 * p)
-    if edge.contains(0):  # as good as certain: keep the bound nearer to zero, which is all that Phi needs
-        return sign * _at_least((arb(2).sqrt() * edge.upper().erfcinv()).lower())
-    return sign * arb(2).sqrt() * edge.erfcinv()
-
-
-def _at_least(bound: arb) -> arb:
-    return bound.union(bound * (1 + arb(2) ** -20)) if bound > 10 else arb.nan()
-
-
-def _phi(x: arb) -> arb:
-    if x.is_finite() or x.is_nan():
-        return (-x / arb(2).sqrt()).erfc() / 2
-    return arb(1) if x > 0 else arb(0) if x < 0 else arb.nan()
-
-
-def _binomial(n: arb, k: arb) -> arb:
-    return (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma()
-
-
-def _bounded(incomplete_gamma: Callable[[arb, arb], arb], x: arb, s: arb) -> arb:
-    """Far out in the tail FLINT takes minutes over many thousands of bits, which nothing needs."""
-    with ctx.workprec(min(ctx.prec, _MOST_BITS_IN_TAILS) if x > 100 else ctx.prec):
-        return incomplete_gamma(x, s)
-
-
-def _log(x: arb) -> arb:
-    return arb.neg_inf() if x.is_zero() else x.log()
-
-
-def _step(x: arb, at_zero: arb | None = None) -> arb:
-    return arb(1) if x > 0 else arb(0) if x < 0 else arb(0.5) if x.is_zero() else arb(0.5, 0.5)
-
-
-_FUNCTIONS: dict[type, Callable[..., arb]] = {
-    sympy.log: _log,
-    sympy.Abs: abs,
-    sympy.sign: arb.sgn,
-    sympy.Heaviside: _step,
-    sympy.factorial: lambda n: (n + 1).gamma(),
-    sympy.binomial: _binomial,
-    sympy.uppergamma: lambda s, x: _bounded(arb.gamma_upper, x, s) if not x.is_zero() else s.gamma(),
-    sympy.lowergamma: lambda s, x: _bounded(arb.gamma_lower, x, s),
-    sympy.Min: lambda *xs: reduce(arb.min, xs),
-    sympy.Max: lambda *xs: reduce(arb.max, xs),
-    Held: lambda x: x,
-    Phi: _phi,
-    Probit: _probit,
-    **{
-        getattr(sympy, name): getattr(arb, name)
-        for name in "exp gamma erf erfc erfinv sin cos tan asin acos atan sinh cosh tanh".split()  # noqa: SIM905
-    },
-}
 
 
 def _power(base: arb, exponent: arb) -> arb:
@@ -124,14 +65,19 @@ class _Scope:
             return arb(expr.p) / expr.q
         if expr.is_Symbol:
             return self._define(expr)
-        if expr.func in _FUNCTIONS:
-            return _FUNCTIONS[expr.func](*map(self, expr.args))
+        if expr.func in BALL_FUNCTIONS:
+            return BALL_FUNCTIONS[expr.func](*map(self, expr.args))
         return self._special(expr)
 
     def _special(self, expr: Expr) -> arb:
         if isinstance(expr, Sweep):
             weights = [self(weight) for weight in expr.args[1:]]
             return expr.args[0].circuit.fold(weights, arb, lambda a, x, b, y: a * x + b * y)
+        if isinstance(expr, IfPositive):  # Only the case that applies need have a value.
+            test = self(expr.args[0])
+            if test > 0:
+                return self(expr.args[1])
+            return self(expr.args[2]) if test <= 0 else arb.nan()
         if isinstance(expr, TimeAt):
             (variable,), body = expr.args[0].args
             level = self(expr.args[1])
@@ -230,7 +176,7 @@ def evaluate(program: Program, point: Mapping[str, Expr], digits: int) -> Expr:
                 if (
                     value.is_finite()
                     and value.contains(0)
-                    and value.rad() < arb(2) ** (-min(bits, _MOST_BITS_IN_TAILS) // 2)
+                    and value.rad() < arb(2) ** (-min(bits, MOST_BITS_IN_TAILS) // 2)
                 ):
                     return sympy.S.Zero
                 raise UndefinedError("the formula has no value here: it is 0/0, infinite or not real")

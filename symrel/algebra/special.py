@@ -72,6 +72,22 @@ class Probit(sympy.Function):  # type: ignore[misc]
         return self.plain()._eval_evalf(prec)
 
 
+class IfPositive(sympy.Function):  # type: ignore[misc]
+    """IfPositive(x, a, b): a formula in two cases, which is a where x > 0 and b elsewhere."""
+
+    nargs = 3
+
+    @classmethod
+    def eval(cls, x: Expr, if_positive: Expr, otherwise: Expr) -> Expr | None:
+        if not x.is_Rational:
+            return None
+        return if_positive if x > 0 else otherwise
+
+    def plain(self) -> Expr:
+        x, if_positive, otherwise = self.args
+        return sympy.Piecewise((if_positive, x > 0), (otherwise, True))
+
+
 class TimeAt(sympy.Function):  # type: ignore[misc]
     """TimeAt(Lambda(t, R), level): the first time at which the falling R(t) is down to `level`."""
 
@@ -91,14 +107,14 @@ class TimeAt(sympy.Function):  # type: ignore[misc]
         return None if self.free_symbols else evaluate(Program((), self), {}, prec // 3 + 1)
 
 
-class Table(sympy.Symbol):  # type: ignore[misc]
+class CircuitAtom(sympy.Symbol):  # type: ignore[misc]
     """A circuit as an atom, so that it can stand in an expression."""
 
     __slots__ = ("circuit",)
     circuit: Circuit
 
-    def __new__(cls, circuit: Circuit) -> Table:
-        table: Table = sympy.Symbol.__xnew__(cls, f"diagram_{len(circuit)}")
+    def __new__(cls, circuit: Circuit) -> CircuitAtom:
+        table: CircuitAtom = sympy.Symbol.__xnew__(cls, f"diagram_{len(circuit)}")
         table.circuit = circuit
         return table
 

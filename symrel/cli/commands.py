@@ -12,7 +12,6 @@ import sympy
 
 import symrel as sr
 from symrel.algebra import safe
-from symrel.algebra.values import Door
 from symrel.cli.options import Model, Question
 from symrel.cli.quantities import answer, at_values
 from symrel.cli.reading import pairs, read_system
@@ -21,6 +20,7 @@ from symrel.cli.verifying import verdict_on
 from symrel.errors import ModelError, ParseError, TooLargeError, unknown
 from symrel.files import write_files
 from symrel.formula import Formula
+from symrel.syntax.values import ValueReader
 from symrel.verify.verdict import Verdict
 
 REFUTED = 1
@@ -52,7 +52,7 @@ def derive(
 
 
 def _is_number(claim: str) -> bool:
-    from symrel.verify.claims.printed import Printed
+    from symrel.claims.printed import Printed
 
     try:
         return bool(Printed.read(claim))
@@ -71,9 +71,9 @@ def _with_values(where: dict[str, str], values: dict[str, str]) -> dict[str, obj
     """The values of --at hold for the claim and for --where too, which may still name those parameters."""
     if not values:
         return dict(where)
-    door = Door()
-    known = {sympy.Symbol(name): door.read(text, name) for name, text in values.items()}
-    return values | {name: safe.substitute(door.read(text, name), known) for name, text in where.items()}
+    reader = ValueReader()
+    known = {sympy.Symbol(name): reader.read(text, name) for name, text in values.items()}
+    return values | {name: safe.substitute(reader.read(text, name), known) for name, text in where.items()}
 
 
 def check(

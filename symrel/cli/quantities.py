@@ -9,7 +9,6 @@ from typing import Any
 import sympy
 
 import symrel as sr
-from symrel.algebra.values import Door
 from symrel.cli.options import Model, Question
 from symrel.cli.reading import blaming, names_in, pairs, read_system
 from symrel.derive.base import MOST_LISTED_UNITS
@@ -18,6 +17,7 @@ from symrel.errors import ModelError, unknown
 from symrel.export.display import Table
 from symrel.formula import Formula
 from symrel.model.system import System
+from symrel.syntax.values import ValueReader
 
 
 @dataclass(frozen=True)
@@ -85,15 +85,15 @@ def _types(system: System, question: Question) -> dict[str, list[str]]:
 def _best_duplication(system: System, question: Question) -> sr.Duplication:
     if question.budget is None:
         raise ModelError("best-duplication needs --budget")
-    texts, door = pairs(question.at, "--at"), Door(system.notation)
+    texts, reader = pairs(question.at, "--at"), ValueReader(system.notation)
     time = texts.pop("t", None)
     for name in sorted(texts.keys() - system.names):
         raise ModelError(unknown("parameter", name, sorted(system.names)))
-    values = {sympy.Symbol(name): door.read(text, f"the value of {name}") for name, text in texts.items()}
+    values = {sympy.Symbol(name): reader.read(text, f"the value of {name}") for name, text in texts.items()}
     costs = pairs(question.cost, "--cost", set(system.components))
     if system.timed and time is None:
         raise ModelError("with lifetimes, best-duplication needs the time: --at t=...")
-    system = replace(system.substituted(values), notation=door.notation)
+    system = replace(system.substituted(values), notation=reader.notation)
     return sr.best_duplication(system, question.budget, costs, t=time)
 
 

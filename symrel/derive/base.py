@@ -12,20 +12,21 @@ from symrel.algebra import safe
 from symrel.algebra.conditions import BELOW_ONE, NON_NEGATIVE, Condition, require
 from symrel.algebra.evaluate import UndefinedError, number
 from symrel.algebra.names import t
+from symrel.algebra.notation import shown
 from symrel.algebra.program import Program, Step
-from symrel.algebra.values import Door, shown
 from symrel.derive import law_forms
 from symrel.derive.domain import probability
 from symrel.derive.written import Written
-from symrel.engine.modules import Tree, tree_of
+from symrel.engine.modules import ModuleTree, tree_of
 from symrel.errors import ModelError, TooLargeError, listing
-from symrel.export.builder import Value
 from symrel.export.latex.names import name_latex
-from symrel.export.lower import Lowering
 from symrel.formula import Derivation
+from symrel.kernel.builder import KernelValue
+from symrel.kernel.translator import Translator
 from symrel.model.laws import FailsWith, Law, Repairable, Survival, leaves
 from symrel.model.query import Query
 from symrel.model.system import System, as_system
+from symrel.syntax.values import ValueReader
 
 _LARGEST_SHOWN = 200  # nodes
 _MOST_LAWS_SHOWN = 8
@@ -33,11 +34,11 @@ MOST_LISTED_UNITS = 5_000
 
 
 def ask(
-    quantity: str, system: object, *, over_time: bool = True, door: Door | None = None, **parts: Any
+    quantity: str, system: object, *, over_time: bool = True, reader: ValueReader | None = None, **parts: Any
 ) -> Query:
     """The query for a quantity of a system; it is a function of t if the system has lifetimes."""
     subject = as_system(system)
-    notation = subject.notation | door.notation if door else subject.notation
+    notation = subject.notation | reader.notation if reader else subject.notation
     varies = subject.timed or any(t in value.free_symbols for value in parts.get("values", ()))
     return Query(quantity, subject, time=t if over_time and varies else None, notation=notation, **parts)
 
@@ -119,7 +120,7 @@ class SystemDerivation(Derivation):
             )
 
     @property
-    def tree(self) -> Tree:
+    def tree(self) -> ModuleTree:
         return tree_of(self.system)
 
     @property
@@ -133,8 +134,8 @@ class SystemDerivation(Derivation):
     def written(self) -> Written:
         return Written(self.query.names)
 
-    def time(self, lower: Lowering) -> Value:
-        return lower(sympy.S.Zero if self.query.time is None else self.query.time)
+    def time(self, translate: Translator) -> KernelValue:
+        return translate(sympy.S.Zero if self.query.time is None else self.query.time)
 
     def names(self) -> frozenset[str]:
         return self.names_of(self.relevant)

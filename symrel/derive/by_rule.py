@@ -19,8 +19,8 @@ from symrel.derive.law_forms import Decay, Term, common_factors, terms_of
 from symrel.engine.fold import Fold
 from symrel.engine.modules import tree_of
 from symrel.engine.polynomials import Polynomial, Polynomials, monomials
-from symrel.export.builder import Value
-from symrel.export.lower import Lowering
+from symrel.kernel.builder import KernelValue
+from symrel.kernel.translator import Translator
 from symrel.model.laws import Law
 from symrel.model.system import System
 
@@ -198,29 +198,29 @@ def _two_shapes(monomial: Monomial, power: int) -> Expr:
     return rows[power][0] * first + rows[power][1]
 
 
-def moment_terms(expansion: Expansion, order: Value, lower: Lowering) -> list[Value]:
+def moment_terms(expansion: Expansion, order: KernelValue, translate: Translator) -> list[KernelValue]:
     """The terms of a closed form in floating point, if each has one shape."""
-    k, values = lower.builder, []
+    k, values = translate.builder, []
     for m in expansion.monomials:
-        shape = lower(m.decays[0][0].shape)
+        shape = translate(m.decays[0][0].shape)
         if shape.is_exactly(1):
-            rate = k.total(n * lower(1 / decay.scale) for decay, n in m.decays)
+            rate = k.total(n * translate(1 / decay.scale) for decay, n in m.decays)
             value = math.prod((order + i for i in range(m.power)), start=1 / rate ** (order + m.power))
         else:  # relative to the least scale, so that no power overflows
-            scales = Counter({lower(decay.scale): 0 for decay, _ in m.decays})
+            scales = Counter({translate(decay.scale): 0 for decay, _ in m.decays})
             for decay, n in m.decays:
-                scales[lower(decay.scale)] += n
+                scales[translate(decay.scale)] += n
             least = k.extreme("min", scales)
             total = k.total(
                 n * (k.number(1) if scale is least else (least / scale) ** shape)
                 for scale, n in scales.items()
             )
             value = least**order * (k.number(1) if total.is_exactly(1) else total ** (-order / shape))
-        front = math.prod((lower(x) ** n for x, n in m.factors), start=k.number(m.coefficient))
+        front = math.prod((translate(x) ** n for x, n in m.factors), start=k.number(m.coefficient))
         values.append(front * value * _gamma_value(1 + order / shape))
     return values
 
 
-def _gamma_value(x: Value) -> Value:
+def _gamma_value(x: KernelValue) -> KernelValue:
     whole = isinstance(x.constant, Fraction) and x.constant.denominator == 1 and x.constant < 20
-    return x.builder.number(math.factorial(int(x.constant or 0) - 1)) if whole else x.then("gamma")
+    return x.builder.number(math.factorial(int(x.constant or 0) - 1)) if whole else x.apply("gamma")

@@ -15,10 +15,11 @@ from symrel.algebra.names import natural_key
 from symrel.derive.base import listed, require_coherent
 from symrel.engine.fold import Fold
 from symrel.engine.minimal_sets import count_sets, list_sets
-from symrel.engine.modules import Tree, tree_of
+from symrel.engine.modules import ModuleTree, tree_of
 from symrel.engine.polynomials import Polynomials, state_counts
 from symrel.errors import ModelError, TooLargeError, listing
-from symrel.export.display import Table, html_lines, html_table
+from symrel.export.display import Table
+from symrel.markup import html_lines, html_table
 from symrel.model.system import System
 from symrel.settings import current_limits
 
@@ -29,7 +30,7 @@ _SHOWN = 10
 class MinimalSets(Iterable[frozenset[str]]):
     """Minimal path or cut sets, smallest first. They are produced as they are asked for."""
 
-    _tree: Tree
+    _tree: ModuleTree
     _cuts: bool
 
     def __iter__(self) -> Iterator[frozenset[str]]:

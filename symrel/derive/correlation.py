@@ -11,13 +11,13 @@ from symrel.algebra import safe
 from symrel.algebra.conditions import NON_NEGATIVE, POSITIVE, PROBABILITY, Condition
 from symrel.algebra.names import fresh_letter
 from symrel.algebra.program import Program, Step
-from symrel.algebra.values import Door
 from symrel.errors import TooLargeError
-from symrel.export.builder import Value
-from symrel.export.lower import Lowering
 from symrel.formula import Derivation, Formula
+from symrel.kernel.builder import KernelValue
+from symrel.kernel.translator import Translator
 from symrel.model.builders import whole_number
 from symrel.model.query import Query
+from symrel.syntax.values import ValueReader
 
 _MOST_DOUBLINGS = 40
 _PAIR = Step(
@@ -61,12 +61,14 @@ class DoublingReliability(Derivation):
             x = self.once(x)
         return Program(tuple(definitions), x)
 
-    def value(self, lower: Lowering) -> Value:
-        r, works, fails = lower(self.r), lower(self.given), lower.complement(self.given)
+    def value(self, translate: Translator) -> KernelValue:
+        r, works, fails = translate(self.r), translate(self.given), translate.complement(self.given)
         for _ in range(self.doublings):
-            works, fails = works * (works + r * fails), fails * (1 + lower.complement(self.r) * works)
+            works, fails = works * (works + r * fails), fails * (1 + translate.complement(self.r) * works)
             # Each doubling doubles the error of the larger of the two, so that one is taken from the smaller.
-            works, fails = (lower.builder.choose(a, b, a, 1 - b) for a, b in ((works, fails), (fails, works)))
+            works, fails = (
+                translate.builder.choose(a, b, a, 1 - b) for a, b in ((works, fails), (fails, works))
+            )
         return works
 
     def steps(self) -> Iterator[Step]:
@@ -89,13 +91,13 @@ class DoublingRequirement(DoublingReliability):
         # The usual root divides by 1 - r. This one is the same, and holds at r = 1 too.
         return 2 * x / (self.r + safe.power(self.r**2 + sympy.Mul(4, 1 - self.r, x), sympy.S.Half))
 
-    def value(self, lower: Lowering) -> Value:
-        r, x = lower(self.r), lower(self.given)
+    def value(self, translate: Translator) -> KernelValue:
+        r, x = translate(self.r), translate(self.given)
         for _ in range(self.doublings if self.given != 0 else 0):
             x = (
-                x.then("sqrt")
+                x.apply("sqrt")
                 if self.r == 0
-                else 2 * x / (r + (r * r + 4 * lower.complement(self.r) * x).then("sqrt"))
+                else 2 * x / (r + (r * r + 4 * translate.complement(self.r) * x).apply("sqrt"))
             )
         return x
 
@@ -123,9 +125,9 @@ class LoadCorrelation(Derivation):
         strength, load = self.query.values
         return Program((), load**2 / (strength**2 + load**2))
 
-    def value(self, lower: Lowering) -> Value:
-        strength, load = map(lower, self.query.values)
-        share = lower.builder.call("max", strength, load)
+    def value(self, translate: Translator) -> KernelValue:
+        strength, load = map(translate, self.query.values)
+        share = translate.builder.call("max", strength, load)
         return (load / share) ** 2 / ((strength / share) ** 2 + (load / share) ** 2)
 
     def steps(self) -> Iterator[Step]:
@@ -137,9 +139,9 @@ class LoadCorrelation(Derivation):
 
 
 def _query(quantity: str, count: int | None, **values: object) -> Query:
-    door = Door()
-    read = tuple(door.read(value, "the " + role.replace("_", " ")) for role, value in values.items())
-    return Query(quantity, None, values=read, count=count, notation=door.notation)
+    reader = ValueReader()
+    read = tuple(reader.read(value, "the " + role.replace("_", " ")) for role, value in values.items())
+    return Query(quantity, None, values=read, count=count, notation=reader.notation)
 
 
 def doubling_reliability(element: object, correlation: object, n: int = 2) -> Formula:

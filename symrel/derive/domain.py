@@ -10,41 +10,42 @@ from typing import Any
 
 from sympy import Expr
 
-from symrel.engine.fold import Algebra, Fold, Pair, Value
-from symrel.engine.modules import Part, Tree, tree_of
+from symrel.algebra.pair import Pair
+from symrel.engine.fold import Algebra, Fold, Number
+from symrel.engine.modules import ModuleInput, ModuleTree, tree_of
 from symrel.errors import TooLargeError
 from symrel.model.laws import Law, Mixture
-from symrel.model.structure import Family
+from symrel.model.structure import Identical
 from symrel.model.system import System
 
 _MOST_SCENARIOS = 4096
 # Given a load: a component's pair, and the factor by which its density changes.
-Shift = Callable[[Pair], tuple[Pair, Value]]
+Shift = Callable[[Pair], tuple[Pair, Number]]
 
 
 class Domain(Algebra):
     """An algebra that also knows the laws. Times are in the domain's own terms."""
 
     @abstractmethod
-    def value(self, expr: Expr, time: Any = None) -> Value: ...
+    def value(self, expr: Expr, time: Any = None) -> Number: ...
 
     @abstractmethod
     def life(self, law: Law, time: Any) -> Pair: ...
 
     @abstractmethod
-    def density(self, law: Law, time: Any) -> Value: ...
+    def density(self, law: Law, time: Any) -> Number: ...
 
     @abstractmethod
-    def under_load(self, correlation: Expr, size: Expr, compute: Callable[[Shift], Value]) -> Value:
+    def under_load(self, correlation: Expr, size: Expr, compute: Callable[[Shift], Number]) -> Number:
         """The mean of `compute` over the common load, for a system of `size` components."""
 
     @abstractmethod
-    def family(self, family: Family, unit: Pair, works: bool) -> Value: ...
+    def family(self, family: Identical, unit: Pair, works: bool) -> Number: ...
 
     @abstractmethod
-    def extreme(self, values: Sequence[Value], largest: bool) -> Value: ...
+    def extreme(self, values: Sequence[Number], largest: bool) -> Number: ...
 
-    def system(self, tree: Tree, component: Callable[[str], Pair], works: bool) -> Value:
+    def system(self, tree: ModuleTree, component: Callable[[str], Pair], works: bool) -> Number:
         return Fold(self, tree, component).outcome(works)
 
 
@@ -55,10 +56,10 @@ class Parts:
         self, domain: Domain, laws: Mapping[str, Law], time: Any, shift: Shift | None = None
     ) -> None:
         self.domain, self.laws, self.time, self.shift = domain, laws, time, shift
-        self._known: dict[Law, tuple[Pair, Value]] = {}
-        self._densities: dict[Law, Value] = {}
+        self._known: dict[Law, tuple[Pair, Number]] = {}
+        self._densities: dict[Law, Number] = {}
 
-    def _shifted(self, name: str) -> tuple[Pair, Value]:
+    def _shifted(self, name: str) -> tuple[Pair, Number]:
         law = self.laws[name]
         if law not in self._known:
             pair = self.domain.life(law, self.time)
@@ -68,7 +69,7 @@ class Parts:
     def pair(self, name: str) -> Pair:
         return self._shifted(name)[0]
 
-    def densities(self, names: Sequence[str]) -> dict[str, Value]:
+    def densities(self, names: Sequence[str]) -> dict[str, Number]:
         """The densities of those components that have a lifetime."""
         timed = [name for name in names if self.laws[name].timed]
         for name in timed:
@@ -93,10 +94,10 @@ def scenarios(system: System) -> Iterator[tuple[tuple[Expr, ...], Mapping[str, L
         )
 
 
-def expectation(domain: Domain, system: System, time: Any, compute: Callable[[Parts], Value]) -> Value:
+def expectation(domain: Domain, system: System, time: Any, compute: Callable[[Parts], Number]) -> Number:
     """The mean of `compute` over the groups and the load."""
 
-    def given(laws: Mapping[str, Law]) -> Value:
+    def given(laws: Mapping[str, Law]) -> Number:
         if system.load in (None, 0, 1):
             return compute(Parts(domain, laws, time))
         size = system.family.n if system.family else len(laws)
@@ -106,10 +107,10 @@ def expectation(domain: Domain, system: System, time: Any, compute: Callable[[Pa
     return domain.total(terms)
 
 
-def probability(domain: Domain, system: System, time: Any, works: bool) -> Value:
+def probability(domain: Domain, system: System, time: Any, works: bool) -> Number:
     """The system's reliability, or its unreliability."""
 
-    def compute(parts: Parts) -> Value:
+    def compute(parts: Parts) -> Number:
         if system.family:
             unit = parts.pair("unit")
             return unit[not works] if system.load == 1 else domain.family(system.family, unit, works)
@@ -120,19 +121,19 @@ def probability(domain: Domain, system: System, time: Any, works: bool) -> Value
     return expectation(domain, system, time, compute)
 
 
-def _in_lockstep(domain: Domain, tree: Tree, parts: Parts, works: bool) -> Value:
+def _in_lockstep(domain: Domain, tree: ModuleTree, parts: Parts, works: bool) -> Number:
     """With correlation 1 the components fail in a fixed order, so a path is as good as its worst part."""
     one = domain.number(1)
-    values: dict[Part, Value] = {name: parts.pair(name)[not works] for name in tree.components}
+    values: dict[ModuleInput, Number] = {name: parts.pair(name)[not works] for name in tree.components}
 
-    def cell(a: Value, x: Value, b: Value, y: Value) -> Value:
+    def cell(a: Number, x: Number, b: Number, y: Number) -> Number:
         return domain.extreme([domain.extreme([a, x], False), domain.extreme([b, y], False)], True)
 
     for module in tree.modules:
         inputs = [values[part] for part in module.parts]
-        if module.kind == "other":
+        if module.kind == "general":
             weights = [weight for value in inputs for weight in ((value, one) if works else (one, value))]
             values[module] = module.diagram.circuit(not works).fold(weights, domain.number, cell)
         else:
-            values[module] = domain.extreme(inputs, largest=works == (module.kind == "any"))
+            values[module] = domain.extreme(inputs, largest=works == (module.kind == "parallel"))
     return values[tree.top]

@@ -11,7 +11,7 @@ from symrel.algebra import safe
 from symrel.derive.domain import scenarios
 from symrel.derive.law_forms import Decay, Term, common_factors, terms_of
 from symrel.derive.written import Written
-from symrel.model.structure import Family
+from symrel.model.structure import Identical
 from symrel.model.system import System
 
 _Group = tuple[Expr, Decay]
@@ -43,7 +43,7 @@ def _groups(terms: list[Term] | None) -> list[_Group]:
     return groups if terms and len(groups) == len(terms) <= 3 else []
 
 
-def _k_of_n(family: Family, groups: Sequence[_Group], order: Expr, written: Written) -> Expr:
+def _k_of_n(family: Identical, groups: Sequence[_Group], order: Expr, written: Written) -> Expr:
     n, k, j = family.n, family.k, written.variable("jlm")
     if n == k:
         return _series(n, groups, order, written)

@@ -13,24 +13,25 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra.conditions import PROBABILITY, Condition
+from symrel.algebra.pair import Pair
 from symrel.algebra.program import Program, Step
-from symrel.algebra.values import Door
 from symrel.derive.base import SystemDerivation, ask, listed, require_independent
 from symrel.derive.domain import Parts, expectation
 from symrel.derive.numeric import Numeric
 from symrel.derive.written import LIKE_PRODUCT, Written, complete
-from symrel.engine.fold import Fold, Pair, derivative_vanishes
-from symrel.engine.modules import Tree, tree_of
+from symrel.engine.fold import Fold, derivative_vanishes
+from symrel.engine.modules import ModuleTree, tree_of
 from symrel.errors import ModelError, TooLargeError, listing
-from symrel.export.builder import Value
 from symrel.export.display import Table
 from symrel.export.latex.names import name_latex
-from symrel.export.lower import Lowering
 from symrel.formula import Formula
+from symrel.kernel.builder import KernelValue
+from symrel.kernel.translator import Translator
 from symrel.model.builders import whole_number
 from symrel.model.query import Query
 from symrel.model.system import System
 from symrel.settings import current_limits
+from symrel.syntax.values import ValueReader
 
 _MOST_SHOWN = 31
 
@@ -63,7 +64,7 @@ class Derivative(SystemDerivation):
         parts, names = Parts(domain, self.system.all_laws, time), self.query.components
         fold = Fold(domain, self.tree, parts.pair)
         signed = len(names) > 1 or not self.tree.coherent
-        if any(module.kind == "other" for module in self.tree.modules) and (
+        if any(module.kind == "general" for module in self.tree.modules) and (
             signed or isinstance(domain, Written)
         ):
             like = domain.like(self.tree, parts.pair, lambda exact, _: exact.derivative(names))
@@ -74,8 +75,8 @@ class Derivative(SystemDerivation):
         written = self.written()
         return written.program(self.derivative(written, self.query.time))
 
-    def value(self, lower: Lowering) -> Value:
-        value: Value = self.derivative(Numeric(lower), self.time(lower))
+    def value(self, translate: Translator) -> KernelValue:
+        value: KernelValue = self.derivative(Numeric(translate), self.time(translate))
         return value
 
     def steps(self) -> Iterator[Step]:
@@ -124,7 +125,7 @@ class Gain(SystemDerivation):
             like = written.like(self.tree, parts.pair, self._exact_gain, next(iter(increments.values())))
             if like is not None:
                 return like
-        meshed = any(module.kind == "other" for module in self.tree.modules)
+        meshed = any(module.kind == "general" for module in self.tree.modules)
         orders = [self.order] if self.order else range(1, len(increments) + 1)
         few = len(orders) < 6 and sum(math.comb(len(increments), order) for order in orders) <= _MOST_SHOWN
         if few and (len(orders) == 1 or meshed):
@@ -175,10 +176,10 @@ class Gain(SystemDerivation):
             )
         )
 
-    def value(self, lower: Lowering) -> Value:
-        domain = Numeric(lower)
-        value: Value = expectation(
-            domain, self.system, self.time(lower), lambda parts: self._numeric_gain(domain, parts)
+    def value(self, translate: Translator) -> KernelValue:
+        domain = Numeric(translate)
+        value: KernelValue = expectation(
+            domain, self.system, self.time(translate), lambda parts: self._numeric_gain(domain, parts)
         )
         return value
 
@@ -269,7 +270,7 @@ class RedundancyGain(Gain):
         yield from self.expansion_steps()
 
 
-def non_zero_sets(tree: Tree, names: Sequence[str], max_order: int | None) -> Iterator[tuple[str, ...]]:
+def non_zero_sets(tree: ModuleTree, names: Sequence[str], max_order: int | None) -> Iterator[tuple[str, ...]]:
     """The sets with a non-zero derivative, smallest first. A zero derivative ends its branch."""
     layer: list[tuple[int, ...]] = [()]
     for _ in range(len(names) if max_order is None else max_order):
@@ -330,20 +331,20 @@ def quality_gain(system: System, increment: object = None, order: int | None = N
     >>> sr.quality_gain(sr.parallel("a", "b").given(0.5), 0.4)
     0.24
     """
-    subject, door = listed(system, "a gain"), Door()
+    subject, reader = listed(system, "a gain"), ValueReader()
     if isinstance(increment, Mapping) or hasattr(increment, "items"):
         values = {
-            subject.component(name): door.read(x, f"the increment of {name!r}")
+            subject.component(name): reader.read(x, f"the increment of {name!r}")
             for name, x in increment.items()
         }
     elif increment is None:
         values = {name: sympy.Symbol(f"dp_{name}") for name in subject.components}
     else:
-        values = dict.fromkeys(subject.components, door.read(increment, "the increment"))
+        values = dict.fromkeys(subject.components, reader.read(increment, "the increment"))
     query = ask(
         "quality_gain",
         subject,
-        door=door,
+        reader=reader,
         components=tuple(values),
         values=tuple(values.values()),
         count=_order(order),

@@ -12,6 +12,7 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra.names import t
+from symrel.algebra.pair import Pair
 from symrel.algebra.program import Program, Step
 from symrel.derive import by_rule, law_numbers
 from symrel.derive.base import (
@@ -28,16 +29,16 @@ from symrel.derive.law_forms import decay_of
 from symrel.derive.numeric import Numeric
 from symrel.derive.snapshot import snapshot
 from symrel.derive.written import Written, like_polynomial
-from symrel.engine.fold import Fold, Pair
+from symrel.engine.fold import Fold
 from symrel.engine.minimal_sets import rest_of_a_cut
 from symrel.engine.modules import Module
 from symrel.engine.polynomials import monomials
 from symrel.errors import ModelError, TooLargeError, unknown
-from symrel.export.builder import Value
 from symrel.export.display import Table
 from symrel.export.latex.names import literal
-from symrel.export.lower import Lowering, integral_over_time
 from symrel.formula import Formula
+from symrel.kernel.builder import KernelValue
+from symrel.kernel.translator import Translator, integral_over_time
 from symrel.model.laws import Exponential, Gamma, Lognormal
 from symrel.model.query import Query
 from symrel.model.system import System
@@ -81,8 +82,8 @@ MEASURES = {
 def _quotient(above: Expr, below: Expr) -> Expr:
     """SymPy multiplies a number into a sum, which can hide that the sum cancels."""
     factors = [sympy.Mul.make_args(side) for side in (above, below)]
-    upper, lower = ({factor.primitive()[1] for factor in side if factor.is_Add} for side in factors)
-    shared, quotient = upper & lower, []
+    upper, translate = ({factor.primitive()[1] for factor in side if factor.is_Add} for side in factors)
+    shared, quotient = upper & translate, []
     for sign, side in zip((1, -1), factors, strict=True):
         for factor in side:
             content, rest = factor.primitive()
@@ -135,10 +136,10 @@ class Importance(Derivative):
 
     def _rest_of_a_cut(self, fold: Fold, module: Module, level: int) -> Any:
         inputs, rising = fold.inputs(module), (self.tree.polarity or {}).get(module) == 1
-        if module.kind == "other":
+        if module.kind == "general":
             return fold.algebra.expected(rest_of_a_cut(self.tree, module, level), inputs)
         others = [pair[rising] for index, pair in enumerate(inputs) if index != level]
-        return fold.algebra.product(others if (module.kind == "any") == rising else ())
+        return fold.algebra.product(others if (module.kind == "parallel") == rising else ())
 
     def program(self) -> Program:
         written = self.written()
@@ -160,14 +161,14 @@ class Importance(Derivative):
         found = self.system.recall(("snapshot", time), lambda: snapshot(self.system, time))
         return found.measure(self.measure, self.name) if found else None
 
-    def value(self, lower: Lowering) -> Value:
+    def value(self, translate: Translator) -> KernelValue:
         if (shared := self._shared_value()) is not None:
-            return lower.builder.number(shared)
-        above, below = self.fraction(Numeric(lower), self.time(lower))
+            return translate.builder.number(shared)
+        above, below = self.fraction(Numeric(translate), self.time(translate))
         if below is not None and below.is_exactly(0):
             self._over_zero(above.is_exactly(0))
-            return lower.builder.number(math.inf)
-        value: Value = above if below is None else lower.builder.ratio(above, below)
+            return translate.builder.number(math.inf)
+        value: KernelValue = above if below is None else translate.builder.ratio(above, below)
         return value
 
     def steps(self) -> Iterator[Step]:
@@ -229,11 +230,11 @@ class BarlowProschan(Importance):
         integrand = written.density(self.system.all_laws[self.name], t) * self.derivative(written, t)
         return written.program(sympy.Integral(integrand, (t, 0, sympy.oo)) if integrand != 0 else integrand)
 
-    def value(self, lower: Lowering) -> Value:
+    def value(self, translate: Translator) -> KernelValue:
         if self.structural is not None:
-            return lower(self.structural)
-        k, domain, law = lower.builder, Numeric(lower), self.system.all_laws[self.name]
-        sharpest = k.extreme("max", (law_numbers.sharpness(other, lower) for other in self.laws))
+            return translate(self.structural)
+        k, domain, law = translate.builder, Numeric(translate), self.system.all_laws[self.name]
+        sharpest = k.extreme("max", (law_numbers.sharpness(other, translate) for other in self.laws))
         panels = 32 + 2 * sharpest * math.sqrt(len(self.relevant))
         return integral_over_time(
             k, lambda time: domain.density(law, time) * self.derivative(domain, time), k.number(1), panels

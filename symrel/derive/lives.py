@@ -12,22 +12,22 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.conditions import LEVEL, Condition
 from symrel.algebra.names import t
+from symrel.algebra.pair import Pair
 from symrel.algebra.program import Program, Step
 from symrel.algebra.special import Probit, TimeAt
-from symrel.algebra.values import Door
 from symrel.derive.base import SystemDerivation, ask, require_lifetimes
 from symrel.derive.domain import probability
 from symrel.derive.law_forms import Decay, decay_of
 from symrel.derive.numeric import Numeric
-from symrel.engine.fold import Pair
-from symrel.engine.modules import Part
+from symrel.engine.modules import ModuleInput
 from symrel.errors import ModelError
-from symrel.export.builder import Value
-from symrel.export.lower import Lowering
 from symrel.formula import Formula
+from symrel.kernel.builder import KernelValue
+from symrel.kernel.translator import Translator
 from symrel.model.laws import Law, Lognormal
 from symrel.model.query import Query
 from symrel.model.system import System
+from symrel.syntax.values import ValueReader
 
 # The roots to take, from the top down, as (whether in series, how many); then the laws in series below.
 _Inverse = tuple[tuple[tuple[bool, Expr], ...], tuple[tuple[Law, int], ...]]
@@ -59,20 +59,23 @@ class Life(SystemDerivation):
                 else None
             )
         else:
-            known: dict[Part, _Inverse | None] = {
+            known: dict[ModuleInput, _Inverse | None] = {
                 name: ((), ((laws[name], 1),)) for name in self.tree.components
             }
             for module in self.tree.modules:
                 first, *others = [known[part] for part in module.parts] or [None]
                 known[module] = None
                 if (
-                    module.kind == "all"
+                    module.kind == "series"
                     and all(isinstance(part, str) for part in module.parts)
                     and len({first, *others}) > 1
                 ):
                     known[module] = (), tuple(Counter(laws[str(part)] for part in module.parts).items())
-                elif first and module.kind != "other" and all(other == first for other in others):
-                    known[module] = ((module.kind == "all", sympy.S(len(module.parts))), *first[0]), first[1]
+                elif first and module.kind != "general" and all(other == first for other in others):
+                    known[module] = (
+                        ((module.kind == "series", sympy.S(len(module.parts))), *first[0]),
+                        first[1],
+                    )
             found = known[self.tree.top]
         if not found:
             return None
@@ -102,35 +105,42 @@ class Life(SystemDerivation):
             return Program((), decays[0][0].scale * safe.power(depth, root))
         return Program((), safe.power(depth / sympy.Add(*(n * decay.intensity for decay, n in decays)), root))
 
-    def value(self, lower: Lowering) -> Value:
-        k, domain = lower.builder, Numeric(lower)
-        level = Pair(lower(self.level), lower.complement(self.level))
+    def value(self, translate: Translator) -> KernelValue:
+        k, domain = translate.builder, Numeric(translate)
+        level = Pair(translate(self.level), translate.complement(self.level))
         if self.inverse:
             return self._inverted(level, domain)
 
-        def excess(log_time: Value) -> Value:
+        def excess(log_time: KernelValue) -> KernelValue:
             works, fails = (
-                probability(domain, self.system, log_time.then("exp"), side) for side in (True, False)
+                probability(domain, self.system, log_time.apply("exp"), side) for side in (True, False)
             )
             return k.choose(level.works, 0.5, works - level.works, level.fails - fails)
 
-        return k.loop("root", excess, -690, 230).then("exp")
+        return k.loop("root", excess, -690, 230).apply("exp")
 
-    def _inverted(self, level: Pair, domain: Numeric) -> Value:
+    def _inverted(self, level: Pair, domain: Numeric) -> KernelValue:
         assert self.inverse
-        (roots, ((law, _), *_)), decays, lower, k = self.inverse, self._decays(), domain.lower, domain.k
+        (roots, ((law, _), *_)), decays, translate, k = (
+            self.inverse,
+            self._decays(),
+            domain.translate,
+            domain.k,
+        )
         for in_series, count in roots:
-            logarithm = domain.logarithm(level if in_series else level.swapped()) / lower(count)
-            level = Pair(logarithm.then("exp"), -logarithm.then("expm1"))
+            logarithm = domain.logarithm(level if in_series else level.swapped()) / translate(count)
+            level = Pair(logarithm.apply("exp"), -logarithm.apply("expm1"))
             level = level if in_series else level.swapped()
         if isinstance(law, Lognormal):
-            margin = k.choose(level.works, 0.5, level.works.then("ndtri"), -level.fails.then("ndtri"))
-            return (lower(law.mu) - lower(law.sigma) * margin).then("exp")
+            margin = k.choose(level.works, 0.5, level.works.apply("ndtri"), -level.fails.apply("ndtri"))
+            return (translate(law.mu) - translate(law.sigma) * margin).apply("exp")
         shape, least = (
-            lower(decays[0][0].shape),
-            k.extreme("min", (lower(d.scale) for d, _ in decays)),
+            translate(decays[0][0].shape),
+            k.extreme("min", (translate(d.scale) for d, _ in decays)),
         )
-        total = k.total(n * (least / lower(d.scale)) ** shape for d, n in decays) if len(decays) > 1 else 1
+        total = (
+            k.total(n * (least / translate(d.scale)) ** shape for d, n in decays) if len(decays) > 1 else 1
+        )
         return least * (-domain.logarithm(level) / total) ** (1 / shape)
 
     def steps(self) -> Iterator[Step]:
@@ -150,8 +160,8 @@ def life(system: System, reliability: object = 0.9) -> Formula:
     >>> sr.life(sr.series("x").given(sr.Weibull(scale="a", shape="b")), reliability="R")
     a*(-log(R))^(1/b)
     """
-    door = Door()
-    level = door.read(reliability, "the level of reliability")
+    reader = ValueReader()
+    level = reader.read(reliability, "the level of reliability")
     if t in level.free_symbols:
         raise ModelError("the level of reliability cannot depend on t, which is time")
-    return Formula(Life(ask("life", system, over_time=False, door=door, values=(level,))))
+    return Formula(Life(ask("life", system, over_time=False, reader=reader, values=(level,))))

@@ -13,7 +13,6 @@ from sympy import Expr
 from symrel.algebra.conditions import POSITIVE, Condition
 from symrel.algebra.names import t
 from symrel.algebra.program import Program, Step
-from symrel.algebra.values import Door
 from symrel.derive import by_rule, law_forms
 from symrel.derive.base import SystemDerivation, ask, require_lifetimes
 from symrel.derive.domain import probability
@@ -21,13 +20,14 @@ from symrel.derive.family_moments import family_moment
 from symrel.derive.numeric import Numeric
 from symrel.derive.written import Written, complete
 from symrel.errors import ModelError, TooLargeError
-from symrel.export.builder import Value
-from symrel.export.lower import Lowering, integral_between, integral_over_time
 from symrel.formula import Formula
+from symrel.kernel.builder import KernelValue
+from symrel.kernel.translator import Translator, integral_between, integral_over_time
 from symrel.model.laws import FailsWith, Law, Survival, leaves
 from symrel.model.query import Query
 from symrel.model.system import System, as_system
 from symrel.settings import current_limits
+from symrel.syntax.values import ValueReader
 
 ONE, TWO = sympy.S.One, sympy.Integer(2)
 _MOST_NUMERIC_TERMS = 300
@@ -157,7 +157,7 @@ class Moment(SystemDerivation):
             else Program(chance.definitions, sympy.oo * chance.result)
         )
 
-    def closed_terms(self, lower: Lowering, most_cancellation: float) -> list[Value] | None:
+    def closed_terms(self, translate: Translator, most_cancellation: float) -> list[KernelValue] | None:
         """The terms of the closed form, if adding them is safe in floating point."""
         try:
             expansion = None if self.system.family else self._expansion(_MOST_NUMERIC_TERMS)
@@ -169,20 +169,24 @@ class Moment(SystemDerivation):
             or any(len(m.shapes) != 1 for m in expansion.monomials)
         ):
             return None
-        return by_rule.moment_terms(expansion, lower(self.order), lower)
+        return by_rule.moment_terms(expansion, translate(self.order), translate)
 
-    def value(self, lower: Lowering) -> Value:
-        return infinity(self, lower) if self.infinite else lower.builder.finite(self._finite_value(lower))
+    def value(self, translate: Translator) -> KernelValue:
+        return (
+            infinity(self, translate)
+            if self.infinite
+            else translate.builder.finite(self._finite_value(translate))
+        )
 
-    def _finite_value(self, lower: Lowering) -> Value:
-        k, family = lower.builder, self.system.family
-        if (terms := self.closed_terms(lower, _MOST_CANCELLATION)) is not None:
+    def _finite_value(self, translate: Translator) -> KernelValue:
+        k, family = translate.builder, self.system.family
+        if (terms := self.closed_terms(translate, _MOST_CANCELLATION)) is not None:
             return k.total(terms)
         if self.tabled is not None:
-            return lower(self.tabled)
+            return translate(self.tabled)
         if family and (closed := self.closed(self.written())) and not closed[1].has(sympy.binomial):
-            return lower(closed[0]) * lower(closed[1])
-        order, domain = lower(self.order), Numeric(lower)
+            return translate(closed[0]) * translate(closed[1])
+        order, domain = translate(self.order), Numeric(translate)
         return order * integral_over_time(k, lambda time: probability(domain, self.system, time, True), order)
 
     def steps(self) -> Iterator[Step]:
@@ -212,11 +216,11 @@ class Moment(SystemDerivation):
             )
 
 
-def infinity(moment: Moment, lower: Lowering) -> Value:
+def infinity(moment: Moment, translate: Translator) -> KernelValue:
     chance = moment.lasting
     for symbol, value in chance.definitions if chance.names else ():
-        lower = lower.where(symbol, lower(value))
-    return lower.builder.choose(0, lower(chance.result) if chance.names else 1, math.inf, math.nan)
+        translate = translate.where(symbol, translate(value))
+    return translate.builder.choose(0, translate(chance.result) if chance.names else 1, math.inf, math.nan)
 
 
 class MeanLife(Moment):
@@ -238,18 +242,20 @@ class Variance(MeanLife):
         mean, square = (sympy.Mul(*part.factors(written)) for part in (self.mean, self.square))
         return written.program(law_forms.common_factors(square - mean**2))
 
-    def value(self, lower: Lowering) -> Value:
+    def value(self, translate: Translator) -> KernelValue:
         if self.infinite:
-            return infinity(self, lower)
-        k, domain, mean = lower.builder, Numeric(lower), self.mean.value(lower)
+            return infinity(self, translate)
+        k, domain, mean = translate.builder, Numeric(translate), self.mean.value(translate)
         shapes = [
             decay.shape for law in self.laws for part in leaves(law) if (decay := law_forms.decay_of(part))
         ]
-        squares = self.square.closed_terms(lower, 100 if all(b.is_Rational and b <= 4 for b in shapes) else 1)
+        squares = self.square.closed_terms(
+            translate, 100 if all(b.is_Rational and b <= 4 for b in shapes) else 1
+        )
         if self.square.tabled is not None and squares is None:
-            squares = [lower(self.square.tabled)]
+            squares = [translate(self.square.tabled)]
         if squares is not None:
-            return k.doubt(k.total(squares) - mean * mean, 3 * k.total(map(abs, squares)))
+            return k.may_cancel(k.total(squares) - mean * mean, 3 * k.total(map(abs, squares)))
         # The mean square distance from the mean, on either side of it: both integrands are positive.
         before = integral_between(
             k, lambda time, gap: gap * probability(domain, self.system, time, False), mean, 16
@@ -288,8 +294,8 @@ class SelectionGain(MeanLife):
         (a, above), (b, below) = self.selective.factors(written), self.random.factors(written)
         return written.program(sympy.Mul(a / b, above, 1 / below))
 
-    def value(self, lower: Lowering) -> Value:
-        return self.selective.value(lower) / self.random.value(lower)
+    def value(self, translate: Translator) -> KernelValue:
+        return self.selective.value(translate) / self.random.value(translate)
 
     def steps(self) -> Iterator[Step]:
         yield from SystemDerivation.steps(self)
@@ -322,12 +328,12 @@ def moment(system: System, order: object) -> Formula:
     >>> sr.moment(sr.series("x").given(sr.Exponential(rate="r")), 2)
     2/r^2
     """
-    door = Door()
-    value = door.read(order, "the order of a moment")
+    reader = ValueReader()
+    value = reader.read(order, "the order of a moment")
     if t in value.free_symbols:
         raise ModelError("the order of a moment cannot depend on t, which is time")
     Condition(value, POSITIVE, "the order of a moment").check()
-    return Formula(Moment(ask("moment", system, over_time=False, door=door, values=(value,))))
+    return Formula(Moment(ask("moment", system, over_time=False, reader=reader, values=(value,))))
 
 
 def variance(system: System) -> Formula:

@@ -14,33 +14,33 @@ from sympy import Expr
 
 from symrel.algebra.circuit import Circuit
 from symrel.algebra.names import t
+from symrel.algebra.pair import Pair
 from symrel.derive import law_numbers
 from symrel.derive.domain import Domain, Shift
 from symrel.derive.law_numbers import Scaled
 from symrel.derive.written import Compute, like_polynomial
 from symrel.engine.diagram import Diagram
-from symrel.engine.fold import Pair
 from symrel.engine.gradient import gradient
-from symrel.engine.modules import Module, Tree
+from symrel.engine.modules import Module, ModuleTree
 from symrel.engine.polynomials import state_counts
-from symrel.export.builder import Value
-from symrel.export.lower import Lowering, normal_below
+from symrel.kernel.builder import KernelValue
+from symrel.kernel.translator import Translator, normal_below
 from symrel.model.laws import Law
-from symrel.model.structure import Family
+from symrel.model.structure import Identical
 
 _LONGEST_CHAIN = 6
 _SHARED_GRADIENT = 500  # nodes
 
 
 class Numeric(Domain):
-    def __init__(self, lower: Lowering) -> None:
-        self.lower, self.k = lower, lower.builder
+    def __init__(self, translate: Translator) -> None:
+        self.translate, self.k = translate, translate.builder
 
     def number(self, value: int) -> Any:
         return self.k.number(value)
 
     def value(self, expr: Expr, time: Any = None) -> Any:
-        return self.lower(expr) if time is None else self.lower.where(t, time)(expr)
+        return self.translate(expr) if time is None else self.translate.where(t, time)(expr)
 
     def product(self, values: Iterable[Any]) -> Any:
         powers = (
@@ -49,25 +49,25 @@ class Numeric(Domain):
         )
         return super().product(powers)
 
-    def extreme(self, values: Sequence[Value], largest: bool) -> Value:
+    def extreme(self, values: Sequence[KernelValue], largest: bool) -> KernelValue:
         return self.k.extreme("max" if largest else "min", values)
 
     def life(self, law: Law, time: Any) -> Pair:
-        return law_numbers.pair(law, time, self.lower)
+        return law_numbers.pair(law, time, self.translate)
 
     def density(self, law: Law, time: Any) -> Any:
-        return law_numbers.tail(law, time, self.lower)[1].plain()
+        return law_numbers.tail(law, time, self.translate)[1].plain()
 
-    def logarithm(self, pair: Pair) -> Value:
+    def logarithm(self, pair: Pair) -> KernelValue:
         """log p, with its digits on both sides of one half."""
-        return self.k.choose(pair.fails, 0.5, (-pair.fails).then("log1p"), pair.works.then("log"))
+        return self.k.choose(pair.fails, 0.5, (-pair.fails).apply("log1p"), pair.works.apply("log"))
 
     def not_all(self, module: Module, inputs: Sequence[Pair]) -> Any:
         if len(inputs) <= _LONGEST_CHAIN:
             return super().not_all(module, inputs)
-        risks = Counter(pair.fails if module.kind == "all" else pair.works for pair in inputs)
-        logs = (count * (-self.k.call("min", risk, 1)).then("log1p") for risk, count in risks.items())
-        return -self.k.total(logs).then("expm1")
+        risks = Counter(pair.fails if module.kind == "series" else pair.works for pair in inputs)
+        logs = (count * (-self.k.call("min", risk, 1)).apply("log1p") for risk, count in risks.items())
+        return -self.k.total(logs).apply("expm1")
 
     def sweep(self, circuit: Circuit, weights: Sequence[Any], signed: bool = False) -> Any:
         value = self.k.sweep(circuit, weights)
@@ -78,7 +78,7 @@ class Numeric(Domain):
             if min(circuit.leaves) < 0
             else circuit
         )
-        return self.k.doubt(value, self.k.sweep(sizes, list(map(abs, weights)) if signed else weights))
+        return self.k.may_cancel(value, self.k.sweep(sizes, list(map(abs, weights)) if signed else weights))
 
     def slope(self, diagram: Diagram, levels: Sequence[int], inputs: Sequence[Pair]) -> Any:
         constants = [value.constant for pair in inputs for value in pair]
@@ -90,7 +90,9 @@ class Numeric(Domain):
                 return self.k.number(found)
         return super().slope(diagram, levels, inputs)
 
-    def like(self, tree: Tree, component: Callable[[str], Pair], compute: Compute) -> Value | None:
+    def like(
+        self, tree: ModuleTree, component: Callable[[str], Pair], compute: Compute
+    ) -> KernelValue | None:
         """A signed quantity, if all components are alike.
 
         Terms that cancel between different components are then cancelled in integers.
@@ -108,42 +110,55 @@ class Numeric(Domain):
         ]
         mixed = min(counts.values(), default=0) < 0 < max(counts.values(), default=0)
         return (
-            self.k.doubt(self.k.total(terms), self.k.total(map(abs, terms))) if mixed else self.k.total(terms)
+            self.k.may_cancel(self.k.total(terms), self.k.total(map(abs, terms)))
+            if mixed
+            else self.k.total(terms)
         )
 
-    def under_load(self, correlation: Expr, size: Expr, compute: Callable[[Shift], Value]) -> Value:
+    def under_load(
+        self, correlation: Expr, size: Expr, compute: Callable[[Shift], KernelValue]
+    ) -> KernelValue:
         k = self.k
-        common, own = self.lower(correlation).then("sqrt"), self.lower.complement(correlation).then("sqrt")
+        common, own = (
+            self.translate(correlation).apply("sqrt"),
+            self.translate.complement(correlation).apply("sqrt"),
+        )
 
-        def integrand(z: Value) -> Value:
-            def shift(pair: Pair) -> tuple[Pair, Value]:
-                margin = k.choose(pair.works, 0.5, pair.works.then("ndtri"), -pair.fails.then("ndtri"))
+        def integrand(z: KernelValue) -> KernelValue:
+            def shift(pair: Pair) -> tuple[Pair, KernelValue]:
+                margin = k.choose(pair.works, 0.5, pair.works.apply("ndtri"), -pair.fails.apply("ndtri"))
                 left = (margin - common * z) / own
-                factor = k.choose(abs(margin), 40, ((margin * margin - left * left) / 2).then("exp") / own, 0)
+                factor = k.choose(
+                    abs(margin), 40, ((margin * margin - left * left) / 2).apply("exp") / own, 0
+                )
                 return Pair(normal_below(left), normal_below(-left)), factor
 
-            return compute(shift) * ((-z * z / 2).then("exp") / math.sqrt(2 * math.pi))
+            return compute(shift) * ((-z * z / 2).apply("exp") / math.sqrt(2 * math.pi))
 
         # The stronger the correlation, the narrower the features that the first panels must not miss.
         return k.loop(
-            "integrate", integrand, -39, 39, 12 + common / own * self.lower(sympy.S(size)).then("sqrt") / 2
+            "integrate",
+            integrand,
+            -39,
+            39,
+            12 + common / own * self.translate(sympy.S(size)).apply("sqrt") / 2,
         )
 
-    def family(self, family: Family, unit: Pair, works: bool) -> Value:
-        k, n, needed = self.k, self.lower(family.n), self.lower(family.k)
+    def family(self, family: Identical, unit: Pair, works: bool) -> KernelValue:
+        k, n, needed = self.k, self.translate(family.n), self.translate(family.k)
         up, down = (k.call("max", self.logarithm(side), -800) for side in (unit, unit.swapped()))
         if family.k in (family.n, 1):
             exponent = n * (up if family.k == family.n else down)
-            return exponent.then("exp") if works == (family.k == family.n) else -exponent.then("expm1")
-        ways = (n + 1).then("lgamma")
+            return exponent.apply("exp") if works == (family.k == family.n) else -exponent.apply("expm1")
+        ways = (n + 1).apply("lgamma")
 
-        def term(j: Value) -> Value:
+        def term(j: KernelValue) -> KernelValue:
             return (
-                ways - (j + 1).then("lgamma") - (n - j + 1).then("lgamma") + j * up + (n - j) * down
-            ).then("exp")
+                ways - (j + 1).apply("lgamma") - (n - j + 1).apply("lgamma") + j * up + (n - j) * down
+            ).apply("exp")
 
         total = k.loop("series", term, *((needed, n) if works else (0, needed - 1)))
-        return k.doubt(total, total * ways / 4)  # the logarithms of the factorials cancel
+        return k.may_cancel(total, total * ways / 4)  # the logarithms of the factorials cancel
 
 
 class Deep(Numeric):
@@ -160,10 +175,10 @@ class Deep(Numeric):
         return reduce(lambda rest, value: value * rest, reversed(list(values)), self.number(1))
 
     def life(self, law: Law, time: Any) -> Pair:
-        return Pair(law_numbers.tail(law, time, self.lower)[0], Scaled.of(super().life(law, time).fails))
+        return Pair(law_numbers.tail(law, time, self.translate)[0], Scaled.of(super().life(law, time).fails))
 
     def density(self, law: Law, time: Any) -> Scaled:
-        return law_numbers.tail(law, time, self.lower)[1]
+        return law_numbers.tail(law, time, self.translate)[1]
 
     def not_all(self, module: Module, inputs: Sequence[Pair]) -> Any:
         return Domain.not_all(self, module, inputs)

@@ -16,9 +16,9 @@ from symrel.derive.law_forms import common_factors
 from symrel.derive.numeric import Deep, Numeric
 from symrel.derive.written import Written
 from symrel.engine.fold import Fold
-from symrel.export.builder import Value
-from symrel.export.lower import HUGE, Lowering
 from symrel.formula import Formula
+from symrel.kernel.builder import KernelValue
+from symrel.kernel.translator import HUGE, Translator
 from symrel.model.query import Query
 from symrel.model.system import System
 
@@ -36,8 +36,8 @@ class Reliability(SystemDerivation):
         written = self.written()
         return written.program(probability(written, self.system, self.query.time, self.works))
 
-    def value(self, lower: Lowering) -> Value:
-        value: Value = probability(Numeric(lower), self.system, self.time(lower), self.works)
+    def value(self, translate: Translator) -> KernelValue:
+        value: KernelValue = probability(Numeric(translate), self.system, self.time(translate), self.works)
         return value
 
 
@@ -81,14 +81,18 @@ class Density(SystemDerivation):
         written = self.written()
         return written.program(self.density(written, self.query.time))
 
-    def numeric(self, lower: Lowering) -> Numeric:
-        diagrams = sum(len(module.diagram) for module in self.tree.modules if module.kind == "other")
-        return Deep(lower) if self.system.load in (None, 0) and diagrams <= _LARGEST_DEEP else Numeric(lower)
+    def numeric(self, translate: Translator) -> Numeric:
+        diagrams = sum(len(module.diagram) for module in self.tree.modules if module.kind == "general")
+        return (
+            Deep(translate)
+            if self.system.load in (None, 0) and diagrams <= _LARGEST_DEEP
+            else Numeric(translate)
+        )
 
-    def value(self, lower: Lowering) -> Value:
-        domain = self.numeric(lower)
-        density = self.density(domain, self.time(lower))
-        value: Value = density.plain() if isinstance(domain, Deep) else density
+    def value(self, translate: Translator) -> KernelValue:
+        domain = self.numeric(translate)
+        density = self.density(domain, self.time(translate))
+        value: KernelValue = density.plain() if isinstance(domain, Deep) else density
         return value
 
     def steps(self) -> Iterator[Step]:
@@ -107,7 +111,7 @@ class Hazard(Density):
     def program(self) -> Program:
         written, time, top = self.written(), self.query.time, self.tree.top
         if (
-            top.kind == "all" and len(self.tree.modules) == 1 and not self.system.dependent
+            top.kind == "series" and len(self.tree.modules) == 1 and not self.system.dependent
         ):  # hazards add in series
             parts = Parts(written, self.system.all_laws, time)
             densities = parts.densities(self.tree.components)
@@ -115,12 +119,12 @@ class Hazard(Density):
         works = _lowest_power_out(probability(written, self.system, time, True))
         return written.program(self.density(written, time) / works)
 
-    def value(self, lower: Lowering) -> Value:
-        domain, time = self.numeric(lower), self.time(lower)
+    def value(self, translate: Translator) -> KernelValue:
+        domain, time = self.numeric(translate), self.time(translate)
         density, works = self.density(domain, time), probability(domain, self.system, time, True)
         if not isinstance(domain, Deep):
-            return lower.builder.ratio(density, works)
-        k, lift = lower.builder, (works.depth - density.depth).then("exp")
+            return translate.builder.ratio(density, works)
+        k, lift = translate.builder, (works.depth - density.depth).apply("exp")
         # Depths are cut off at HUGE, where they no longer tell which part lasts longest.
         return k.choose(works.depth, HUGE, k.ratio(density.mantissa, works.mantissa) * lift, math.nan)
 

@@ -15,9 +15,9 @@ from symrel.derive.domain import Parts
 from symrel.derive.numeric import Numeric
 from symrel.engine.fold import Fold
 from symrel.engine.gradient import SMALLEST, gradient
-from symrel.engine.modules import Module, Part, Tree, tree_of
-from symrel.export.builder import Builder
-from symrel.export.lower import Lowering
+from symrel.engine.modules import Module, ModuleInput, ModuleTree, tree_of
+from symrel.kernel.builder import Builder
+from symrel.kernel.translator import Translator
 from symrel.model.system import System
 
 Chances = tuple[float, float]  # of working, and of having failed
@@ -27,8 +27,8 @@ _MOST_CANCELLATION = 4  # the slopes are good to 2e-11
 @dataclass(frozen=True)
 class Snapshot:
     fold: Fold
-    chances: dict[Part, Chances]
-    slopes: dict[Part, float]
+    chances: dict[ModuleInput, Chances]
+    slopes: dict[ModuleInput, float]
 
     @cached_property
     def risk(self) -> float:
@@ -56,18 +56,18 @@ class Snapshot:
 
 def snapshot(system: System, time: Expr | None) -> Snapshot | None:
     """None if some probability is no plain number, such as one that takes an integral."""
-    tree, lower = tree_of(system), Lowering(Builder(), {})
-    domain = Numeric(lower)
-    fold = Fold(domain, tree, Parts(domain, system.all_laws, lower(time or sympy.S.Zero)).pair)
+    tree, translate = tree_of(system), Translator(Builder(), {})
+    domain = Numeric(translate)
+    fold = Fold(domain, tree, Parts(domain, system.all_laws, translate(time or sympy.S.Zero)).pair)
     if any(value.constant is None for pair in fold.pairs.values() for value in pair):
         return None
     chances = {part: (float(p.constant), float(q.constant)) for part, (p, q) in fold.pairs.items()}
     return Snapshot(fold, chances, _slopes(tree, chances))
 
 
-def _slopes(tree: Tree, chances: dict[Part, Chances]) -> dict[Part, float]:
+def _slopes(tree: ModuleTree, chances: dict[ModuleInput, Chances]) -> dict[ModuleInput, float]:
     """By the chain rule, from the top down. NaN marks a slope that is not known to all its digits."""
-    slopes: dict[Part, float] = {tree.top: 1.0}
+    slopes: dict[ModuleInput, float] = {tree.top: 1.0}
     for module in reversed(tree.modules):
         own = _own_slopes(module, [chances[part] for part in module.parts])
         slopes |= {part: slopes[module] * slope for part, slope in zip(module.parts, own, strict=True)}
@@ -75,9 +75,9 @@ def _slopes(tree: Tree, chances: dict[Part, Chances]) -> dict[Part, float]:
 
 
 def _own_slopes(module: Module, inputs: Sequence[Chances]) -> list[float]:
-    if module.kind == "other":
+    if module.kind == "general":
         found = gradient(module.diagram, [chance for pair in inputs for chance in pair]) if inputs else []
         return [float("nan") if slope is None else slope for slope in found]
-    factors = [pair[module.kind == "any"] for pair in inputs]
+    factors = [pair[module.kind == "parallel"] for pair in inputs]
     before, after = (list(accumulate(side, mul, initial=1.0)) for side in (factors, factors[::-1]))
     return [before[index] * after[-2 - index] for index in range(len(factors))]

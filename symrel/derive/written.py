@@ -14,17 +14,18 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.circuit import Circuit
 from symrel.algebra.names import fresh_letter, t
+from symrel.algebra.pair import Pair
 from symrel.algebra.program import Program
-from symrel.algebra.special import Held, Phi, Probit, Sweep, Table
+from symrel.algebra.special import CircuitAtom, Held, Phi, Probit, Sweep
 from symrel.derive import law_forms
 from symrel.derive.domain import Domain, Shift
 from symrel.engine.diagram import Diagram
-from symrel.engine.fold import Fold, Pair
-from symrel.engine.modules import Module, Tree
+from symrel.engine.fold import Fold
+from symrel.engine.modules import Module, ModuleTree
 from symrel.engine.polynomials import Polynomial, Polynomials, monomials
 from symrel.errors import TooLargeError
 from symrel.model.laws import Law
-from symrel.model.structure import Family
+from symrel.model.structure import Identical
 
 # Sizes are in atoms.
 _NAMED_IN_A_MODULE = 150
@@ -140,7 +141,7 @@ class Written(Domain):
             / law_forms.ROOT_TWO_PI
         )
 
-    def family(self, family: Family, unit: Pair, works: bool) -> Expr:
+    def family(self, family: Identical, unit: Pair, works: bool) -> Expr:
         n, k = family.n, family.k
         if k in (n, 1):
             power = safe.power(unit.works if k == n else unit.fails, n)
@@ -152,22 +153,22 @@ class Written(Domain):
         return sympy.Sum(term, (j, k, n) if works else (j, 0, k - 1))
 
     def not_all(self, module: Module, inputs: Sequence[Pair]) -> Expr:
-        return 1 - self.outcome(module, inputs, module.kind == "all")
+        return 1 - self.outcome(module, inputs, module.kind == "series")
 
     def pair(self, module: Module, inputs: Sequence[Pair]) -> Pair:
-        if module.kind == "any":
+        if module.kind == "parallel":
             return complete(self.kept(self.outcome(module, inputs, False))).swapped()
         return complete(self.kept(self.outcome(module, inputs, True)))
 
-    def system(self, tree: Tree, component: Callable[[str], Pair], works: bool) -> Expr:
+    def system(self, tree: ModuleTree, component: Callable[[str], Pair], works: bool) -> Expr:
         plain_power = (
-            len(tree.modules) == 1 and tree.top.kind != "other" and len(tree.components) > LIKE_PRODUCT
+            len(tree.modules) == 1 and tree.top.kind != "general" and len(tree.components) > LIKE_PRODUCT
         )
         like = None if plain_power else self.like(tree, component, lambda fold, _: fold.outcome(works))
         return super().system(tree, component, works) if like is None else like
 
     def like(
-        self, tree: Tree, component: Callable[[str], Pair], compute: Compute, increment: Expr = 0
+        self, tree: ModuleTree, component: Callable[[str], Pair], compute: Compute, increment: Expr = 0
     ) -> Expr | None:
         """A quantity as a polynomial, if all components are alike."""
         pairs = set(map(component, tree.components))
@@ -199,7 +200,7 @@ class Written(Domain):
             exact = [fmpq(weight.p, weight.q) for weight in weights]
             return _rational(circuit.fold(exact, fmpq, lambda a, x, b, y: a * x + b * y))
         if len(circuit) > _LARGEST_WRITTEN_CIRCUIT:
-            return Sweep(Table(circuit), *weights)
+            return Sweep(CircuitAtom(circuit), *weights)
         short = [self.kept(weight, _NAMED_IN_A_DIAGRAM) for weight in weights]
         return circuit.fold(
             short, self.number, lambda a, x, b, y: self.kept(a * x + b * y, _NAMED_IN_A_DIAGRAM)
@@ -209,7 +210,7 @@ class Written(Domain):
 Compute = Callable[[Fold, Polynomial], Polynomial]  # from a fold, and the variable of an increment
 
 
-def like_polynomial(tree: Tree, compute: Compute, in_failure: bool = False) -> Polynomial | None:
+def like_polynomial(tree: ModuleTree, compute: Compute, in_failure: bool = False) -> Polynomial | None:
     """A quantity of a system of like components, in their reliability (or unreliability) and an increment."""
     if len(tree.components) > _HIGHEST_DEGREE:
         return None

@@ -138,7 +138,7 @@ def _gate(manager: Any, gate: Vertex, made: dict[Vertex, Any]) -> Iterator[Any]:
     # From the deepest input up, each step adds nodes on top and leaves the rest alone.
     parts = sorted((made[part] for part in gate.inputs), key=lambda part: -(part.node_level() or 0))
     if gate.kind != "count":
-        yield from accumulate(parts, and_ if gate.kind == "all" else or_)
+        yield from accumulate(parts, and_ if gate.kind == "series" else or_)
         return
     most = gate.low if gate.high == len(parts) else gate.high + 1
     rows = [manager.true()] + [manager.false()] * most  # rows[j]: at least j of the parts so far

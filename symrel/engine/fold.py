@@ -8,59 +8,50 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any
 
 from symrel.algebra.circuit import Circuit
+from symrel.algebra.pair import Pair
 from symrel.engine.diagram import Diagram
 from symrel.engine.differences import differentiate, increment_circuit
-from symrel.engine.modules import Module, Part, Tree
+from symrel.engine.modules import Module, ModuleInput, ModuleTree
 
-Value = Any  # whatever the algebra computes with; it has + and *
-
-
-class Pair(NamedTuple):
-    """Both probabilities are carried, so that neither need be taken from 1."""
-
-    works: Value
-    fails: Value
-
-    def swapped(self) -> Pair:
-        return Pair(self.fails, self.works)
+Number = Any  # whatever the algebra computes with; it has + and *
 
 
 class Algebra(ABC):
     @abstractmethod
-    def number(self, value: int) -> Value: ...
+    def number(self, value: int) -> Number: ...
 
     @abstractmethod
-    def sweep(self, circuit: Circuit, weights: Sequence[Value], signed: bool = False) -> Value:
+    def sweep(self, circuit: Circuit, weights: Sequence[Number], signed: bool = False) -> Number:
         """The value of a circuit. `signed` warns that weights may be negative."""
 
-    def product(self, values: Iterable[Value]) -> Value:
+    def product(self, values: Iterable[Number]) -> Number:
         return reduce(lambda a, b: a * b, values, self.number(1))
 
-    def total(self, values: Iterable[Value]) -> Value:
+    def total(self, values: Iterable[Number]) -> Number:
         return reduce(lambda a, b: a + b, values, self.number(0))
 
-    def expected(self, diagram: Diagram, inputs: Sequence[Pair], complement: bool = False) -> Value:
+    def expected(self, diagram: Diagram, inputs: Sequence[Pair], complement: bool = False) -> Number:
         """The expected value of a diagram, or of 1 minus it."""
         return self.sweep(diagram.circuit(complement), [value for pair in inputs for value in pair])
 
-    def not_all(self, module: Module, inputs: Sequence[Pair]) -> Value:
+    def not_all(self, module: Module, inputs: Sequence[Pair]) -> Number:
         """The probability that a series module fails, or that a parallel one works."""
-        return self.expected(module.diagram, inputs, complement=module.kind == "all")
+        return self.expected(module.diagram, inputs, complement=module.kind == "series")
 
-    def outcome(self, module: Module, inputs: Sequence[Pair], works: bool) -> Value:
-        if module.kind == "other":
+    def outcome(self, module: Module, inputs: Sequence[Pair], works: bool) -> Number:
+        if module.kind == "general":
             return self.expected(module.diagram, inputs, complement=not works)
-        if works == (module.kind == "all"):
+        if works == (module.kind == "series"):
             return self.product(pair.works if works else pair.fails for pair in inputs)
         return self.not_all(module, inputs)
 
     def pair(self, module: Module, inputs: Sequence[Pair]) -> Pair:
         return Pair(self.outcome(module, inputs, True), self.outcome(module, inputs, False))
 
-    def slope(self, diagram: Diagram, levels: Sequence[int], inputs: Sequence[Pair]) -> Value:
+    def slope(self, diagram: Diagram, levels: Sequence[int], inputs: Sequence[Pair]) -> Number:
         """The mixed partial derivative of a diagram's expected value."""
         return self.expected(reduce(differentiate, levels, diagram), inputs)
 
@@ -68,50 +59,50 @@ class Algebra(ABC):
 class Fold:
     """A tree with a pair of probabilities at each component."""
 
-    def __init__(self, algebra: Algebra, tree: Tree, component: Callable[[str], Pair]) -> None:
+    def __init__(self, algebra: Algebra, tree: ModuleTree, component: Callable[[str], Pair]) -> None:
         self.algebra, self.tree = algebra, tree
-        self.pairs: dict[Part, Pair] = {name: component(name) for name in tree.components}
+        self.pairs: dict[ModuleInput, Pair] = {name: component(name) for name in tree.components}
         for module in tree.modules[:-1]:
             self.pairs[module] = algebra.pair(module, self.inputs(module))
 
     def inputs(self, module: Module) -> list[Pair]:
         return [self.pairs[part] for part in module.parts]
 
-    def outcome(self, works: bool) -> Value:
+    def outcome(self, works: bool) -> Number:
         """The system's reliability, or its unreliability."""
         return self.algebra.outcome(self.tree.top, self.inputs(self.tree.top), works)
 
-    def derivative(self, names: Sequence[str]) -> Value:
+    def derivative(self, names: Sequence[str]) -> Number:
         """A mixed partial derivative: by the chain rule, one factor for each module above the components."""
         touched = _touched(self.tree, names)
         if touched is None:
             return self.algebra.number(0)
         return self.algebra.product(self._slope(module, levels) for module, levels in touched.items())
 
-    def _slope(self, module: Module, levels: set[int]) -> Value:
+    def _slope(self, module: Module, levels: set[int]) -> Number:
         inputs = self.inputs(module)
-        if module.kind == "other":
+        if module.kind == "general":
             return self.algebra.slope(module.diagram, sorted(levels), inputs)
         others = [pair for level, pair in enumerate(inputs) if level not in levels]
-        if module.kind == "all":
+        if module.kind == "series":
             return self.algebra.product(pair.works for pair in others)
         return self.algebra.product(
             [self.algebra.number((-1) ** (len(levels) - 1)), *(p.fails for p in others)]
         )
 
-    def change(self, increments: Mapping[str, Value], after: Fold, signed: bool) -> Value:
+    def change(self, increments: Mapping[str, Number], after: Fold, signed: bool) -> Number:
         """The whole change in reliability when the components gain these increments, which gives `after`."""
         return self._series(increments, 1, after, signed)
 
-    def term(self, increments: Mapping[str, Value], order: int, signed: bool) -> Value:
+    def term(self, increments: Mapping[str, Number], order: int, signed: bool) -> Number:
         """The part of that change which is of one order in the increments."""
         if order > len(increments):
             return self.algebra.number(0)
         return self._series(increments, order, self, signed or order > 1)
 
-    def _series(self, increments: Mapping[str, Value], order: int, after: Fold, signed: bool) -> Value:
+    def _series(self, increments: Mapping[str, Number], order: int, after: Fold, signed: bool) -> Number:
         zero = self.algebra.number(0)
-        series: dict[Part, list[Value]] = {name: [value] for name, value in increments.items()}
+        series: dict[ModuleInput, list[Number]] = {name: [value] for name, value in increments.items()}
         for module in self.tree.modules:
             inner = [series.get(part, []) for part in module.parts]
             highest = min(order, sum(map(len, inner)))
@@ -136,7 +127,7 @@ def _increment_circuit(diagram: Diagram, order: int, degrees: tuple[int, ...]) -
     return circuit
 
 
-def _touched(tree: Tree, names: Sequence[str]) -> dict[Module, set[int]] | None:
+def _touched(tree: ModuleTree, names: Sequence[str]) -> dict[Module, set[int]] | None:
     """The levels of each module that lie above the components; None if the derivative is plainly zero."""
     if len(set(names)) < len(names) or not all(name in tree.places for name in names):
         return None
@@ -147,11 +138,11 @@ def _touched(tree: Tree, names: Sequence[str]) -> dict[Module, set[int]] | None:
     return touched
 
 
-def derivative_vanishes(tree: Tree, names: Sequence[str]) -> bool:
+def derivative_vanishes(tree: ModuleTree, names: Sequence[str]) -> bool:
     """Whether a mixed partial derivative is zero whatever the reliabilities."""
     touched = _touched(tree, names)
     return touched is None or any(
         len(levels) > 1 and reduce(differentiate, sorted(levels), module.diagram).constant == 0
         for module, levels in touched.items()
-        if module.kind == "other"
+        if module.kind == "general"
     )

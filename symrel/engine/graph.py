@@ -8,7 +8,7 @@ from typing import Literal
 
 from symrel.model.structure import Gate, Network, Node, bottom_up, key_of
 
-Kind = Literal["component", "all", "any", "count", "network"]
+Kind = Literal["component", "series", "parallel", "count", "network"]
 
 
 @dataclass(eq=False, slots=True)
@@ -32,7 +32,7 @@ def simplified(root: Node) -> Vertex | bool:
             vertex = Vertex("component", [], node, module=True)
         elif isinstance(node, Gate):
             vertex = _gate(node, [made[key_of(part)] for part in node.inputs])
-            if isinstance(vertex, Vertex) and vertex.kind in ("all", "any", "count"):
+            if isinstance(vertex, Vertex) and vertex.kind in ("series", "parallel", "count"):
                 key = vertex.kind, vertex.low, vertex.high, tuple(sorted(map(id, vertex.inputs)))
                 vertex = unique.setdefault(key, vertex)
         else:
@@ -56,7 +56,7 @@ def _gate(gate: Gate, parts: list[Vertex | bool]) -> Vertex | bool:
     if high < len(inputs) or low not in (1, high):
         return Vertex("count", inputs, low=low, high=high)
     inputs = list(dict.fromkeys(inputs))
-    return inputs[0] if len(inputs) == 1 else Vertex("any" if low == 1 else "all", inputs)
+    return inputs[0] if len(inputs) == 1 else Vertex("parallel" if low == 1 else "series", inputs)
 
 
 def vertices(top: Vertex, through_modules: bool = True) -> list[Vertex]:
@@ -81,7 +81,7 @@ def _coalesce(top: Vertex) -> None:
     parents = Counter(part for vertex in order for part in vertex.inputs)
     absorbed = set()
     for vertex in reversed(order):
-        if vertex.kind in ("all", "any") and vertex not in absorbed:
+        if vertex.kind in ("series", "parallel") and vertex not in absorbed:
             inputs, stack = [], vertex.inputs[::-1]
             while stack:
                 part = stack.pop()
@@ -116,7 +116,7 @@ def _mark_modules(top: Vertex) -> None:
             latest = max(reach[part][1] for part in vertex.inputs)
             vertex.module = entered[vertex] < first and latest < left[vertex]
             reach[vertex] = min(first, entered[vertex]), max(latest, last[vertex])
-            if vertex.kind in ("all", "any"):
+            if vertex.kind in ("series", "parallel"):
                 _split_off_modules(vertex, reach, entered[vertex], left[vertex])
 
 

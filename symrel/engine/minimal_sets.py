@@ -10,7 +10,7 @@ from oxidd.util import DDMemoryError
 from oxidd.zbdd import ZBDDManager
 
 from symrel.engine.diagram import Diagram, oriented, too_many_nodes
-from symrel.engine.modules import Module, Part, Tree
+from symrel.engine.modules import Module, ModuleInput, ModuleTree
 from symrel.engine.oxidd_bridge import new_manager, to_arrays
 from symrel.progress import track
 from symrel.settings import current_limits
@@ -32,13 +32,13 @@ def _in_manager(kind: Any, module: Module, build: Callable[[Any], Any]) -> Diagr
             budget = min(8 * budget, limit)
 
 
-def _flipped(tree: Tree, part: Part, cuts: bool) -> bool:
+def _flipped(tree: ModuleTree, part: ModuleInput, cuts: bool) -> bool:
     """Whether it is the part's failure that belongs in a set."""
     assert tree.polarity is not None
     return (tree.polarity[part] == 1) == cuts
 
 
-def _family(tree: Tree, module: Module, cuts: bool) -> Diagram:
+def _family(tree: ModuleTree, module: Module, cuts: bool) -> Diagram:
     """The minimal sets of one module's parts."""
     levels = tuple(level for level, part in enumerate(module.parts) if _flipped(tree, part, cuts))
     key = "family", levels, _flipped(tree, module, cuts)
@@ -58,9 +58,9 @@ def _family(tree: Tree, module: Module, cuts: bool) -> Diagram:
     return family
 
 
-def count_sets(tree: Tree, cuts: bool, element: Any = 1) -> Any:
+def count_sets(tree: ModuleTree, cuts: bool, element: Any = 1) -> Any:
     """The number of minimal sets; with a polynomial's variable as `element`, their numbers by size."""
-    counts: dict[Part, Any] = dict.fromkeys(tree.components, element)
+    counts: dict[ModuleInput, Any] = dict.fromkeys(tree.components, element)
     for module in tree.modules:
         weights = [weight for part in module.parts for weight in (counts[part], 1)]
         circuit = _family(tree, module, cuts).circuit()
@@ -68,12 +68,12 @@ def count_sets(tree: Tree, cuts: bool, element: Any = 1) -> Any:
     return counts[tree.top]
 
 
-def list_sets(tree: Tree, cuts: bool) -> Iterator[frozenset[str]]:
+def list_sets(tree: ModuleTree, cuts: bool) -> Iterator[frozenset[str]]:
     """Every minimal set, smallest first. The search enters no branch without a set of the size wanted."""
     rows: dict[Module, list[tuple[int, int, int]]] = {}
     roots: dict[Module, int] = {}
     masks: dict[Module, list[int]] = {}  # for each node, bit s is set if it holds a set of size s
-    sizes: dict[Part, list[int]] = {name: [1] for name in tree.components}
+    sizes: dict[ModuleInput, list[int]] = {name: [1] for name in tree.components}
     for module in tree.modules:
         family = _family(tree, module, cuts)
         rows[module], roots[module], own = _rows(family), family.root, [0, 1]
@@ -115,7 +115,7 @@ def _unlinked(chain: Any) -> Iterator[str]:
         yield name
 
 
-def rest_of_a_cut(tree: Tree, module: Module, level: int) -> Diagram:
+def rest_of_a_cut(tree: ModuleTree, module: Module, level: int) -> Diagram:
     """True where all other parts of some minimal cut that holds the part at `level` have failed."""
 
     def build(manager: Any) -> Any:

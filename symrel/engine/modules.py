@@ -18,7 +18,7 @@ from symrel.model.system import System
 class Module:
     """`parts[i]`, a component's name or an inner module, is the variable at level i of the diagram."""
 
-    kind: Literal["all", "any", "other"]
+    kind: Literal["series", "parallel", "general"]
     parts: tuple[str | Module, ...]
     diagram: Diagram
     monotone: bool = True  # known from how it was built; False says nothing
@@ -35,11 +35,11 @@ class Module:
         return tuple(signs)
 
 
-Part = str | Module
+ModuleInput = str | Module
 
 
 @dataclass(frozen=True, eq=False)
-class Tree:
+class ModuleTree:
     """The modules, each after those inside it. Components that cannot matter are in none of them."""
 
     modules: tuple[Module, ...]
@@ -49,7 +49,7 @@ class Tree:
         return self.modules[-1]
 
     @cached_property
-    def places(self) -> dict[Part, tuple[Module, int]]:
+    def places(self) -> dict[ModuleInput, tuple[Module, int]]:
         """The module and the level of every part."""
         return {part: (module, level) for module in self.modules for level, part in enumerate(module.parts)}
 
@@ -61,16 +61,16 @@ class Tree:
     def size(self) -> int:
         return sum(len(module.diagram) for module in self.modules)
 
-    def path(self, part: Part) -> Iterator[tuple[Module, int]]:
+    def path(self, part: ModuleInput) -> Iterator[tuple[Module, int]]:
         """The places from a part up to the top."""
         while part in self.places:
             yield self.places[part]
             part = self.places[part][0]
 
     @cached_property
-    def polarity(self) -> dict[Part, int] | None:
+    def polarity(self) -> dict[ModuleInput, int] | None:
         """1 for each part that only helps the system, -1 if it only harms it; None if one does both."""
-        found: dict[Part, int] = {self.top: 1}
+        found: dict[ModuleInput, int] = {self.top: 1}
         for module in reversed(self.modules):
             if module.signs is None:
                 return None
@@ -87,39 +87,39 @@ class Tree:
         return self.polarity is not None and all(self.polarity[name] == 1 for name in self.components)
 
 
-def tree_of(system: System) -> Tree:
-    tree: Tree = system.remember("tree", lambda: _tree(simplified(system.structure)))
+def tree_of(system: System) -> ModuleTree:
+    tree: ModuleTree = system.remember("tree", lambda: _tree(simplified(system.structure)))
     return tree
 
 
-def _tree(top: Vertex | bool) -> Tree:
-    made: dict[Vertex, Part | bool] = {}
+def _tree(top: Vertex | bool) -> ModuleTree:
+    made: dict[Vertex, ModuleInput | bool] = {}
     if isinstance(top, Vertex):
         for vertex in vertices(top):
             if vertex.module:
                 made[vertex] = vertex.name if vertex.kind == "component" else _module(vertex, made)
     root = made[top] if isinstance(top, Vertex) else top
     if isinstance(root, bool):
-        root = Module("other", (), Assembler().finish(int(root)))
+        root = Module("general", (), Assembler().finish(int(root)))
     elif isinstance(root, str):
-        root = Module("all", (root,), threshold(1, 1))
+        root = Module("series", (root,), threshold(1, 1))
     modules = [root]
     for module in modules:
         modules += [part for part in module.parts if isinstance(part, Module)]
-    return Tree(tuple(reversed(modules)))
+    return ModuleTree(tuple(reversed(modules)))
 
 
-def _module(vertex: Vertex, made: dict[Vertex, Part | bool]) -> Part | bool:
+def _module(vertex: Vertex, made: dict[Vertex, ModuleInput | bool]) -> ModuleInput | bool:
     inputs = vertex.inputs
     parts = [part for inner in inputs if not isinstance(part := made.get(inner, False), bool)]
     separate = len(set(parts)) == len(inputs)
-    if separate and (vertex.kind == "all" or vertex.kind == "any"):
+    if separate and (vertex.kind == "series" or vertex.kind == "parallel"):
         return Module(
-            vertex.kind, tuple(parts), threshold(1 if vertex.kind == "any" else len(parts), len(parts))
+            vertex.kind, tuple(parts), threshold(1 if vertex.kind == "parallel" else len(parts), len(parts))
         )
     if separate and vertex.kind == "count" and vertex.high == len(parts):
-        return Module("other", tuple(parts), threshold(vertex.low, len(parts)))
-    levels: list[Part | bool]
+        return Module("general", tuple(parts), threshold(vertex.low, len(parts)))
+    levels: list[ModuleInput | bool]
     if vertex.network:
         names, diagram = network_diagram(vertex.network)
         levels, monotone = list(names), True
@@ -137,4 +137,4 @@ def _module(vertex: Vertex, made: dict[Vertex, Part | bool]) -> Part | bool:
     parts = [part for level in diagram.support if not isinstance(part := levels[level], bool)]
     if len(parts) == 1 and monotone:
         return parts[0]
-    return Module("other", tuple(parts), diagram.compacted(), monotone)
+    return Module("general", tuple(parts), diagram.compacted(), monotone)

@@ -9,7 +9,8 @@ from typing import Any
 from flint import fmpq_mpoly_ctx
 
 from symrel.algebra.circuit import Circuit
-from symrel.engine.fold import Algebra, Pair
+from symrel.algebra.pair import Pair
+from symrel.engine.fold import Algebra
 from symrel.engine.modules import Module
 from symrel.errors import TooLargeError
 
@@ -38,7 +39,7 @@ class Polynomials(Algebra):
         return result
 
     def not_all(self, module: Module, inputs: Sequence[Pair]) -> Polynomial:
-        return 1 - self.outcome(module, inputs, module.kind == "all")
+        return 1 - self.outcome(module, inputs, module.kind == "series")
 
     def pair(self, module: Module, inputs: Sequence[Pair]) -> Pair:
         return self.complete(self.outcome(module, inputs, True))

@@ -1,1 +1,1 @@
-"""A program as text, LaTeX, source code or a numeric function."""
+"""A program as text, LaTeX or source code."""

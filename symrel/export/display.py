@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import math
 import re
 import textwrap
@@ -23,6 +22,7 @@ from symrel.export.latex.document import steps_list
 from symrel.export.latex.layout import column_width, to_rows
 from symrel.export.latex.names import literal
 from symrel.export.text import program_text
+from symrel.markup import markdown_text
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -122,41 +122,6 @@ def rounded_text(number: float, digits: int = 6) -> str:
     return f"{number:.{min(15, max(digits, nines + 2))}g}"
 
 
-def html_text(text: str) -> str:
-    """Text that HTML leaves alone. Typesetters skip <code>, so a name with $ in it stays text too."""
-    style = "font-family:inherit;background:none;padding:0;white-space:pre-wrap"
-    return f'<code style="{style}">{html.escape(text)}</code>'
-
-
-def html_lines(head: str, *rest: str) -> str:
-    """A bold line, and plain ones below it."""
-    return "".join(
-        f"<div>{line}</div>" for line in (f"<strong>{html_text(head)}</strong>", *map(html_text, rest))
-    )
-
-
-def html_table(rows: Iterable[Sequence[str]], heading: Sequence[str] = ()) -> str:
-    def row(cells: Sequence[str], tag: str) -> str:
-        return (
-            "<tr>"
-            + "".join(f'<{tag} style="text-align:left">{html_text(c)}</{tag}>' for c in cells)
-            + "</tr>"
-        )
-
-    head = f"<thead>{row(heading, 'th')}</thead>" if heading else ""
-    return f"<table>{head}<tbody>{''.join(row(cells, 'td') for cells in rows)}</tbody></table>"
-
-
-def html_math(tex: str) -> str:
-    return f"<div>$${html.escape(tex, quote=False)}$$</div>" if tex else ""
-
-
-def _markdown(text: str) -> str:
-    """Text that Markdown, HTML and MathJax all leave alone."""
-    escaped = "".join(f"&#{ord(c)};" if c in "\\`*_[]<>&|~#!" or not c.isprintable() else c for c in text)
-    return escaped.replace("$", "<span>&#36;</span>")
-
-
 @dataclass(frozen=True)
 class Steps(Sequence[Step]):
     """A derivation: a sequence of steps that prints as a numbered list."""
@@ -182,7 +147,7 @@ class Steps(Sequence[Step]):
         """A numbered list with display math."""
         lines = []
         for number, step in enumerate(self.items, 1):
-            lines.append(f"{number}. {_markdown(step.text)}")
+            lines.append(f"{number}. {markdown_text(step.text)}")
             if step.lhs:
                 tex = step.lhs if step.rhs is None else _abridged_math(step.rhs, self.decimal, step.lhs)
                 lines.append(f"    $${tex}$$")

@@ -7,9 +7,9 @@ import re
 import sympy
 from sympy import Expr
 
+from symrel.algebra.notation import decimal_text
 from symrel.algebra.program import Program
 from symrel.algebra.special import Held, Probit, Sweep
-from symrel.algebra.values import decimal_text
 from symrel.export.arrange import is_negative, is_product, ordered_terms, split_product, unsigned
 
 _LONGEST_NUMBER = 10**40

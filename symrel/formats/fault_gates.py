@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 
-from symrel.algebra.values import Notation
+from symrel.algebra.notation import Notation
 from symrel.errors import ModelError
 from symrel.model.laws import Law
 from symrel.model.structure import Gate, Node, all_of, at_least, constant, negation

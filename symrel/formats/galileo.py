@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import sympy
 
-from symrel.algebra.values import Door
 from symrel.errors import ModelError, ParseError, listing, unknown
 from symrel.formats.definitions import Definitions, cycle_message
 from symrel.formats.fault_gates import all_fail, any_fails, some_fail, tree_system
@@ -17,6 +16,7 @@ from symrel.formats.source import Source
 from symrel.model.laws import Exponential, FailsWith, Gamma, Law, Lognormal, Weibull
 from symrel.model.structure import Node, all_of, at_least
 from symrel.model.system import System
+from symrel.syntax.values import ValueReader
 
 _TOKEN = re.compile(
     r"""(?P<skip>\s+|//[^\n]*|/\*.*?\*/)|(?P<word>"[^"\n]*"|[;=]|(?:[^\s";=/]|/(?![/*]))+)|(?P<open>.)""",
@@ -64,7 +64,7 @@ def read_galileo(source: Source, top: str | None) -> System:
         # They stay components, as in Storm, so that they have an importance too.
         structure = all_of([structure, at_least(0, idle)])
         notes.append(f"no gate uses {listing(idle)}, which therefore has no effect")
-    return tree_system(structure, tree.laws, notes, tree.door.notation)
+    return tree_system(structure, tree.laws, notes, tree.reader.notation)
 
 
 def _statements(source: Source) -> Iterator[_Statement]:
@@ -96,7 +96,7 @@ class _Tree:
         self.parameters: set[str] = set()
         self.elements: dict[str, _Statement] = {}
         self.laws: dict[str, Law] = {}
-        self.door = Door()
+        self.reader = ValueReader()
         self.node: Definitions[str, Node] = Definitions(self._rule, self._cycle)
         self._shared: dict[tuple[str, ...], Law] = {}
         for statement in _statements(source):
@@ -179,7 +179,7 @@ class _Tree:
             raise ModelError(unknown("attribute", key, (*_LAW_KEYS, "dorm")))
         if "e" in self.parameters and re.search(r"\be(\^|\*\*)", text):
             raise ModelError("a power of e reads as the exponential function; rename the parameter e")
-        value = (self.door if key in _LAW_KEYS else Door()).read(text, key)
+        value = (self.reader if key in _LAW_KEYS else ValueReader()).read(text, key)
         for name in sorted({symbol.name for symbol in value.free_symbols} - self.parameters):
             raise ModelError(f"{name!r} in {key}={text} is not declared; add `param {name};`")
         if key in _UNSUPPORTED and value != _UNSUPPORTED[key][1]:
@@ -201,7 +201,7 @@ class _Tree:
         )
 
     def _erlang(self, rate_text: str, phases_text: str) -> Law:
-        rate, phases = self.door.read(rate_text, "lambda"), self.door.read(phases_text, "phases")
+        rate, phases = self.reader.read(rate_text, "lambda"), self.reader.read(phases_text, "phases")
         if not (phases.is_Integer and phases > 0):
             raise ModelError(f"phases must be a whole number, 1 or more, not {phases_text}")
         if rate is sympy.S.Zero:

@@ -6,11 +6,11 @@ import re
 from collections.abc import Mapping
 
 from symrel.algebra.conditions import POSITIVE, Condition
-from symrel.algebra.values import Door
 from symrel.errors import ModelError, listing
 from symrel.formats.numerals import Numerals
 from symrel.formats.sheet import Row, Sheet, heading
 from symrel.model.laws import Exponential, FailsWith, Gamma, Law, Lognormal, Survival, Weibull, as_law
+from symrel.syntax.values import ValueReader
 
 _PLAIN = {
     "reliability": "reliability, link reliability, success probability, probability of success, availability",
@@ -81,10 +81,12 @@ def law_from(values: Mapping[str, str], family: str = "") -> Law | None:
             return FailsWith(values["unreliability"])
         case ["rate"]:
             return (
-                FailsWith(0) if Door().read(values["rate"], "rate") == 0 else Exponential(rate=values["rate"])
+                FailsWith(0)
+                if ValueReader().read(values["rate"], "rate") == 0
+                else Exponential(rate=values["rate"])
             )
         case ["mttf"]:
-            Condition(Door().read(values["mttf"], "the MTTF"), POSITIVE, "the MTTF").check()
+            Condition(ValueReader().read(values["mttf"], "the MTTF"), POSITIVE, "the MTTF").check()
             return Exponential(rate=f"1/({values['mttf']})")
         case ["scale", "shape"]:
             return (Gamma if family == "gamma" else Weibull)(**values)

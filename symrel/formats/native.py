@@ -14,7 +14,6 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra import safe
-from symrel.algebra.values import Door
 from symrel.errors import ModelError, ParseError, listing, unknown
 from symrel.formats.definitions import Definitions, bounded, cycle_message
 from symrel.formats.source import Source
@@ -24,6 +23,7 @@ from symrel.model.networks import network
 from symrel.model.structure import Gate, Node, bottom_up, key_of
 from symrel.model.structure_text import parse
 from symrel.model.system import System
+from symrel.syntax.values import ValueReader
 
 VERSION = 1
 _STRUCTURES = ("structure", "paths", "cuts", "network")
@@ -213,17 +213,17 @@ class _Model:
 
     def with_parameters(self, system: System) -> System:
         written: dict[str, object] = self.data.get("parameters", {})
-        door = Door(system.notation)
+        reader = ValueReader(system.notation)
 
         def rule(name: str) -> Generator[str, Expr, Expr]:
             with self.at("parameters", name):
-                value = door.read(written[name], "the value")
+                value = reader.read(written[name], "the value")
             inner = {}
             for symbol in sorted(value.free_symbols, key=str):
                 if symbol.name in written:
                     inner[symbol] = yield symbol.name
             with self.at("parameters", name):
-                return door.read(bounded(safe.substitute(value, inner)), "the value")
+                return reader.read(bounded(safe.substitute(value, inner)), "the value")
 
         if "t" in written:
             message = "t is time, and has no value in the model; give it with subs(t=...) or --at t=..."
@@ -235,7 +235,7 @@ class _Model:
                 message = unknown("parameter", name, system.names) + _misplaced(name, ("parameters",))
                 raise self.source.error(message, self.line("parameters", name))
         try:
-            return replace(system.substituted(values), notation=door.notation)
+            return replace(system.substituted(values), notation=reader.notation)
         except ModelError:
             for symbol in values:  # one at a time, to name the value at fault
                 with self.at("parameters", symbol.name):

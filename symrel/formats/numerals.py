@@ -60,8 +60,8 @@ class Numerals:
         return sign + self._plain(digits, fraction or bool(exponent or percent)) + exponent + percent
 
     def _plain(self, digits: str, small: bool) -> str:
-        if not small and (doubt := _AMBIGUOUS.fullmatch(digits)):
-            return digits.replace(doubt[1], "." if self._is_decimal(doubt[1], digits) else "")
+        if not small and (may_cancel := _AMBIGUOUS.fullmatch(digits)):
+            return digits.replace(may_cancel[1], "." if self._is_decimal(may_cancel[1], digits) else "")
         if _SIMPLE.fullmatch(digits):
             return digits.replace(",", ".")
         if grouped := _GROUPED.fullmatch(digits):

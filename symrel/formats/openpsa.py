@@ -29,7 +29,7 @@ def read_openpsa(roots: Sequence[Element], top: str | None) -> System:
     values = Values(names)
     laws = {event.name: values.law(event.body, event) for event in names.of_kind("basic-event") if event.body}
     structure = formulas.event(_top(names, top, roots[0].source))
-    return tree_system(structure, laws, values.notes(), values.door.notation)
+    return tree_system(structure, laws, values.notes(), values.reader.notation)
 
 
 def _top(names: Names, wanted: str | None, source: Source) -> Definition:

@@ -14,7 +14,7 @@ from symrel.algebra import safe
 from symrel.algebra.conditions import LEVEL, NON_NEGATIVE, POSITIVE, PROBABILITY, Condition, Range
 from symrel.algebra.evaluate import number
 from symrel.algebra.names import t
-from symrel.algebra.values import decimal_text
+from symrel.algebra.notation import decimal_text
 from symrel.errors import ModelError
 from symrel.formats.definitions import bounded
 from symrel.model.laws import Exponential, FailsWith, Law, Repairable, Survival, Weibull

@@ -9,7 +9,6 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra.conditions import REAL, Condition
-from symrel.algebra.values import Door
 from symrel.errors import listing, unknown
 from symrel.formats import openpsa_operations as operations
 from symrel.formats.definitions import Definitions, bounded
@@ -17,6 +16,7 @@ from symrel.formats.openpsa_names import Definition, Names, Place, check_arity, 
 from symrel.formats.openpsa_operations import BUILT_INS, OPERATIONS
 from symrel.formats.xml_tree import Element
 from symrel.model.laws import Law
+from symrel.syntax.values import ValueReader
 
 _CONSTANTS = {
     "float": re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"),
@@ -30,7 +30,7 @@ _Rule = Generator[Place, Expr, Expr]
 class Values:
     def __init__(self, names: Names) -> None:
         self.names = names
-        self.door = Door()
+        self.reader = ValueReader()
         self.value: Definitions[Place, Expr] = Definitions(self._rule, cycle_error)
         self._numbers: dict[str, Expr] = {}
         self._laws: dict[Expr, Law] = {}  # by the probability of failure, so equal events share one object
@@ -101,7 +101,7 @@ class Values:
             raise element.error(f"{text[:40]!r} is not a valid <{element.tag}>{hint}")
         if text not in self._numbers:
             with element.source.at(element.line):
-                self._numbers[text] = self.door.read(text, "a constant")
+                self._numbers[text] = self.reader.read(text, "a constant")
         return self._numbers[text]
 
     def _parameter(self, reference: Element, owner: Definition) -> _Rule:

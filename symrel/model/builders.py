@@ -7,17 +7,18 @@ from collections.abc import Iterable, Sequence
 
 import sympy
 
-from symrel.algebra.values import Door, Notation
+from symrel.algebra.notation import Notation
 from symrel.errors import ModelError, TooLargeError
 from symrel.model.laws import Law
-from symrel.model.structure import Family, Node, at_least
+from symrel.model.structure import Identical, Node, at_least
 from symrel.model.system import LARGEST_LISTED_FAMILY, System
+from symrel.syntax.values import ValueReader
 
-Part = str | System
+NameOrSystem = str | System
 MOST_UNITS = 1_000_000
 
 
-def series(*parts: Part) -> System:
+def series(*parts: NameOrSystem) -> System:
     """Works when all its parts work.
 
     >>> sr.reliability(sr.series("a", "b"))
@@ -26,7 +27,7 @@ def series(*parts: Part) -> System:
     return _combine("series", len(parts), parts)
 
 
-def parallel(*parts: Part) -> System:
+def parallel(*parts: NameOrSystem) -> System:
     """Works when at least one of its parts works.
 
     >>> sr.reliability(sr.parallel("a", "b"))
@@ -35,7 +36,7 @@ def parallel(*parts: Part) -> System:
     return _combine("parallel", 1, parts)
 
 
-def k_of_n(k: int, *parts: Part) -> System:
+def k_of_n(k: int, *parts: NameOrSystem) -> System:
     """Works when at least `k` of its parts work.
 
     >>> sr.reliability(sr.k_of_n(2, "a", "b", "c").given("p"))
@@ -65,7 +66,7 @@ def numbered(name: str, first: int, last: int) -> tuple[str, ...]:
     return tuple(f"{name}_{i}" for i in range(first, last + 1))
 
 
-def from_paths(paths: Iterable[Iterable[Part]]) -> System:
+def from_paths(paths: Iterable[Iterable[NameOrSystem]]) -> System:
     """Works when all the components of some path work. The paths need not be minimal.
 
     >>> sr.reliability(sr.from_paths([["a", "b"], ["a", "c"]]))
@@ -74,7 +75,7 @@ def from_paths(paths: Iterable[Iterable[Part]]) -> System:
     return parallel(*(series(*path) for path in _sets(paths, "path")))
 
 
-def from_cuts(cuts: Iterable[Iterable[Part]]) -> System:
+def from_cuts(cuts: Iterable[Iterable[NameOrSystem]]) -> System:
     """Fails when all the components of some cut have failed. The cuts need not be minimal.
 
     >>> sr.reliability(sr.from_cuts([["a"], ["b", "c"]]))
@@ -89,13 +90,13 @@ def identical(n: object, k: object = None) -> System:
     >>> sr.reliability(sr.identical("n", k=1).given("p"))
     1 - (1 - p)^n
     """
-    door = Door()
-    size = door.read(n, "n")
-    needed = size if k is None else door.read(k, "k")
+    reader = ValueReader()
+    size = reader.read(n, "n")
+    needed = size if k is None else reader.read(k, "k")
     if "t" in {symbol.name for symbol in size.free_symbols | needed.free_symbols}:
         raise ModelError("n and k cannot depend on t, which is time")
-    notation = Notation(door.notation.symbols)
-    return System(Family(size, needed), notation=notation).checked().listed(LARGEST_LISTED_FAMILY)
+    notation = Notation(reader.notation.symbols)
+    return System(Identical(size, needed), notation=notation).checked().listed(LARGEST_LISTED_FAMILY)
 
 
 def whole_number(value: object, role: str, least: int) -> int:
@@ -115,7 +116,7 @@ def component_name(name: object) -> str:
     return str(name)
 
 
-def _sets(sets: object, kind: str) -> list[list[Part]]:
+def _sets(sets: object, kind: str) -> list[list[NameOrSystem]]:
     if isinstance(sets, str) or not isinstance(sets, Iterable):
         raise ModelError(f"the {kind}s must be a list of lists of names")
     found = []
@@ -130,7 +131,7 @@ def _sets(sets: object, kind: str) -> list[list[Part]]:
     return found
 
 
-def _combine(builder: str, k: int, parts: Sequence[Part]) -> System:
+def _combine(builder: str, k: int, parts: Sequence[NameOrSystem]) -> System:
     if not parts:
         raise ModelError(f"{builder} needs at least one part")
     inputs: list[Node] = []

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 
-from symrel.model.structure import Family, Gate, Network, Node, bottom_up, key_of
+from symrel.model.structure import Gate, Identical, Network, Node, bottom_up, key_of
 
 _LONGEST = 200
 
@@ -20,7 +20,7 @@ def describe(root: Node) -> str:
             ends = [node.labels[index] for index in node.terminals]
             joined = f"{len(ends)} terminals" if len(ends) > 4 else "terminals " + ", ".join(ends)
             text = f"network({len(node.labels)} nodes, {len(node.links)} links, {joined})"
-        elif isinstance(node, Family):
+        elif isinstance(node, Identical):
             text = f"identical({node.n}, {node.k})"
         else:
             text = _gate(node, [texts[key_of(part)] for part in node.inputs[:_LONGEST]])

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from symrel.algebra.plain_text import read_plain
 from symrel.algebra.special import FUNCTIONS
-from symrel.algebra.syntax import Syntax
-from symrel.algebra.values import Syntaxed
 from symrel.errors import ModelError, ParseError, unknown
 from symrel.model import laws
 from symrel.model.laws import Law
+from symrel.syntax.plain_text import read_plain
+from symrel.syntax.tree import Syntax
+from symrel.syntax.values import ParsedValue
 
 _BY_KEYWORD: dict[str, Callable[..., Law]] = {
     "exponential": laws.Exponential,
@@ -39,21 +39,21 @@ def _law(tree: Syntax, text: str) -> Law:
     if name in _BY_KEYWORD and not (name == "gamma" and len(tree.parts) == len(plain) == 1):
         if "self" in keywords:
             raise ParseError.at(f"{name} has no parameter 'self'", text, tree.at)
-        return _BY_KEYWORD[name](*plain, **{key: Syntaxed(value, text) for key, value in keywords.items()})
+        return _BY_KEYWORD[name](*plain, **{key: ParsedValue(value, text) for key, value in keywords.items()})
     if name in _OF_ONE_VALUE:
         if len(plain) != 1 or keywords:
             raise ModelError(f"{name} takes one value, as in {name}(q)")
-        return _OF_ONE_VALUE[name](Syntaxed(plain[0], text))
+        return _OF_ONE_VALUE[name](ParsedValue(plain[0], text))
     if name == "cold_standby" and not keywords:
         return laws.cold_standby(*(_law(part, text) for part in plain))
     if name == "mixture":
         if keywords.keys() != {"weights"}:
             raise ModelError("write a mixture as mixture(law, law, ..., weights=[...])")
         groups = [_law(item, text) for part in plain for item in _items(part)]
-        return laws.Mixture(groups, [Syntaxed(item, text) for item in _items(keywords["weights"])])
+        return laws.Mixture(groups, [ParsedValue(item, text) for item in _items(keywords["weights"])])
     if name and tree.text not in FUNCTIONS:
         raise ParseError.at(unknown("law", tree.text, _NAMES), text, tree.at)
-    return laws.Survival(Syntaxed(tree, text))
+    return laws.Survival(ParsedValue(tree, text))
 
 
 def _items(piece: Syntax) -> tuple[Syntax, ...]:

@@ -23,8 +23,9 @@ from symrel.algebra.conditions import (
     require,
 )
 from symrel.algebra.names import t
-from symrel.algebra.values import Door, Notation, shown
+from symrel.algebra.notation import Notation, shown
 from symrel.errors import ModelError
+from symrel.syntax.values import ValueReader
 
 
 class Law:
@@ -42,9 +43,11 @@ class Law:
             extra = "".join(f", not {name!r}" for name in given if name not in self.FIELDS)
             name = type(self).__name__
             raise ModelError(f"{name} takes its parameters as keywords: write {name}({keywords}){extra}")
-        door = Door()
-        self.__dict__.update({name: door.read(given[name], role) for name, (_, role) in self.FIELDS.items()})
-        self.__dict__["notation"] = door.notation
+        reader = ValueReader()
+        self.__dict__.update(
+            {name: reader.read(given[name], role) for name, (_, role) in self.FIELDS.items()}
+        )
+        self.__dict__["notation"] = reader.notation
         self._validate()
 
     def _validate(self) -> None:
@@ -240,13 +243,13 @@ class Repairable(Law):
 
 
 class _Composite(Law):
-    def _take(self, laws: object, door: Door) -> None:
+    def _take(self, laws: object, reader: ValueReader) -> None:
         if isinstance(laws, str | Law) or not isinstance(laws, Iterable) or not (items := list(laws)):
             raise ModelError(f"{type(self).__name__} needs a list of at least one law")
         self.__dict__["parts"] = parts = tuple(map(as_law, items))
         for part in parts:
-            door.notation |= part.notation
-        self.__dict__["notation"] = door.notation
+            reader.notation |= part.notation
+        self.__dict__["notation"] = reader.notation
 
     @property
     def timed(self) -> bool:
@@ -266,9 +269,9 @@ class Mixture(_Composite):
     def __init__(self, laws: Iterable[object], weights: Iterable[object] = ()) -> None:
         if isinstance(weights, str) or not isinstance(weights, Iterable):
             raise ModelError(f"the weights of a mixture must be a list, such as weights=[{weights!r}]")
-        door = Door()
-        shares = [door.read(weight, "a weight of a mixture") for weight in weights]
-        self._take(laws, door)
+        reader = ValueReader()
+        shares = [reader.read(weight, "a weight of a mixture") for weight in weights]
+        self._take(laws, reader)
         if len(shares) not in (len(self.parts), len(self.parts) - 1):
             raise ModelError(
                 f"a mixture of {len(self.parts)} laws needs as many weights, or one fewer, not {len(shares)}"
@@ -321,7 +324,7 @@ class ColdStandby(_Composite):
     """Units used one after another: the life is the sum of theirs."""
 
     def __init__(self, laws: Iterable[object]) -> None:
-        self._take(laws, Door())
+        self._take(laws, ValueReader())
         flat = (
             inner
             for part in self.parts

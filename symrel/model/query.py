@@ -10,7 +10,7 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.names import t
-from symrel.algebra.values import Notation
+from symrel.algebra.notation import Notation
 from symrel.errors import ModelError
 from symrel.model.system import System
 

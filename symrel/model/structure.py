@@ -49,7 +49,7 @@ class Network:
 
 
 @dataclass(frozen=True)
-class Family:
+class Identical:
     """k of n like components. The one name `unit` stands for each of them."""
 
     n: Expr
@@ -57,7 +57,7 @@ class Family:
     inputs = ("unit",)
 
 
-Node: TypeAlias = "str | Gate | Network | Family"
+Node: TypeAlias = "str | Gate | Network | Identical"
 
 
 def at_least(k: int, inputs: Iterable[Node]) -> Gate:

@@ -8,10 +8,10 @@ from typing import Any
 
 import lark
 
-from symrel.algebra.syntax import check_length, parse_with
 from symrel.errors import ModelError, ParseError, TooLargeError, unknown
 from symrel.model import builders
 from symrel.model.system import System
+from symrel.syntax.tree import check_length, parse_with
 
 LONGEST_STRUCTURE = 2_000_000
 _GRAMMAR = r"""
@@ -39,10 +39,10 @@ class _Builder(lark.Transformer[lark.Token, Any]):
     def name(self, token: lark.Token) -> str:
         return builders.component_name(token[1:-1] if token.type == "QUOTED" else token)
 
-    def any(self, *parts: builders.Part) -> System:
+    def any(self, *parts: builders.NameOrSystem) -> System:
         return builders.parallel(*parts)
 
-    def all(self, *parts: builders.Part) -> System:
+    def all(self, *parts: builders.NameOrSystem) -> System:
         return builders.series(*parts)
 
     def span(self, name: str, first: lark.Token, last: lark.Token) -> tuple[str, ...]:

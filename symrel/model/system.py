@@ -14,11 +14,12 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.conditions import COUNT, NON_NEGATIVE, PROBABILITY, Condition
 from symrel.algebra.names import t
-from symrel.algebra.values import Door, Notation, shown
+from symrel.algebra.notation import Notation, shown
 from symrel.errors import ModelError, unknown
 from symrel.model.describe import describe
 from symrel.model.laws import Law, Mixture, Survival, as_law
-from symrel.model.structure import Family, Node, at_least, bottom_up, flatten, unflatten
+from symrel.model.structure import Identical, Node, at_least, bottom_up, flatten, unflatten
+from symrel.syntax.values import ValueReader
 
 T = TypeVar("T")
 LARGEST_LISTED_FAMILY = 200
@@ -101,8 +102,8 @@ class System:
         )
 
     @property
-    def family(self) -> Family | None:
-        return self.structure if isinstance(self.structure, Family) else None
+    def family(self) -> Identical | None:
+        return self.structure if isinstance(self.structure, Identical) else None
 
     def given(self, what: object) -> System:
         """The system with one law for all components, or with a mapping of names to laws.
@@ -153,11 +154,11 @@ class System:
         >>> round(float(sr.reliability(sr.series("a", "b").given(0.87).common_load(0.95))), 6)
         0.843343
         """
-        door = Door(self.notation)
-        value = door.read(correlation, "the correlation")
+        reader = ValueReader(self.notation)
+        value = reader.read(correlation, "the correlation")
         if t in value.free_symbols:
             raise ModelError("the correlation cannot depend on t, which is time")
-        return replace(self, load=value, notation=door.notation).checked()
+        return replace(self, load=value, notation=reader.notation).checked()
 
     def own_conditions(self) -> list[Condition]:
         """What the system assumes apart from its laws."""
@@ -189,7 +190,7 @@ class System:
         system = replace(self, laws=laws, load=load)
         if family := self.family:
             n, k = (safe.substitute(size, values) for size in (family.n, family.k))
-            return replace(system, structure=Family(n, k), memo={}).checked().listed(LARGEST_LISTED_FAMILY)
+            return replace(system, structure=Identical(n, k), memo={}).checked().listed(LARGEST_LISTED_FAMILY)
         return system.checked()
 
     def listed(self, most: int) -> System:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from symrel.model.structure import Family, Gate, Network, Node, bottom_up, key_of
+from symrel.model.structure import Gate, Identical, Network, Node, bottom_up, key_of
 from symrel.plot.graphs import graph_key, graph_sketch
 from symrel.plot.sketch import Box, Sketch, component, labelled, wires, with_notes
 
@@ -102,7 +102,7 @@ def _part(node: Node, inputs: Sequence[_Part], tints: Mapping[str, int]) -> _Par
         return _block(component(node, tints))
     if isinstance(node, Network):
         return _framed(with_notes(graph_sketch(node, tints), graph_key(node)))
-    if isinstance(node, Family):
+    if isinstance(node, Identical):
         return _family(node)
     if not inputs:
         return _block(labelled("always works" if node.low == 0 else "always failed", "other"))
@@ -122,7 +122,7 @@ def _vote_text(gate: Gate) -> str:
     )
 
 
-def _family(family: Family) -> _Part:
+def _family(family: Identical) -> _Part:
     last = f"unit_{family.n}" if family.n.is_Atom else f"unit_({family.n})"
     units = [_block(box) for box in (component("unit_1", {}), labelled("…", "other"), component(last, {}))]
     if family.k == family.n:

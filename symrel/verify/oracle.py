@@ -17,8 +17,8 @@ from symrel.errors import TooLargeError
 from symrel.model import laws
 from symrel.model.laws import Law
 from symrel.model.query import Query
-from symrel.verify import reference
-from symrel.verify.reference import real
+from symrel.verify import numerics, reference
+from symrel.verify.numerics import real
 from symrel.verify.states import MOST_ENUMERATED, ExactStructure, Number, TruthTable
 
 Chances = Mapping[str, Number]
@@ -217,13 +217,13 @@ class NumericOracle(Oracle):
                 for a, b in itertools.pairwise(edges)
             )
         shared, own = mp.sqrt(real(self.system.load)), mp.sqrt(1 - real(self.system.load))
-        margins = {x: reference.probit(x) for x in set(p.values())}
+        margins = {x: numerics.probit(x) for x in set(p.values())}
 
         def given_load(z: Number) -> Number:
-            survives = {x: reference.normal((margin - shared * z) / own) for x, margin in margins.items()}
+            survives = {x: numerics.normal((margin - shared * z) / own) for x, margin in margins.items()}
             return f({name: survives[x] for name, x in p.items()}) * mp.npdf(z) if abs(z) < 200 else 0
 
-        return reference.integrate(given_load, 1, 12)
+        return numerics.integrate(given_load, 1, 12)
 
     def coefficient(self, polynomial: Callable[[Number], Number], order: int) -> Number:
         step = +mp.eps
@@ -239,12 +239,12 @@ class NumericOracle(Oracle):
     def moment(self, order: Number) -> Number:
         if (lasting := self.works(mp.mpf(10) ** 300)) and self.works(mp.mpf(10) ** 600) > lasting / 2:
             return mp.inf
-        return reference.over_time(lambda time: order * time ** (order - 1) * self.works(time))
+        return numerics.over_time(lambda time: order * time ** (order - 1) * self.works(time))
 
     def falling(self, time: Number) -> Number:
         """-dR/dt. Where R is itself an integral, of limited digits, the difference is a central one."""
         if not integrals_needed(self.query):
-            return -reference.slope(self.works, time)
+            return -numerics.slope(self.works, time)
         step = time * mp.mpf(10) ** -6
         near, far = (self.works(time - k * step) - self.works(time + k * step) for k in (1, 2))
         return (8 * near - far) / (12 * step)
@@ -267,7 +267,7 @@ class NumericOracle(Oracle):
                 hint = max(self.hint or 0, 0)
                 if hint and self.works(hint * (1 - margin)) > level >= self.works(hint * (1 + margin)):
                     return hint
-                return reference.falling_to(self.works, level, 110)
+                return numerics.falling_to(self.works, level, 110)
         return self._causes_the_failure()
 
     def _causes_the_failure(self) -> Number:
@@ -277,7 +277,7 @@ class NumericOracle(Oracle):
             critical = self.mean(lambda p: self.derivative(p, [name]), time)
             return reference.density(self.system.all_laws[name], time) * critical
 
-        return reference.over_time(rate)
+        return numerics.over_time(rate)
 
 
 def integrals_needed(query: Query) -> int:
@@ -309,7 +309,5 @@ def without_a_system(query: Query) -> Number:
     if query.quantity == "doubling_reliability":
         return all_survive(first)
     return (
-        first
-        if first in (0, 1)
-        else reference.falling_to(lambda p: -all_survive(min(p, mp.one)), -first, 130)
+        first if first in (0, 1) else numerics.falling_to(lambda p: -all_survive(min(p, mp.one)), -first, 130)
     )

@@ -16,7 +16,7 @@ from symrel.model import laws
 from symrel.model.laws import Law
 from symrel.model.query import Query
 from symrel.model.structure import bottom_up
-from symrel.verify import reference
+from symrel.verify import numerics, reference
 from symrel.verify.oracle import OVER_TIME, OutOfReach
 from symrel.verify.states import working
 
@@ -40,7 +40,7 @@ def _packed(flags: Array) -> int:
 
 
 def _number(expr: Any) -> float:
-    return float(reference.real(expr))
+    return float(numerics.real(expr))
 
 
 class Simulation:

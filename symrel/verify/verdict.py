@@ -12,10 +12,10 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra import safe
+from symrel.algebra.notation import Notation, shown
 from symrel.algebra.program import Program
-from symrel.algebra.values import Notation, shown
 from symrel.errors import listing
-from symrel.export.display import html_lines, html_math
+from symrel.markup import html_lines, html_math
 from symrel.settings import current_limits
 
 Method = Literal["proof", "numeric", "sampled"]

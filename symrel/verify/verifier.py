@@ -22,7 +22,7 @@ from symrel.model.laws import FailsWith, Survival
 from symrel.model.query import Query
 from symrel.model.structure import bottom_up
 from symrel.progress import track
-from symrel.verify import reference
+from symrel.verify import numerics, reference
 from symrel.verify.oracle import (
     MOMENTS,
     OVER_TIME,
@@ -102,7 +102,7 @@ def _typical_time(query: Query, level: float) -> Any:
     """When the components' mean reliability has fallen to `level`."""
     timed = [law for law in dict.fromkeys(query.system.laws.values()) if law.timed][:6]
     simple = [law.parts[0] if reference.integrals_in(law) else law for law in timed]
-    return reference.falling_to(
+    return numerics.falling_to(
         lambda x: sum(reference.survival(law, x) for law in simple), level * len(simple), 20
     )
 

@@ -6,10 +6,10 @@ import pytest
 import sympy
 from sympy import Rational, exp, gamma, log, sqrt
 
+from symrel.claims.claim import Context
+from symrel.claims.printing import as_latex, as_text
+from symrel.claims.reading import read_claim
 from symrel.errors import ParseError, SymrelError
-from symrel.verify.claims.claim import Context
-from symrel.verify.claims.printing import as_latex, as_text
-from symrel.verify.claims.reading import read_claim
 
 NAMES = "p q t b n Q Delta a_1 a_2 a_12 lambda dP dp_a p_valve R_e".split()  # noqa: SIM905
 p, q, t, b, n, Q, D, a1, a2, a12, rate, dP, dp_a, valve, Re = map(sympy.Symbol, NAMES)

@@ -7,10 +7,10 @@ import sympy
 
 from symrel.algebra.conditions import NON_NEGATIVE, ONE, POSITIVE, PROBABILITY, Condition
 from symrel.algebra.identity import prove_equal
-from symrel.algebra.meaning import Interpreter
-from symrel.algebra.plain_text import read_plain
 from symrel.algebra.program import Program
 from symrel.algebra.special import Held
+from symrel.syntax.interpreter import Interpreter
+from symrel.syntax.plain_text import read_plain
 
 RANGES = {"a a_1 a_2 a_3 b n": POSITIVE, "t": NON_NEGATIVE, "p D D_1 D_2": PROBABILITY}
 CONDITIONS = [

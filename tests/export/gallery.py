@@ -6,8 +6,8 @@ from export import cases
 import symrel as sr
 from symrel.algebra.conditions import Sampler
 from symrel.algebra.evaluate import evaluate
-from symrel.verify.claims.claim import Context
-from symrel.verify.claims.reading import read_claim
+from symrel.claims.claim import Context
+from symrel.claims.reading import read_claim
 
 HOSTILE = ["_x", "50%", "A&B", "lowbar", "<b>", "=1+1", "pump A", "насос", "Δ", "2nd-stage", "a\\b^{c}~$#"]
 

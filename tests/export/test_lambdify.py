@@ -15,7 +15,7 @@ from programs import run
 from scipy.optimize import curve_fit
 
 import symrel as sr
-from symrel.export import fast_math
+from symrel.kernel import fast_math
 
 PAIR = sr.reliability(sr.parallel("x", "y").given(WEIBULL))
 

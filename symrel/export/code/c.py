@@ -9,7 +9,7 @@ from typing import ClassVar
 from symrel.algebra.circuit import Circuit
 from symrel.export.code.c_helpers import HELPERS
 from symrel.export.code.printer import Printer, input_count, rows
-from symrel.export.kernel import ELEMENTARY, LOOPS, Instruction, Kernel
+from symrel.kernel.instructions import ELEMENTARY, LOOPS, Instruction, Kernel
 
 _SAME_NAME = (*ELEMENTARY, "asin", "acos", "atan", "erf", "erfc", "lgamma", "floor")
 _WORDS = """auto break case char const continue default do double else enum extern float for goto if inline

@@ -11,7 +11,7 @@ from typing import ClassVar
 
 from symrel.errors import ModelError, TooLargeError
 from symrel.export.code.printer import ATOM, Printer, Term
-from symrel.export.kernel import Instruction
+from symrel.kernel.instructions import Instruction
 
 _LONGEST = 8192
 _DEEPEST = 64

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from symrel.algebra.circuit import Circuit
 from symrel.export.code.printer import Printer, input_count, rows
-from symrel.export.kernel import ELEMENTARY, LOOPS, Instruction, Kernel
+from symrel.kernel.instructions import ELEMENTARY, LOOPS, Instruction, Kernel
 
 _SAME_NAME = (*ELEMENTARY, "asin", "acos", "atan", "erf", "erfc", "gamma", "abs", "floor")
 _WORDS = """break case catch classdef continue do else elseif end end_try_catch end_unwind_protect endfor

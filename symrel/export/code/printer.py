@@ -12,8 +12,8 @@ from typing import ClassVar
 from symrel.algebra.circuit import Circuit
 from symrel.algebra.names import fresh_letter, identifiers
 from symrel.errors import ModelError, TooLargeError
-from symrel.export.kernel import LOOPS, Instruction, Kernel
-from symrel.export.routine import Check, Routine
+from symrel.kernel.instructions import LOOPS, Instruction, Kernel
+from symrel.kernel.routine import Check, Routine
 
 Term = tuple[str, int]  # source text, and how tightly it binds
 ATOM = 9

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from symrel.algebra.circuit import Circuit
-from symrel.export import runtime
 from symrel.export.code.printer import Printer, input_count, rows
-from symrel.export.function import PYTHON_WORDS
-from symrel.export.kernel import LOOPS, NUMPY, SPECIAL, Instruction, Kernel
+from symrel.kernel import runtime
+from symrel.kernel.function import PYTHON_WORDS
+from symrel.kernel.instructions import LOOPS, NUMPY, SPECIAL, Instruction, Kernel
 
 _TWO = ("min", "max", "gammainc", "gammaincc")
 _RUNTIME = '''def _arrays(*values):

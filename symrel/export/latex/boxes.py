@@ -11,8 +11,8 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra.names import t
+from symrel.algebra.notation import decimal_text
 from symrel.algebra.special import Held, Phi, Probit, Sweep, TimeAt
-from symrel.algebra.values import decimal_text
 from symrel.export.arrange import Product, is_negative, is_product, ordered_terms, split_product, unsigned
 from symrel.export.latex.metrics import OPERATOR, SCRIPT, Box, beside, bracketed, joined, measured, raised
 from symrel.export.latex.names import name_latex

@@ -1,0 +1,287 @@
+"""A user's expression as kernel code, rearranged where floating point would lose its digits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import reduce
+
+import sympy
+from sympy import Expr
+
+from symrel.algebra.evaluate import number
+from symrel.algebra.special import Held, Phi, Probit
+from symrel.errors import ModelError
+from symrel.kernel.builder import Builder, KernelValue
+from symrel.kernel.instructions import ELEMENTARY
+
+HUGE = 1e300
+_NEVER_NEGATIVE = (sympy.exp, sympy.erfc, sympy.Abs, sympy.cosh, Phi)
+_SAME_NAME = (
+    *(name for name in ELEMENTARY if hasattr(sympy, name)),
+    "asin",
+    "acos",
+    "atan",
+    "erf",
+    "erfc",
+)
+_DIRECT = {getattr(sympy, name): name for name in _SAME_NAME} | {sympy.Abs: "abs", Probit: "ndtri"}
+
+
+def normal_below(x: KernelValue) -> KernelValue:
+    """Phi(x), with its digits in the lower tail."""
+    return (-x / math.sqrt(2)).apply("erfc") / 2
+
+
+def integral_between(
+    k: Builder,
+    f: Callable[[KernelValue, KernelValue], KernelValue],
+    length: KernelValue,
+    panels: KernelValue | int,
+) -> KernelValue:
+    """The integral of f(x, length - x) from 0 to `length`. Both arguments keep their digits near the ends."""
+
+    def mapped(x: KernelValue) -> KernelValue:
+        s = 2 * x.apply("sinh")
+        near, far = 1 / (1 + (-s).apply("exp")), 1 / (1 + s.apply("exp"))
+        return f(length * near, length * far) * (length * near * far * 2 * x.apply("cosh"))
+
+    return k.loop("integrate", mapped, -6, 6, panels)
+
+
+def integral_over_time(
+    k: Builder, f: Callable[[KernelValue], KernelValue], power: KernelValue, panels: KernelValue | int = 16
+) -> KernelValue:
+    """The integral of f(t) t^(power - 1) over t > 0, taken in log t so that every scale is seen."""
+
+    def mapped(x: KernelValue) -> KernelValue:
+        s = 8 * x.apply("sinh")
+        return f(s.apply("exp")) * ((power * s).apply("exp") * 8 * x.apply("cosh"))
+
+    reach = k.call("min", 690 / k.call("max", power, 1), 230) / 8
+    return k.loop("integrate", mapped, -5.1, (reach + (reach * reach + 1).apply("sqrt")).apply("log"), panels)
+
+
+class Translator:
+    """Turns expressions into values, given a value for each parameter."""
+
+    def __init__(self, builder: Builder, values: Mapping[Expr, KernelValue]) -> None:
+        self.builder, self._given = builder, values
+        self._known = dict(values)
+
+    def where(self, symbol: Expr, value: KernelValue) -> Translator:
+        return Translator(self.builder, {**self._given, symbol: value})
+
+    def __call__(self, expr: Expr) -> KernelValue:
+        if expr.is_Rational:
+            return self.builder.number(Fraction(expr.p, expr.q))
+        if expr not in self._known:
+            self._known[expr] = self._translate(expr)
+        value: KernelValue = self._known[expr]
+        return value
+
+    def complement(self, expr: Expr) -> KernelValue:
+        """1 - expr, for a probability."""
+        if expr.is_Rational:
+            return self.builder.number(Fraction(expr.q - expr.p, expr.q))
+        return 1 - self(expr) if expr.is_Symbol else self(1 - expr)
+
+    def _translate(self, expr: Expr) -> KernelValue:
+        k = self.builder
+        if isinstance(expr, Held):
+            return self(expr.args[0])
+        if not expr.free_symbols:
+            return k.number(float(number(expr)))
+        if expr.is_Add:
+            return self._sum(expr)
+        if expr.is_Mul:
+            below = [
+                factor for factor in expr.args if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0
+            ]
+            top = math.prod((self(factor) for factor in expr.args if factor not in below), start=k.number(1))
+            return reduce(lambda value, factor: value / self._power(factor.base, -factor.exp), below, top)
+        if expr.is_Pow:
+            return 1 / self(expr.base) if expr.exp == -1 else self._power(expr.base, expr.exp)
+        if isinstance(expr, sympy.log):
+            return self.logarithm(expr.args[0])
+        if isinstance(expr, sympy.Sum | sympy.Integral):
+            return self._repeated(expr)
+        return self._function(expr, [self(arg) for arg in expr.args if isinstance(arg, Expr)])
+
+    def _power(self, base: Expr, exponent: Expr) -> KernelValue:
+        if exponent is sympy.S.Half:
+            return self(base).apply("sqrt")
+        if base.is_Add and 1 in base.args and not (exponent.is_Rational and abs(exponent) < 1000):
+            direct = self(base) ** self(exponent)  # a large power of a number near 1 magnifies its rounding
+            return self.builder.choose(
+                abs(self(base - 1)), 1e-3, (self(exponent) * self.logarithm(base)).apply("exp"), direct
+            )
+        return self(base) ** self(exponent)
+
+    def logarithm(self, expr: Expr) -> KernelValue:
+        if isinstance(expr, sympy.exp):
+            return self(expr.args[0])
+        if expr.is_Add and 1 in expr.args:
+            small = self(expr - 1)
+            return self.builder.choose(small, -0.5, self(expr).apply("log"), small.apply("log1p"))
+        return self(expr).apply("log")
+
+    def _function(self, expr: Expr, args: list[KernelValue]) -> KernelValue:
+        k = self.builder
+        if isinstance(expr, sympy.gamma | sympy.factorial):  # as a divisor, its overflow would pass for 0
+            return k.finite((args[0] + isinstance(expr, sympy.factorial)).apply("gamma"))
+        if expr.func in _DIRECT:
+            return args[0].apply(_DIRECT[expr.func])
+        if isinstance(expr, sympy.Min | sympy.Max):
+            return k.extreme(expr.func.__name__.lower(), args)
+        if isinstance(expr, sympy.uppergamma | sympy.lowergamma):
+            regularised = k.call("gammaincc" if isinstance(expr, sympy.uppergamma) else "gammainc", *args)
+            return regularised * k.finite(args[0].apply("gamma"))
+        if isinstance(expr, sympy.Heaviside | sympy.sign):
+            low = 0 if isinstance(expr, sympy.Heaviside) else -1
+            return k.choose(args[0], 0, low, k.choose(0, args[0], 1, (low + 1) / 2))
+        if isinstance(expr, sympy.binomial):
+            top, bottom, rest = ((x + 1).apply("lgamma") for x in (args[0], args[1], args[0] - args[1]))
+            return (top - bottom - rest).apply("exp")
+        if isinstance(expr, Phi):
+            return normal_below(args[0])
+        if isinstance(expr, sympy.erfinv):
+            value = ((1 + args[0]) / 2).apply("ndtri") / math.sqrt(2)
+            return k.may_cancel(value, (value * value).apply("exp"))
+        raise ModelError(f"symrel cannot turn {type(expr).__name__} into numeric code")
+
+    def _repeated(self, expr: Expr) -> KernelValue:
+        *inner, (variable, low, high) = expr.limits
+        body = expr.func(expr.function, *inner) if inner else expr.function
+        k = self.builder
+
+        def at(x: KernelValue) -> KernelValue:
+            return self.where(variable, x)(body)
+
+        if isinstance(expr, sympy.Sum):
+            total = k.loop("series", at, self(low), self(high))
+            return k.may_cancel(total, k.loop("series", lambda j: abs(at(j)), self(low), self(high)))
+        if low == -sympy.oo:
+            return k.loop("integrate", lambda x: at(x.apply("sinh")) * x.apply("cosh"), -5, 5, 64)
+        if high == sympy.oo:
+            return integral_over_time(k, lambda x: at(self(low) + x), k.number(1))
+        return integral_between(k, lambda x, _: at(self(low) + x), self(high - low), 16)
+
+    def _sum(self, expr: Expr) -> KernelValue:
+        k = self.builder
+        for sign in (1, -1):
+            if (
+                len(expr.args) == 2
+                and sign in expr.args
+                and (value := self._one_minus(1 - sign * expr)) is not None
+            ):
+                return sign * value
+        terms = sorted(expr.args, key=_is_subtracted)
+        if self._one_signed(terms):
+            return k.total(map(self, terms))
+        plain = all(term.is_Rational or term.is_Symbol or (-term).is_Symbol for term in terms)
+        if plain and (len(terms) == 2 or not k.snapping):
+            return self._compensated(terms)
+        if any(split_exponential(term)[1] != 0 for term in terms):
+            return self.exponential_sum(terms, k.number(0))
+        values = list(map(self, terms))
+        return k.may_cancel(k.total(values), k.total(map(abs, values)))
+
+    def _sign(self, expr: Expr) -> int:
+        """1 if it is never negative, -1 if never positive, and otherwise 0."""
+        if expr.is_Rational or isinstance(expr, Held):
+            return 1 if number(expr) >= 0 else -1
+        if expr.is_Mul:
+            return math.prod(map(self._sign, expr.args))
+        if expr in self.builder.never_negative or isinstance(expr, _NEVER_NEGATIVE):
+            return 1
+        if expr.is_Add:
+            first, *others = set(map(self._sign, expr.args))
+            return 0 if others else first
+        if expr.is_Pow:
+            return (
+                self._sign(expr.base)
+                if expr.exp.is_odd
+                else int(bool(expr.exp.is_even) or self._sign(expr.base) == 1)
+            )
+        return 0
+
+    def _one_signed(self, terms: Sequence[Expr]) -> bool:
+        return set(map(self._sign, terms)) in ({1}, {-1})
+
+    def exponential_sum(self, terms: Sequence[Expr], depth: KernelValue) -> KernelValue:
+        """exp(depth) times a sum of terms c * exp(-d)."""
+        k, split = self.builder, [split_exponential(term) for term in terms]
+        fronts, depths = (
+            [self(c) for c, _ in split],
+            [k.call("min", self(d), HUGE) if d != 0 else self(d) for _, d in split],
+        )
+        values = [c * (depth - d).apply("exp") for c, d in zip(fronts, depths, strict=True)]
+        if len(terms) == 1 or self._one_signed(terms):
+            return k.total(values)
+        # The rounding of an exponent grows with its size, unless it is the depth itself.
+        blurs = [1 + k.choose(0, abs(depth - d), abs(d) / 8, 0) if d is not depth else 1 for d in depths]
+        total, size = k.total(values), k.total(abs(x) * blur for x, blur in zip(values, blurs, strict=True))
+        if sympy.expand_mul(sympy.Add(*(c for c, _ in split))) == 0:  # as at t = 0, where the terms cancel
+            values = [
+                c * (-d).apply("expm1") * depth.apply("exp") for c, d in zip(fronts, depths, strict=True)
+            ]
+            early = k.total(map(abs, values))
+            total, size = k.choose(early, size, k.total(values), total), k.choose(early, size, early, size)
+        return k.may_cancel(total, size)
+
+    def _one_minus(self, expr: Expr) -> KernelValue | None:
+        """1 - expr without a subtraction, where its form allows that."""
+        if expr.is_Rational or expr.is_Symbol or _is_subtracted(expr):
+            return None
+        if isinstance(expr, sympy.Min | sympy.Max):
+            op = "max" if isinstance(expr, sympy.Min) else "min"
+            return self.builder.extreme(op, map(self.complement, expr.args))
+        if isinstance(expr, Phi):
+            return normal_below(-self(expr.args[0]))
+        if isinstance(expr, sympy.erf | sympy.erfc):
+            return self(expr.args[0]).apply("erfc" if isinstance(expr, sympy.erf) else "erf")
+        above, below = sympy.fraction(expr, exact=True)
+        if below.is_Add and set(sympy.Add.make_args(above)) <= set(below.args):
+            return self(below - above) / self(below)  # such as an availability, mu/(lambda + mu)
+        factors = [factor.as_base_exp() for factor in sympy.Mul.make_args(expr)]
+        if len(factors) == 1 and factors[0][0] is sympy.E:
+            return -self(factors[0][1]).apply("expm1")
+        if not all(
+            b is sympy.E or b.is_Symbol or b.is_positive or (b.is_Add and 1 in b.args) for b, _ in factors
+        ):
+            return None
+        k = self.builder
+        logs = [self(power) * (1 if base is sympy.E else self.logarithm(base)) for base, power in factors]
+        # A negative factor has no logarithm; then the difference is taken as written.
+        by_logs = k.total(logs) if len(logs) == 1 else k.may_cancel(k.total(logs), k.total(map(abs, logs)))
+        return k.choose(abs(by_logs), 0.5, -by_logs.apply("expm1"), 1 - self(expr))
+
+    def _compensated(self, terms: list[Expr]) -> KernelValue:
+        """A sum of parameters and a constant, with the rounding of each step added back."""
+        k = self.builder
+        pieces: list[KernelValue] = []
+        for term in terms:
+            exact = self(term).constant
+            lost = exact - Fraction(float(exact)) if isinstance(exact, Fraction) and abs(exact) < 1e300 else 0
+            pieces += [self(term) - lost, k.number(lost)] if lost else [self(term)]
+        if len(pieces) == 2:
+            return pieces[0] + pieces[1]
+        total, error = pieces[0], k.number(0)
+        for piece in pieces[1:-1]:
+            new = total + piece
+            taken = new - total
+            total, error = new, error + ((total - (new - taken)) + (piece - taken))
+        return total + pieces[-1] + error
+
+
+def split_exponential(term: Expr) -> tuple[Expr, Expr]:
+    """(c, d) for a term c * exp(-d)."""
+    factors = sympy.Mul.make_args(term)
+    front = sympy.Mul(*(factor for factor in factors if not isinstance(factor, sympy.exp)))
+    return front, -sympy.Add(*(factor.args[0] for factor in factors if isinstance(factor, sympy.exp)))
+
+
+def _is_subtracted(term: Expr) -> bool:
+    return bool(term.as_coeff_Mul()[0] < 0)

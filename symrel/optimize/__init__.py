@@ -1,0 +1,1 @@
+"""Choosing which components to duplicate."""

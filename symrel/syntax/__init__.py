@@ -1,0 +1,1 @@
+"""The grammars of formula text, LaTeX and structure text, and the reader of the values that users give."""
