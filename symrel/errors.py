@@ -75,6 +75,11 @@ def listing(names: Iterable[str], most: int = 8) -> str:
     return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
 
 
+def counted(count: int, noun: str) -> str:
+    """A count with its noun, such as "1 set" or "1,200 sets"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """The message for a name that is not there, with the nearest one that is."""
     choices = list(known)
