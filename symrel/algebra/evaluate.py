@@ -16,7 +16,7 @@ from sympy import Expr
 from symrel.algebra import quadrature
 from symrel.algebra.ball_functions import BALL_FUNCTIONS, MOST_BITS_IN_TAILS
 from symrel.algebra.program import Program
-from symrel.algebra.special import IfPositive, Sweep, TimeAt
+from symrel.algebra.special import IfPositive, Sweep
 from symrel.errors import ModelError, TooLargeError
 
 _MOST_BITS = 40_000
@@ -27,6 +27,14 @@ _GUARD_DIGITS = 4
 
 class UndefinedError(ModelError):
     """The formula has no real value at the point."""
+
+
+class Implicit(sympy.Function):  # type: ignore[misc]
+    """F(Lambda(x, curve), level): a number that is defined by where a curve meets a level."""
+
+    @staticmethod
+    def solve(curve: quadrature.Function, level: arb, digits: int) -> arb:
+        raise NotImplementedError
 
 
 def _power(base: arb, exponent: arb) -> arb:
@@ -78,10 +86,9 @@ class _Scope:
             if test > 0:
                 return self(expr.args[1])
             return self(expr.args[2]) if test <= 0 else arb.nan()
-        if isinstance(expr, TimeAt):
+        if isinstance(expr, Implicit):
             (variable,), body = expr.args[0].args
-            level = self(expr.args[1])
-            return quadrature.first_time(lambda x: self._inner(variable, x)(body) - level, self.run.digits)
+            return expr.solve(lambda x: self._inner(variable, x)(body), self(expr.args[1]), self.run.digits)
         if isinstance(expr, sympy.Integral | sympy.Sum | sympy.Product):
             return self._repeated(expr, len(expr.limits) - 1)
         constants = {sympy.pi: arb.pi, sympy.E: arb.const_e, sympy.oo: arb.pos_inf, -sympy.oo: arb.neg_inf}
@@ -159,7 +166,7 @@ def evaluate(program: Program, point: Mapping[str, Expr], digits: int) -> Expr:
     """The value at a point of exact numbers, as a SymPy Float with `digits` right digits, or 0 or ±oo."""
     run = _Run(program, digits)
     wanted = math.ceil(digits * math.log2(10)) + 4
-    slow = program.has(sympy.Integral, Sweep, TimeAt)
+    slow = program.has(sympy.Integral, Sweep, Implicit)
     most = max(_MOST_BITS_IN_INTEGRALS if slow else _MOST_BITS, 8 * wanted)
     bits = wanted + 64
     while True:

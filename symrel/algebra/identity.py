@@ -21,7 +21,8 @@ from sympy import Expr
 
 from symrel.algebra.conditions import ONE, Condition
 from symrel.algebra.program import Program
-from symrel.algebra.special import Held, Phi, Sweep, TimeAt
+from symrel.algebra.special import Held, Phi, Sweep
+from symrel.algebra.time_at import TimeAt
 
 Monomial = tuple[tuple[int, Fraction], ...]  # (atom, exponent), sorted
 Term = tuple[Monomial, Fraction]

@@ -1,4 +1,4 @@
-"""Integrals and roots in ball arithmetic, to any number of digits."""
+"""Integrals in ball arithmetic, to any number of digits."""
 
 from __future__ import annotations
 
@@ -112,48 +112,3 @@ def _clenshaw_curtis(n: int) -> list[arb]:
         return (1 - sum(waves)) * (1 if k in (0, n) else 2) / n
 
     return [weight(k) for k in range(n + 1)]
-
-
-def first_time(excess: Function, digits: int) -> arb:
-    """The least t >= 0 at which a falling `excess` is no longer above zero, found in log t."""
-
-    def at(log_time: arb) -> arb:
-        return excess(log_time.exp())
-
-    # Work outward from near t = 1: far out in a tail, an integral inside `excess` loses every digit.
-    low = high = arb(37) / 256  # no round time, so as not to hit a root exactly
-    above = below = at(low)
-    stride = 1
-    while not (above.mid() > 0 and below.mid() <= 0):
-        if above.is_nan() or below.is_nan():
-            return arb.nan()
-        if stride > _REACH:
-            return arb.pos_inf() if above.mid() > 0 else arb(0)
-        if above.mid() > 0:
-            low, above, high, below = high, below, high + stride, at(high + stride)
-        else:
-            low, above, high, below = low - stride, at(low - stride), low, above
-        stride *= 2
-    if not (above > 0 and below <= 0):
-        return arb.nan()
-    return _crossing(at, (low, above), (high, below), arb(10) ** -(digits + 2)).exp()
-
-
-def _crossing(f: Function, start: tuple[arb, arb], end: tuple[arb, arb], tolerance: arb) -> arb:
-    """Where f changes sign between two points, each given with its value."""
-    (low, above), (high, below) = start, end
-    while (width := high - low) > tolerance:
-        # Probes on either side of the chord's zero double the digits; the one near the middle is a safeguard.
-        chord = low + width * above.mid() / (above.mid() - below.mid())
-        margin = (width * width.min(arb(1) / 8)).max(tolerance / 4)
-        for probe in (chord - margin, chord + margin, low + width * 127 / 256):
-            if not low < (x := probe.mid()) < high:
-                continue
-            value = f(x)
-            if value > 0:
-                low, above = x, value
-            elif value <= 0:
-                high, below = x, value
-        if not high - low < width * 3 / 4:  # rounding hides the sign: more precision is needed
-            break
-    return low.union(high)

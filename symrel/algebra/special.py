@@ -88,25 +88,6 @@ class IfPositive(sympy.Function):  # type: ignore[misc]
         return sympy.Piecewise((if_positive, x > 0), (otherwise, True))
 
 
-class TimeAt(sympy.Function):  # type: ignore[misc]
-    """TimeAt(Lambda(t, R), level): the first time at which the falling R(t) is down to `level`."""
-
-    nargs = 2
-
-    @property
-    def is_number(self) -> bool:
-        return not self.free_symbols
-
-    def _eval_is_commutative(self) -> bool:
-        return True
-
-    def _eval_evalf(self, prec: int) -> Expr | None:
-        from symrel.algebra.evaluate import evaluate
-        from symrel.algebra.program import Program
-
-        return None if self.free_symbols else evaluate(Program((), self), {}, prec // 3 + 1)
-
-
 class CircuitAtom(sympy.Symbol):  # type: ignore[misc]
     """A circuit as an atom, so that it can stand in an expression."""
 

@@ -10,7 +10,7 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra.program import Program
-from symrel.algebra.special import TimeAt
+from symrel.algebra.time_at import TimeAt
 from symrel.errors import ParseError
 from symrel.syntax.interpreter import Interpreter
 from symrel.syntax.tree import Syntax

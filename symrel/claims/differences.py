@@ -10,7 +10,8 @@ from sympy import Expr, Rational
 
 from symrel.algebra.conditions import Point
 from symrel.algebra.program import Program
-from symrel.algebra.special import Sweep, TimeAt
+from symrel.algebra.special import Sweep
+from symrel.algebra.time_at import TimeAt
 from symrel.claims.judging import value_at
 from symrel.errors import listing
 from symrel.export.text import expression_text

@@ -14,7 +14,8 @@ from symrel.algebra.identity import prove_equal
 from symrel.algebra.names import parameter_order
 from symrel.algebra.notation import shown
 from symrel.algebra.program import Program
-from symrel.algebra.special import Sweep, TimeAt
+from symrel.algebra.special import Sweep
+from symrel.algebra.time_at import TimeAt
 from symrel.claims.points import Points
 from symrel.errors import ModelError, listing
 from symrel.verify.verdict import Counterexample, Verdict, number_text

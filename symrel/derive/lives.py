@@ -14,7 +14,8 @@ from symrel.algebra.conditions import LEVEL, Condition
 from symrel.algebra.names import t
 from symrel.algebra.pair import Pair
 from symrel.algebra.program import Program, Step
-from symrel.algebra.special import Probit, TimeAt
+from symrel.algebra.special import Probit
+from symrel.algebra.time_at import TimeAt
 from symrel.derive.base import SystemDerivation, ask, require_lifetimes
 from symrel.derive.domain import probability
 from symrel.derive.law_forms import Decay, decay_of

@@ -15,7 +15,8 @@ from sympy import Expr
 from symrel.algebra.evaluate import evaluate
 from symrel.algebra.names import natural_key
 from symrel.algebra.program import Program, Step
-from symrel.algebra.special import Sweep, TimeAt
+from symrel.algebra.special import Sweep
+from symrel.algebra.time_at import TimeAt
 from symrel.errors import ModelError, SymrelError
 from symrel.export.arrange import ordered_terms
 from symrel.export.latex.document import steps_list

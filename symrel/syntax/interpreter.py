@@ -11,7 +11,8 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra import safe
-from symrel.algebra.special import FUNCTIONS, TimeAt
+from symrel.algebra.special import FUNCTIONS
+from symrel.algebra.time_at import TimeAt
 from symrel.errors import ModelError, ParseError, unknown
 from symrel.syntax.tree import Syntax
 

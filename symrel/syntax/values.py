@@ -13,7 +13,8 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.notation import Notation
-from symrel.algebra.special import FUNCTIONS, Held, TimeAt
+from symrel.algebra.special import FUNCTIONS, Held
+from symrel.algebra.time_at import TimeAt
 from symrel.errors import ModelError
 from symrel.syntax.interpreter import Interpreter, exact_decimal
 from symrel.syntax.plain_text import read_plain

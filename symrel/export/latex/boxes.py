@@ -12,7 +12,8 @@ from sympy import Expr
 
 from symrel.algebra.names import t
 from symrel.algebra.notation import decimal_text
-from symrel.algebra.special import Held, Phi, Probit, Sweep, TimeAt
+from symrel.algebra.special import Held, Phi, Probit, Sweep
+from symrel.algebra.time_at import TimeAt
 from symrel.export.arrange import Product, is_negative, is_product, ordered_terms, split_product, unsigned
 from symrel.export.latex.metrics import OPERATOR, SCRIPT, Box, beside, bracketed, joined, measured, raised
 from symrel.export.latex.names import name_latex

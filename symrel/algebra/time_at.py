@@ -1,0 +1,77 @@
+"""The time at which a falling reliability reaches a level: the function, and the search for its value."""
+
+from collections.abc import Callable
+
+from flint import arb
+from sympy import Expr
+
+from symrel.algebra.evaluate import Implicit, evaluate
+from symrel.algebra.program import Program
+
+Function = Callable[[arb], arb]
+_REACH = 4_000  # in the logarithm of time
+
+
+class TimeAt(Implicit):
+    """TimeAt(Lambda(t, R), level): the first time at which the falling R(t) is down to `level`."""
+
+    nargs = 2
+
+    @property
+    def is_number(self) -> bool:
+        return not self.free_symbols
+
+    def _eval_is_commutative(self) -> bool:
+        return True
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        return None if self.free_symbols else evaluate(Program((), self), {}, prec // 3 + 1)
+
+    @staticmethod
+    def solve(curve: Function, level: arb, digits: int) -> arb:
+        return first_time(lambda time: curve(time) - level, digits)
+
+
+def first_time(excess: Function, digits: int) -> arb:
+    """The least t >= 0 at which a falling `excess` is no longer above zero, found in log t."""
+
+    def at(log_time: arb) -> arb:
+        return excess(log_time.exp())
+
+    # Work outward from near t = 1: far out in a tail, an integral inside `excess` loses every digit.
+    low = high = arb(37) / 256  # no round time, so as not to hit a root exactly
+    above = below = at(low)
+    stride = 1
+    while not (above.mid() > 0 and below.mid() <= 0):
+        if above.is_nan() or below.is_nan():
+            return arb.nan()
+        if stride > _REACH:
+            return arb.pos_inf() if above.mid() > 0 else arb(0)
+        if above.mid() > 0:
+            low, above, high, below = high, below, high + stride, at(high + stride)
+        else:
+            low, above, high, below = low - stride, at(low - stride), low, above
+        stride *= 2
+    if not (above > 0 and below <= 0):
+        return arb.nan()
+    return _crossing(at, (low, above), (high, below), arb(10) ** -(digits + 2)).exp()
+
+
+def _crossing(f: Function, start: tuple[arb, arb], end: tuple[arb, arb], tolerance: arb) -> arb:
+    """Where f changes sign between two points, each given with its value."""
+    (low, above), (high, below) = start, end
+    while (width := high - low) > tolerance:
+        # Probes on either side of the chord's zero double the digits; the one near the middle is a safeguard.
+        chord = low + width * above.mid() / (above.mid() - below.mid())
+        margin = (width * width.min(arb(1) / 8)).max(tolerance / 4)
+        for probe in (chord - margin, chord + margin, low + width * 127 / 256):
+            if not low < (x := probe.mid()) < high:
+                continue
+            value = f(x)
+            if value > 0:
+                low, above = x, value
+            elif value <= 0:
+                high, below = x, value
+        if not high - low < width * 3 / 4:  # rounding hides the sign: more precision is needed
+            break
+    return low.union(high)
