@@ -5,8 +5,8 @@ import random
 from dataclasses import dataclass
 from fractions import Fraction
 
+import brute
 import mpmath as mp
-from export import definitions
 
 import symrel as sr
 
@@ -27,6 +27,35 @@ LAWS = {
 FIXED, TIMED = list(LAWS)[:2], list(LAWS)[2:]
 MEASURES = ["birnbaum", "improvement", "criticality", "diagnosis", "fussell_vesely", "raw", "rrw"]
 SMALLEST, LARGEST = 2.3e-308, 1.7e308
+DIGITS = 450  # enough for any cancellation that leaves a normal double
+
+
+def law(kind, x, y, t):
+    """(reliability, unreliability, density) of a law with the parameters x and y."""
+    if kind in ("reliability", "fails"):
+        return (x, 1 - x, 0) if kind == "reliability" else (1 - x, x, 0)
+    if kind in ("exponential", "weibull", "survival"):
+        scale, shape = (1 / x, 1) if kind == "exponential" else (x, y)
+        depth = (t / scale) ** shape
+        return mp.exp(-depth), -mp.expm1(-depth), shape * depth / t * mp.exp(-depth)
+    if kind == "gamma":
+        density = (t / x) ** y * mp.exp(-t / x) / (t * mp.gamma(y))
+        with mp.workdps(80):
+            upper = mp.gammainc(y, t / x, regularized=True)
+            return upper, mp.gammainc(y, 0, t / x, regularized=True), density
+    if kind == "lognormal":
+        u = (mp.log(t) - x) / y
+        return mp.ncdf(-u), mp.ncdf(u), mp.npdf(u) / (y * t)
+    if kind == "standby":
+        left = (y * mp.exp(-x * t) - x * mp.exp(-y * t)) / (y - x)
+        return left, 1 - left, x * y * (mp.exp(-x * t) - mp.exp(-y * t)) / (y - x)
+    assert kind in ("mixture", "blend")  # of two Weibulls, or of two exponentials given as a formula
+    first, second = (
+        (law("weibull", x, y, t), law("weibull", 3 * x, y, t))
+        if kind == "mixture"
+        else (law("exponential", x, 1, t), law("exponential", y, 1, t))
+    )
+    return tuple((3 * a + 7 * b) / 10 for a, b in zip(first, second, strict=True))
 
 
 @dataclass
@@ -55,15 +84,11 @@ def structure(rng, names):
     if len(names) == 1:
         return names[0]
     if len(names) > 3 and rng.random() < 0.3:
-        return 1, [(size, rng.sample(names, size)) for size in rng.choices([2, 3], k=4)]
+        return 1, *[(size, *rng.sample(names, size)) for size in rng.choices([2, 3], k=4)]
     if rng.random() < 0.3:
-        return rng.randint(1, len(names)), names
+        return rng.randint(1, len(names)), *names
     cut = rng.randint(1, len(names) - 1)
-    return rng.choice([1, 2]), [structure(rng, names[:cut]), structure(rng, names[cut:])]
-
-
-def system_of(shape):
-    return shape if isinstance(shape, str) else sr.k_of_n(shape[0], *map(system_of, shape[1]))
+    return rng.choice([1, 2]), structure(rng, names[:cut]), structure(rng, names[cut:])
 
 
 def parameters(rng, kind, scale):
@@ -79,10 +104,10 @@ def parameters(rng, kind, scale):
 class Model:
     def __init__(self, rng, kinds, most, count):
         self.rng, self.shape = rng, structure(rng, list("abcdef"[: rng.randint(2, most)]))
-        names = definitions.names_in(self.shape)
+        names = brute.names_in(self.shape)
         laws = [(rng.choice(kinds), f"x_{name}", f"y_{name}") for name in names]
         self.laws = dict(zip(names, [laws[0]] * len(names) if rng.random() < 0.25 else laws, strict=True))
-        self.system = system_of(self.shape).given(
+        self.system = brute.build(self.shape).given(
             {n: LAWS[kind](x, y) for n, (kind, x, y) in self.laws.items()}
         )
         self.points = [self._point() for _ in range(count)]
@@ -97,7 +122,7 @@ class Model:
     def at(self, point):
         """Each component's (p, q), and its density."""
         found = {
-            name: definitions.law(kind, *(mp.mpf(point[key]) for key in (x, y, "t")))
+            name: law(kind, *(mp.mpf(point[key]) for key in (x, y, "t")))
             for name, (kind, x, y) in self.laws.items()
         }
         return {name: row[:2] for name, row in found.items()}, {name: row[2] for name, row in found.items()}
@@ -108,31 +133,31 @@ def _quantities(model):
     s, shape, rng, names = model.system, model.shape, model.rng, list(model.laws)
 
     def density(pairs, densities, _):
-        return mp.fsum(f * definitions.derivative(shape, pairs, {name}) for name, f in densities.items())
+        return mp.fsum(f * brute.derivative(shape, pairs, {name}) for name, f in densities.items())
 
-    yield "reliability", sr.reliability(s), lambda pairs, *_: definitions.reliability(shape, pairs)
-    yield "unreliability", sr.unreliability(s), lambda pairs, *_: definitions.unreliability(shape, pairs)
+    yield "reliability", sr.reliability(s), lambda pairs, *_: brute.reliability(shape, pairs)
+    yield "unreliability", sr.unreliability(s), lambda pairs, *_: brute.unreliability(shape, pairs)
     if s.timed:
         yield "density", sr.density(s), density
-        yield "hazard", sr.hazard(s), lambda *at: density(*at) / definitions.reliability(shape, at[0])
+        yield "hazard", sr.hazard(s), lambda *at: density(*at) / brute.reliability(shape, at[0])
     some = rng.sample(names, rng.randint(1, min(3, len(names))))
-    yield "derivative", sr.derivative(s, *some), lambda pairs, *_: definitions.derivative(shape, pairs, some)
+    yield "derivative", sr.derivative(s, *some), lambda pairs, *_: brute.derivative(shape, pairs, some)
     order = rng.choice([None, None, 1, 2])
     yield (
         f"redundancy gain of order {order}",
         sr.redundancy_gain(s, some, order=order),
-        lambda pairs, *_: definitions.gain(shape, pairs, {n: mp.fprod(pairs[n]) for n in some}, order),
+        lambda pairs, *_: brute.gain(shape, pairs, {n: mp.fprod(pairs[n]) for n in some}, order),
     )
     yield (
         f"quality gain of order {order}",
         sr.quality_gain(s, {n: f"d_{n}" for n in some}, order=order),
-        lambda pairs, _, point: definitions.gain(shape, pairs, {n: point[f"d_{n}"] for n in some}, order),
+        lambda pairs, _, point: brute.gain(shape, pairs, {n: mp.mpf(point[f"d_{n}"]) for n in some}, order),
     )
     for measure in rng.sample(MEASURES, 2):
         yield (
             measure,
             sr.importance(s, measure)[some[0]],
-            lambda pairs, *_, measure=measure: definitions.importance(shape, pairs, some[0], measure),
+            lambda pairs, *_, measure=measure: brute.importance(shape, pairs, some[0], measure),
         )
 
 
@@ -140,7 +165,7 @@ def at_a_time(seed, count=6):
     """Probabilities, densities, derivatives, gains and importances, against their definitions."""
     rng = random.Random(seed)
     model = Model(rng, [FIXED, TIMED, TIMED, list(LAWS)][seed % 4], 5, count)
-    with mp.workdps(definitions.DIGITS):
+    with mp.workdps(DIGITS):
         states = [(*model.at(point), point) for point in model.points]
         for pairs, _, point in states:
             point |= {f"d_{n}": float(q) * rng.choice([0.999, 0.3, 1e-9]) for n, (_, q) in pairs.items()}
