@@ -15,7 +15,7 @@ from sympy import Expr
 from symrel.algebra.evaluate import evaluate
 from symrel.algebra.names import natural_key
 from symrel.algebra.program import Program, Step
-from symrel.algebra.special import Sweep
+from symrel.algebra.special import IfPositive, Sweep
 from symrel.algebra.time_at import TimeAt
 from symrel.errors import ModelError, SymrelError
 from symrel.export.arrange import ordered_terms
@@ -43,7 +43,9 @@ def _beginning(program: Program) -> tuple[Program, bool]:
     def cut(expr: Any) -> Any:
         if len(expr.args) > _MOST_TERMS and (expr.is_Add or expr.is_Mul):
             return expr.func(*_in_order(expr)[:_MOST_TERMS])
-        return expr.func(*map(cut, expr.args)) if expr.is_Add or expr.is_Mul else expr
+        if isinstance(expr, sympy.Add | sympy.Mul | IfPositive):
+            return expr.func(*map(cut, expr.args))
+        return expr
 
     sizes = (Program((), expr).extent()[0] for expr in program.expressions())
     if len(program.definitions) < _MOST_ROWS and sum(sizes) <= _MOST_ATOMS:

@@ -9,7 +9,7 @@ from sympy import Expr
 
 from symrel.algebra.notation import decimal_text
 from symrel.algebra.program import Program
-from symrel.algebra.special import Held, Probit, Sweep
+from symrel.algebra.special import Held, IfPositive, Probit, Sweep
 from symrel.export.arrange import is_negative, is_product, ordered_terms, split_product, unsigned
 
 _LONGEST_NUMBER = 10**40
@@ -41,7 +41,8 @@ def program_text(program: Program, decimal: bool = False) -> str:
 
 def expression_text(expr: Expr, decimal: bool = False) -> str:
     """`decimal` shows 9/10 as 0.9."""
-    return _Writer(decimal).write(expr)
+    writer = _Writer(decimal)
+    return writer.cases(expr) if isinstance(expr, IfPositive) else writer.write(expr)
 
 
 class _Writer:
@@ -66,6 +67,8 @@ class _Writer:
             if expr.exp is sympy.S.Half:
                 return f"sqrt({self.write(expr.base)})"
             return f"{self._atom(expr.base)}^{self._atom(expr.exp)}"
+        if isinstance(expr, IfPositive):
+            return f"({self.cases(expr)})"
         if isinstance(expr, Sweep):
             return f"<decision diagram of {len(expr.args[0].circuit):,} nodes>"
         if isinstance(expr, sympy.Tuple):
@@ -76,6 +79,10 @@ class _Writer:
             args = expr.args[:1] if isinstance(expr, sympy.Heaviside) else expr.args
             return f"{_WORDS.get(expr.func, expr.func.__name__)}({', '.join(map(self.write, args))})"
         return "exp(1)" if expr is sympy.E else str(expr)
+
+    def cases(self, expr: IfPositive) -> str:
+        tested, if_positive, otherwise = map(self.write, expr.args)
+        return f"{if_positive} if {tested} > 0, else {otherwise}"
 
     def _number(self, number: Expr) -> str:
         exact = integer_text(number.p) + ("" if number.q == 1 else "/" + integer_text(number.q))

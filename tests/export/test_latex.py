@@ -10,7 +10,11 @@ from export import gallery
 from programs import pdflatex, program, run
 
 import symrel as sr
+from symrel.algebra.program import Program
+from symrel.algebra.special import IfPositive
 from symrel.export.latex.document import conditions_paragraph, document
+from symrel.export.latex.layout import to_latex
+from symrel.export.text import expression_text
 
 WIDTHS = {None: "345pt", "8.5cm": "8.5cm"}
 WEIBULL = sr.Weibull(scale="a", shape="b")
@@ -76,6 +80,17 @@ def test_conditions_are_chained_and_symbols_in_sentences_are_italic():
     assert "The reliability of $a$, $x$." in formula.steps.latex()
 
 
+def test_a_formula_in_two_cases():
+    p, r = sympy.symbols("p r")
+    mttf = IfPositive(p, sympy.oo, 1 / r)
+    assert expression_text(mttf) == "oo if p > 0, else 1/r"
+    assert expression_text(2 * mttf) == "2*(oo if p > 0, else 1/r)"
+    assert to_latex(Program((), mttf), False, "T") == (
+        r"T = \begin{cases} \infty & \text{if } p > 0 \\ "
+        r"\displaystyle \frac{1}{r} & \text{otherwise} \end{cases}"
+    )
+
+
 @pytest.mark.parametrize("width", [0, "wide", "-3cm", "8.5 furlongs"])
 def test_a_bad_width_is_refused(width):
     with pytest.raises(sr.ModelError, match="width"):
@@ -96,6 +111,19 @@ def compile_in_column(blocks, width, folder):
 @pytest.mark.parametrize("width", WIDTHS)
 def test_the_gallery_fits_the_column(formulas, width, tmp_path):
     compile_in_column([rf"\[ {f.latex(lhs, width)} \]" for _, lhs, f in formulas], width, tmp_path)
+
+
+@pytest.mark.parametrize("width", WIDTHS)
+def test_cases_of_any_length_fit_the_column(width, tmp_path):
+    blocks = []
+    for count in range(1, 25):
+        rates, chances = sympy.symbols(f"r_:{count}"), sympy.symbols(f"p_:{count}")
+        for tested in (chances[0], sympy.Mul(*chances)):
+            for value in (sum(1 / rate for rate in rates), 1 / sum(rates), -sympy.Mul(*rates)):
+                latex = to_latex(Program((), IfPositive(tested, sympy.oo, value)), False, "T", width)
+                assert latex.count(r"\begin{cases}") == 1
+                blocks.append(rf"\[ {latex} \]")
+    compile_in_column(blocks, width, tmp_path)
 
 
 @pytest.mark.parametrize("width", WIDTHS)

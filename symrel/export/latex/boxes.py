@@ -12,7 +12,7 @@ from sympy import Expr
 
 from symrel.algebra.names import t
 from symrel.algebra.notation import decimal_text
-from symrel.algebra.special import Held, Phi, Probit, Sweep
+from symrel.algebra.special import Held, IfPositive, Phi, Probit, Sweep
 from symrel.algebra.time_at import TimeAt
 from symrel.export.arrange import Product, is_negative, is_product, ordered_terms, split_product, unsigned
 from symrel.export.latex.metrics import OPERATOR, SCRIPT, Box, beside, bracketed, joined, measured, raised
@@ -33,6 +33,7 @@ _HEADS = {
     **{getattr(sympy, name): "\\" + name for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
 }
 _WIDEST_EXPONENT = 130.0
+_CASES_MARGINS = 22.0  # The brace, and the space between the two columns.
 _INDEXED = r"\\?[A-Za-z]+_\{.*\}"
 
 
@@ -67,6 +68,8 @@ class Typesetter:
             return self._exponential(expr.args[0] if expr.args else sympy.S.One, style)
         if isinstance(expr, sympy.Integral | sympy.Sum | sympy.Product | TimeAt):
             return self._operator(expr, style)
+        if isinstance(expr, IfPositive):
+            return self._cases(expr)
         if expr.args:
             return self._function(expr, style)
         return measured({sympy.pi: r"\pi", sympy.oo: r"\infty", -sympy.oo: r"-\infty"}.get(expr, str(expr)))
@@ -191,6 +194,16 @@ class Typesetter:
         if exponent.width > _WIDEST_EXPONENT or exponent.tall or "e" in self.spellings:
             return Box(r"\exp", 19) + bracketed(self.box(argument, style), style == "script")
         return Box("e", 4.7) if argument == 1 else Box("e", 4.7) + raised(exponent)
+
+    def _cases(self, expr: IfPositive) -> Box:
+        tested = self.box(expr.args[0], "slash")
+        conditions = [Box(r"\text{if } ", 10) + tested + Box(" > 0", 18.4), Box(r"\text{otherwise}", 42)]
+        values = [self.box(value) for value in expr.args[1:]]
+        # The rows of `cases` are in text style, which would shrink fractions and integrals.
+        first, second = (rf"\displaystyle {value.tex}" if value.tall else value.tex for value in values)
+        rows = rf"{first} & {conditions[0].tex} \\ {second} & {conditions[1].tex}"
+        width = _CASES_MARGINS + max(box.width for box in values) + max(box.width for box in conditions)
+        return Box(rf"\begin{{cases}} {rows} \end{{cases}}", width, tall=True)
 
     def _function(self, expr: Expr, style: Style) -> Box:
         if isinstance(expr, Sweep):

@@ -11,6 +11,7 @@ from sympy import Expr
 
 from symrel.algebra.names import fresh_letter, natural_key
 from symrel.algebra.program import Program
+from symrel.algebra.special import IfPositive
 from symrel.errors import ModelError
 from symrel.export.arrange import (
     Product,
@@ -271,9 +272,10 @@ class _Layout:
         return wrapped(_MINUS if number < 0 else NOTHING, led(pieces, NOTHING, NOTHING), NOTHING)
 
     def _shrunk(self, expr: Expr, room: float) -> Expr:
-        """A power or a function with names for its widest parts, until it fits."""
+        """A power, a function or a pair of cases with names for its widest parts, until it fits."""
         while self._width(expr) > room:
-            wide = [part for part in parts.outermost(expr) if self._width(part) > _WORTH_A_NAME]
+            inner = expr.args if isinstance(expr, IfPositive) else parts.outermost(expr)
+            wide = [part for part in inner if not part.is_Symbol and self._width(part) > _WORTH_A_NAME]
             if not wide:
                 break
             expr = self._named(expr, [max(wide, key=self._width)])
