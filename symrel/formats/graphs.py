@@ -11,7 +11,7 @@ from symrel.errors import ModelError, listing, unknown
 from symrel.formats.law_columns import law_from_attributes
 from symrel.formats.source import Source
 from symrel.model.laws import Law
-from symrel.model.networks import network
+from symrel.model.networks import GivenLink, build_network
 from symrel.model.system import System
 
 
@@ -57,21 +57,6 @@ class Graph:
         self.edges.append(Edge(line, start, end, directed, attributes.get("name", ""), law))
 
 
-@dataclass(frozen=True)
-class _Listing:
-    """What `network` asks of a NetworkX graph. A real one would reorder the links and swap their ends."""
-
-    nodes: list[str]
-    links: list[tuple[str, str, str | None]]
-    one_way: bool
-
-    def is_directed(self) -> bool:
-        return self.one_way
-
-    def edges(self, data: str) -> list[tuple[str, str, str | None]]:
-        return self.links
-
-
 def network_system(graph: Graph, terminals: Any = None, failing: Any = None, directed: Any = None) -> System:
     _check_links(graph)
     names = _node_names(graph)
@@ -88,9 +73,10 @@ def network_system(graph: Graph, terminals: Any = None, failing: Any = None, dir
             )
         if isinstance(terminals, Iterable) and not isinstance(terminals, str):
             terminals = [names[_terminal(graph, names, str(node), notes)] for node in terminals]
-        links = [(names[edge.start], names[edge.end], edge.name or None) for edge in graph.edges]
-        listed = _Listing(list(names.values()), links, bool(directed))
-        return _with_laws(network(listed, terminals, "links" if failing is None else failing), graph, notes)
+        links = [GivenLink(names[edge.start], names[edge.end], edge.name or None) for edge in graph.edges]
+        failing = "links" if failing is None else failing
+        system = build_network(list(names.values()), links, terminals, failing, bool(directed))
+        return _with_laws(system, graph, notes)
 
 
 def _check_links(graph: Graph) -> None:

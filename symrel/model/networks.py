@@ -1,10 +1,8 @@
 """Systems that work while the terminals of a graph stay connected."""
 
-from __future__ import annotations
-
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, Literal
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, Literal, NamedTuple
 
 from symrel.errors import ModelError, unknown
 from symrel.model.builders import component_name
@@ -12,7 +10,14 @@ from symrel.model.structure import Link, Network
 from symrel.model.system import System
 
 Failing = Literal["links", "nodes", "both"]
-_Edge = tuple[str | None, Hashable, Hashable]
+
+
+class GivenLink(NamedTuple):
+    """A link as the user gave it, before its nodes are numbered and it is sure to have a name."""
+
+    start: Hashable
+    end: Hashable
+    name: str | None = None
 
 
 def network(
@@ -23,58 +28,70 @@ def network(
 ) -> System:
     """Works when the terminals are connected through working links and nodes.
 
-    `links` is a NetworkX graph or multigraph, a list of pairs, or a mapping of names to pairs. A link without
-    a name is called `<node>_<node>`. Terminals never fail. Directed links need two terminals, and lead
-    from the first to the second; left out, `directed` follows a NetworkX graph and is otherwise false.
+    Args:
+        links: A NetworkX graph or multigraph, a list of pairs, or a mapping of names to pairs. A link
+            without a name is called `<node>_<node>`.
+        terminals: The nodes that must stay connected, or "all". Terminals never fail.
+        failing: Which are the components: the "links", the "nodes" or "both".
+        directed: Whether links are one-way; then the first of two terminals must reach the second.
+            Left out, it follows a NetworkX graph and is otherwise false.
 
     >>> net = sr.network([(1, 2), (2, 3)], terminals=[1, 3])
     >>> sr.reliability(net)
     p_1_2*p_2_3
     """
+    if hasattr(links, "is_directed"):
+        return _from_networkx(links, terminals, failing, directed)
+    if isinstance(links, Mapping):
+        given = [GivenLink(*_pair(pair), component_name(str(name))) for name, pair in links.items()]
+    elif isinstance(links, Iterable) and not isinstance(links, str):
+        given = [GivenLink(*_pair(pair)) for pair in links]
+    else:
+        raise ModelError("links must be a NetworkX graph, a list of pairs or a mapping of names to pairs")
+    nodes = list(dict.fromkeys(node for link in given for node in (link.start, link.end)))
+    return build_network(nodes, given, terminals, failing, bool(directed))
+
+
+def _from_networkx(graph: Any, terminals: object, failing: Failing, directed: bool | None) -> System:
+    if directed is None:
+        directed = graph.is_directed()
+    elif directed and not graph.is_directed():
+        raise ModelError("directed=True needs a directed graph: the links of a Graph have no direction")
+    links = [GivenLink(u, v, None if name is None else str(name)) for u, v, name in graph.edges(data="name")]
+    return build_network(list(graph.nodes), links, terminals, failing, bool(directed))
+
+
+def build_network(
+    nodes: Sequence[Hashable], links: Sequence[GivenLink], terminals: object, failing: Failing, directed: bool
+) -> System:
+    """As `network`, from lists. The structure keeps the nodes and the links in their order."""
     if failing not in ("links", "nodes", "both"):
         raise ModelError(unknown("value of failing", failing, ("links", "nodes", "both")))
-    nodes, edges, one_way = _graph(links, directed)
+    if not links:
+        raise ModelError("the network has no links")
     index = {node: position for position, node in enumerate(nodes)}
     labels = tuple(map(_label, nodes))
     ends = _terminals(terminals, index, labels)
-    if one_way and len(ends) != 2:
+    if directed and len(ends) != 2:
         raise ModelError(f"a directed network needs exactly two terminals, not {len(ends)}")
-    fragile = frozenset(range(len(nodes))) - set(ends) if failing != "links" else frozenset()
-    if failing == "nodes" and not fragile:
+    failing_nodes = frozenset(range(len(nodes))) - set(ends) if failing != "links" else frozenset()
+    if failing == "nodes" and not failing_nodes:
         raise ModelError(
             "every node is a terminal and terminals do not fail, so nothing can; name fewer terminals"
         )
-    node_names = [component_name(labels[node]) for node in sorted(fragile)]
-    names: list[str | None] = [None] * len(edges) if failing == "nodes" else [*_link_names(edges, node_names)]
+    node_names = [component_name(labels[node]) for node in sorted(failing_nodes)]
+    names: list[str | None] = [None] * len(links) if failing == "nodes" else [*_link_names(links, node_names)]
     for name, count in Counter(node_names + names).items():
         if count > 1 and name is not None:
             raise ModelError(f"two links or nodes of the network are both called {name!r}; rename one")
-    joined = tuple(Link(index[u], index[v], name) for name, (_, u, v) in zip(names, edges, strict=True))
-    return System(Network(labels, fragile, joined, ends, one_way))
+    numbered = tuple(
+        Link(index[link.start], index[link.end], name) for link, name in zip(links, names, strict=True)
+    )
+    return System(Network(labels, failing_nodes, numbered, ends, directed))
 
 
 def _label(node: Hashable) -> str:
     return "_".join(map(_label, node)) if isinstance(node, tuple) else str(node)
-
-
-def _graph(links: Any, directed: bool | None) -> tuple[list[Hashable], list[_Edge], bool]:
-    nodes: list[Hashable] = []
-    edges: list[_Edge]
-    if hasattr(links, "is_directed"):
-        if directed and not links.is_directed():
-            raise ModelError("directed=True needs a directed graph: the links of a Graph have no direction")
-        directed = links.is_directed() if directed is None else directed
-        nodes = list(links.nodes)
-        edges = [(None if name is None else str(name), u, v) for u, v, name in links.edges(data="name")]
-    elif isinstance(links, Mapping):
-        edges = [(component_name(str(name)), *_pair(pair)) for name, pair in links.items()]
-    elif isinstance(links, Iterable) and not isinstance(links, str):
-        edges = [(None, *_pair(pair)) for pair in links]
-    else:
-        raise ModelError("links must be a NetworkX graph, a list of pairs or a mapping of names to pairs")
-    if not edges:
-        raise ModelError("the network has no links")
-    return list(dict.fromkeys(nodes + [node for _, *pair in edges for node in pair])), edges, bool(directed)
 
 
 def _pair(pair: object) -> tuple[Hashable, Hashable]:
@@ -102,15 +119,16 @@ def _terminals(terminals: object, index: Mapping[Hashable, int], labels: tuple[s
     return tuple(found)
 
 
-def _link_names(edges: list[_Edge], node_names: list[str]) -> list[str]:
+def _link_names(links: Sequence[GivenLink], node_names: list[str]) -> list[str]:
     """Given names as they are; the others from the two ends, numbered where they would repeat."""
-    used = {name for name, _, _ in edges if name is not None} | set(node_names)
+    used = {link.name for link in links} | set(node_names)
     names = []
-    for given, u, v in edges:
-        name, number = given or f"{_label(u)}_{_label(v)}", 1
-        while not given and name in used:
+    for link in links:
+        stem = link.name or f"{_label(link.start)}_{_label(link.end)}"
+        name, number = stem, 1
+        while not link.name and name in used:
             number += 1
-            name = f"{_label(u)}_{_label(v)}_{number}"
+            name = f"{stem}_{number}"
         used.add(name)
         names.append(name)
     return names
