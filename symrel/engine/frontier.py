@@ -37,6 +37,7 @@ class _Step:
     link: tuple[int, int] | None  # the slots of its ends; None decides the one arriving node
     leaving: tuple[int, ...]
     all_met: bool  # whether every terminal has arrived
+    two_way: bool = False  # whether the link also leads back, in a directed network
 
 
 def network_diagram(network: Network) -> tuple[list[str], Diagram]:
@@ -66,7 +67,7 @@ def _steps(network: Network) -> tuple[list[_Step], int]:
                     arriving.append((slots[node], node))
         ends = slots[link.start], slots[link.end]
         leaving = tuple(slots.pop(node) for node in (link.start, link.end) if last[node] == index)
-        steps.append(_Step(link.component, tuple(arriving), ends, leaving, not unmet))
+        steps.append(_Step(link.component, tuple(arriving), ends, leaving, not unmet, link.two_way))
         for slot in leaving:
             heapq.heappush(free, slot)
     return steps, width
@@ -115,6 +116,8 @@ def _decide(rules: _Blocks | _Reach, states: States, step: _Step) -> tuple[State
         rules.arrive(states if step.link else states[:, :count], slot, node)
     if step.link:
         outcome[:count][rules.join(states[:, :count], *step.link, step.all_met)] = _WORKS
+        if step.two_way:
+            outcome[:count][rules.join(states[:, :count], *step.link[::-1], step.all_met)] = _WORKS
     for slot in step.leaving:
         outcome[rules.leave(states, slot) & (outcome == _OPEN)] = _FAILED
     return states, outcome

@@ -40,7 +40,7 @@ def read_edge_list(source: Source) -> Graph:
     names = sheet.column(["id"], "link names") if names is None else names
     flags, kinds = sheet.column(("directed", "direction"), "directions"), sheet.column(["type"], "types")
     columns = LawColumns(sheet)
-    graph = Graph(source)
+    graph = Graph(source, links_state_direction=flags is not None)
     for row in sheet.rows:
         if not (row[start] and row[end]):
             raise source.error("a link needs a node at each end", row.line)

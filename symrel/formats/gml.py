@@ -39,6 +39,7 @@ def read_gml(source: Source) -> Graph:
     default = _directed(source, bodies[0], False)
     for edge in bodies[0].all("edge"):
         ends = _need(source, edge, "source"), _need(source, edge, "target")
+        graph.links_state_direction |= "directed" in edge.values
         graph.add_edge(edge.line, *ends, _directed(source, edge, default), edge.values)
     return graph
 

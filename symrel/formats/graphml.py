@@ -26,7 +26,10 @@ def read_graphml(root: Element) -> Graph:
         if element.tag == "node":
             graph.add_vertex(element.line, element.need("id"), _attributes(element, keys))
         elif element.tag == "edge":
-            directed = element.flag("directed") if "directed" in element.attributes else default == "directed"
+            directed = default == "directed"
+            if "directed" in element.attributes:
+                directed = element.flag("directed")
+                graph.links_state_direction = True
             ends = element.need("source"), element.need("target")
             graph.add_edge(element.line, *ends, directed, _attributes(element, keys))
     return graph

@@ -39,6 +39,7 @@ class Graph:
     edges: list[Edge] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     ids_are_serial: bool = False  # so a terminal that is one node's id and another's label means the label
+    links_state_direction: bool = False  # as opposed to a declaration for the whole graph
 
     def add_vertex(self, line: int, key: str, attributes: Mapping[str, str]) -> None:
         if key in self.vertices:
@@ -60,7 +61,10 @@ class Graph:
 def network_system(graph: Graph, terminals: Any = None, failing: Any = None, directed: Any = None) -> System:
     _check_links(graph)
     names = _node_names(graph)
-    notes = [*graph.notes, *_direction_notes(graph, names, directed)]
+    one_way = _one_way_links(graph, directed)
+    notes = list(graph.notes)
+    if not any(one_way):
+        notes += _two_way_notes(graph, names, directed)
     with graph.source.at():
         if terminals is None:
             raise ModelError(
@@ -73,9 +77,13 @@ def network_system(graph: Graph, terminals: Any = None, failing: Any = None, dir
             )
         if isinstance(terminals, Iterable) and not isinstance(terminals, str):
             terminals = [names[_terminal(graph, names, str(node), notes)] for node in terminals]
-        links = [GivenLink(names[edge.start], names[edge.end], edge.name or None) for edge in graph.edges]
+        directed = any(one_way)
+        links = [
+            GivenLink(names[edge.start], names[edge.end], edge.name or None, two_way=directed and not arrow)
+            for edge, arrow in zip(graph.edges, one_way, strict=True)
+        ]
         failing = "links" if failing is None else failing
-        system = build_network(list(names.values()), links, terminals, failing, bool(directed))
+        system = build_network(list(names.values()), links, terminals, failing, directed)
         return _with_laws(system, graph, notes)
 
 
@@ -117,14 +125,23 @@ def _terminal(graph: Graph, names: Mapping[str, str], word: str, notes: list[str
     return found[0]
 
 
-def _direction_notes(graph: Graph, names: Mapping[str, str], directed: object) -> list[str]:
+def _one_way_links(graph: Graph, directed: bool | None) -> list[bool]:
+    """For each link, whether it is one-way. `directed` is the option of `load`.
+
+    Many files declare a direction for the whole graph that they do not mean, so that one counts only on
+    request. A direction on a single link is meant, and so are those of a file with links of both kinds.
+    """
+    stated = [edge.directed for edge in graph.edges]
     if directed:
-        for edge in graph.edges:
-            if edge.directed is False:
-                raise graph.source.error(
-                    "directed=True, but the file says this link has no direction", edge.line
-                )
-        return []
+        if set(stated) == {False}:
+            message = "directed=True, but the file says that its links have no direction"
+            raise graph.source.error(message, graph.edges[0].line)
+        return [direction is not False for direction in stated]
+    meant = directed is None and (graph.links_state_direction or False in stated)
+    return [meant and direction is True for direction in stated]
+
+
+def _two_way_notes(graph: Graph, names: Mapping[str, str], directed: bool | None) -> list[str]:
     notes = []
     if directed is None:
         _refuse_mirrored(graph)
@@ -173,4 +190,6 @@ def _with_laws(system: System, graph: Graph, notes: list[str]) -> System:
             perfect.append(built.labels[index])
     if perfect:
         notes.append(f"these nodes do not fail, so their reliabilities are not used: {listing(perfect, 4)}")
-    return replace(system.given({name: law for name, law in owners if name and law}), notes=tuple(notes))
+    return replace(
+        system.given({name: law for name, law in owners if name and law}), notes=(*notes, *system.notes)
+    )

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-from symrel.errors import ModelError, unknown
+from symrel.errors import ModelError, listing, unknown
 from symrel.model.builders import component_name
 from symrel.model.structure import Link, Network
 from symrel.model.system import System
@@ -18,6 +18,7 @@ class GivenLink(NamedTuple):
     start: Hashable
     end: Hashable
     name: str | None = None
+    two_way: bool = False  # even if the network is directed
 
 
 def network(
@@ -73,7 +74,10 @@ def build_network(
     labels = tuple(map(_label, nodes))
     ends = _terminals(terminals, index, labels)
     if directed and len(ends) != 2:
-        raise ModelError(f"a directed network needs exactly two terminals, not {len(ends)}")
+        raise ModelError(
+            f"a directed network needs exactly two terminals, not {len(ends)}; "
+            "directed=False makes every link two-way"
+        )
     failing_nodes = frozenset(range(len(nodes))) - set(ends) if failing != "links" else frozenset()
     if failing == "nodes" and not failing_nodes:
         raise ModelError(
@@ -85,9 +89,37 @@ def build_network(
         if count > 1 and name is not None:
             raise ModelError(f"two links or nodes of the network are both called {name!r}; rename one")
     numbered = tuple(
-        Link(index[link.start], index[link.end], name) for link, name in zip(links, names, strict=True)
+        Link(index[link.start], index[link.end], name, link.two_way)
+        for link, name in zip(links, names, strict=True)
     )
-    return System(Network(labels, failing_nodes, numbered, ends, directed))
+    structure = Network(labels, failing_nodes, numbered, ends, directed)
+    return System(structure, notes=_cut_off_notes(structure))
+
+
+def _cut_off_notes(structure: Network) -> tuple[str, ...]:
+    """Says why the reliability is 0, if some terminals are cut off even while everything works.
+
+    The search is written out because importing NetworkX takes longer than solving most networks.
+    """
+    onward: list[list[int]] = [[] for _ in structure.labels]
+    for link in structure.links:
+        onward[link.start].append(link.end)
+        if link.two_way or not structure.directed:
+            onward[link.end].append(link.start)
+    origin: dict[int, int] = {}  # for each node, the first terminal that reaches it
+    for terminal in structure.terminals:
+        waiting = [terminal]
+        while waiting:
+            node = waiting.pop()
+            if node not in origin:
+                origin[node] = terminal
+                waiting.extend(onward[node])
+    # The terminals outside the largest group are the ones to blame.
+    main = Counter(origin[terminal] for terminal in structure.terminals).most_common(1)[0][0]
+    cut_off = [repr(structure.labels[node]) for node in structure.terminals if origin[node] != main]
+    if not cut_off:
+        return ()
+    return (f"the network never works: no path leads from {structure.labels[main]!r} to {listing(cut_off)}",)
 
 
 def _label(node: Hashable) -> str:

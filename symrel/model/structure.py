@@ -30,6 +30,7 @@ class Link:
     start: int
     end: int
     component: str | None  # None for a link that does not fail
+    two_way: bool = False  # true for a link of a directed network that has no direction itself
 
 
 @dataclass(frozen=True, repr=False)

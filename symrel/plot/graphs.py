@@ -64,7 +64,7 @@ def _attempt(network: Network, nodes: list[Box], labels: Sequence[Box | None], t
             if best is None or (tidy and _inside(others, best).any()):
                 return None
             boxes.append(best)
-    ends = (nodes[link.end] if network.directed else None for link in network.links)
+    ends = (nodes[link.end] if network.directed and not link.two_way else None for link in network.links)
     return Sketch(tuple(boxes), tuple(map(_wire, paths, ends)))
 
 

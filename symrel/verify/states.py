@@ -56,7 +56,8 @@ def _connected(network: Network, states: Mapping[str, int], every: int) -> int:
     for link in network.links:
         usable = (every if link.component is None else states[link.component]) & up[link.start] & up[link.end]
         arcs[link.start].append((link.end, usable))
-        arcs[link.end] += [] if network.directed else [(link.start, usable)]
+        if link.two_way or not network.directed:
+            arcs[link.end].append((link.start, usable))
     reached = [0] * len(up)
     reached[network.terminals[0]] = every
     changed = [network.terminals[0]]

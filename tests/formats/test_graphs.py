@@ -1,3 +1,6 @@
+import itertools
+import math
+import random
 from pathlib import Path
 
 import networkx as nx
@@ -47,7 +50,65 @@ def test_parallel_links_keep_their_own_values(saved):
 def test_a_lone_node_counts_among_all(saved):
     graph = nx.Graph([("a", "b")])
     graph.add_node("c")
-    assert value(sr.load(saved(graph), terminals="all").given(0.9)) == 0
+    system = sr.load(saved(graph), terminals="all").given(0.9)
+    assert value(system) == 0
+    assert "the network never works: no path leads from 'a' to 'c'" in sr.reliability(system).conditions
+
+
+@pytest.mark.parametrize(
+    ("terminals", "directed", "note"),
+    [
+        ("all", False, "from 'a' to 'x', 'y'"),
+        (["x", "c"], False, "from 'x' to 'c'"),
+        (["c", "a"], True, "from 'c' to 'a'"),
+        (["c", "a"], False, None),
+        (["a", "c"], True, None),
+    ],
+)
+def test_terminals_that_are_cut_off_are_named(terminals, directed, note):
+    system = sr.network([("x", "y"), ("a", "b"), ("b", "c")], terminals, directed=directed)
+    assert system.notes == ((f"the network never works: no path leads {note}",) if note else ())
+    assert value(system.given(0.9)) == (0 if note else 0.81)
+
+
+MIXED = {
+    "net.graphml": """<graphml><graph edgedefault="undirected"><node id="s"/><node id="m"/><node id="t"/>
+        <edge source="m" target="s"/><edge source="t" target="m" directed="true"/></graph></graphml>""",
+    "net.xml": """<graphml><graph edgedefault="directed"><node id="s"/><node id="m"/><node id="t"/>
+        <edge source="m" target="s" directed="false"/><edge source="t" target="m"/></graph></graphml>""",
+    "net.gml": """graph [ node [ id "s" ] node [ id "m" ] node [ id "t" ]
+        edge [ source "m" target "s" ] edge [ source "t" target "m" directed 1 ] ]""",
+    "net.csv": "from,to,directed\nm,s,no\nt,m,yes",
+    "net.tsv": "Source\tTarget\tType\nm\ts\tUndirected\nt\tm\tDirected",
+}
+
+
+@pytest.mark.parametrize("name", MIXED)
+def test_a_direction_on_one_link_is_meant(load, name):
+    for directed in (None, True):
+        assert value(load(MIXED[name], name, directed=directed).given(0.9)) == 0
+        assert value(load(MIXED[name], name, ["t", "s"], directed=directed).given(0.9)) == 0.81
+    assert value(load(MIXED[name], name, directed=False).given(0.9)) == 0.81
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_mixed_links_against_a_search_of_every_state(load, seed):
+    rng = random.Random(seed)
+    pairs = [("s", "a"), ("b", "t"), *(rng.sample("sabct", 2) for _ in range(6))]
+    links = [
+        (u, v, i == 0 or rng.random() < 0.4, rng.randrange(1, 10) / 10) for i, (u, v) in enumerate(pairs)
+    ]
+    expected = 0
+    for state in itertools.product([True, False], repeat=len(links)):
+        graph = nx.empty_graph("st", nx.DiGraph)
+        for u, v, one_way, _ in itertools.compress(links, state):
+            graph.add_edges_from([(u, v)] if one_way else [(u, v), (v, u)])
+        if nx.has_path(graph, "s", "t"):
+            expected += math.prod(p if up else 1 - p for (*_, p), up in zip(links, state, strict=True))
+    system = load("from,to,directed,p\n" + "\n".join(",".join(map(str, link)) for link in links))
+    assert value(system) == expected
+    assert bool(system.notes) == (expected == 0)
+    assert sr.reliability(system.symbolic()).verify()
 
 
 def test_declared_directions_need_asking_for(saved):
