@@ -23,17 +23,14 @@ if TYPE_CHECKING:
     from symrel.errors import ModelError, ParseError, SymrelError, TooLargeError
     from symrel.formats.loading import load
     from symrel.formula import Formula
+    from symrel.laws.cold_standby import cold_standby
+    from symrel.laws.exponential import Exponential
+    from symrel.laws.formulas import FailsWith, Survival
+    from symrel.laws.gamma import Gamma
+    from symrel.laws.lognormal import Lognormal
+    from symrel.laws.mixture import Mixture
+    from symrel.laws.weibull import Weibull
     from symrel.model.builders import from_cuts, from_paths, identical, k_of_n, parallel, series, units
-    from symrel.model.laws import (
-        Exponential,
-        FailsWith,
-        Gamma,
-        Lognormal,
-        Mixture,
-        Survival,
-        Weibull,
-        cold_standby,
-    )
     from symrel.model.networks import network
     from symrel.model.structure_text import parse
     from symrel.model.system import System
@@ -59,7 +56,13 @@ _HOMES = {
     "formats.loading": "load",
     "formula": "Formula",
     "model.builders": "from_cuts from_paths identical k_of_n parallel series units",
-    "model.laws": "Exponential FailsWith Gamma Lognormal Mixture Survival Weibull cold_standby",
+    "laws.formulas": "Survival FailsWith",
+    "laws.exponential": "Exponential",
+    "laws.weibull": "Weibull",
+    "laws.gamma": "Gamma",
+    "laws.lognormal": "Lognormal",
+    "laws.mixture": "Mixture",
+    "laws.cold_standby": "cold_standby",
     "model.networks": "network",
     "model.structure_text": "parse",
     "model.system": "System",

@@ -12,7 +12,7 @@ import symrel as sr
 from symrel.cli.options import Model
 from symrel.errors import ModelError, ParseError, SymrelError
 from symrel.formats.loading import SUFFIXES
-from symrel.model.law_text import read_law
+from symrel.laws.registry import as_law
 from symrel.model.system import System
 
 _FILE_OPTIONS = ("top", "terminals", "failing", "directed")
@@ -84,7 +84,7 @@ def _with_given(system: System, item: str, encoding: str | None) -> System:
     known = set(system.components)
     ((name, text),) = pairs([item], "--given", known).items()
     with blaming(f"--given {name}"):
-        return system.given(dict.fromkeys(names_in([name], known), read_law(text)))
+        return system.given(dict.fromkeys(names_in([name], known), as_law(text)))
 
 
 def read_system(source: Sequence[str], model: Model) -> System:
@@ -95,7 +95,7 @@ def read_system(source: Sequence[str], model: Model) -> System:
         system = system.symbolic()
     if model.each is not None:
         with blaming("--each"):
-            system = system.given(read_law(model.each))
+            system = system.given(as_law(model.each))
     for item in model.given or ():
         system = _with_given(system, item, model.encoding)
     if model.selective:

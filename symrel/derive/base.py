@@ -14,7 +14,6 @@ from symrel.algebra.evaluate import UndefinedError, number
 from symrel.algebra.names import t
 from symrel.algebra.notation import shown
 from symrel.algebra.program import Program, Step
-from symrel.derive import law_forms
 from symrel.derive.domain import probability
 from symrel.derive.written import Written
 from symrel.engine.modules import ModuleTree, tree_of
@@ -23,7 +22,9 @@ from symrel.export.latex.names import name_latex
 from symrel.formula import Derivation
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
-from symrel.model.laws import FailsWith, Law, Repairable, Survival, leaves
+from symrel.laws.formulas import FailsWith, Survival
+from symrel.laws.glm import GLM
+from symrel.laws.law import Law
 from symrel.model.query import Query
 from symrel.model.system import System, as_system
 from symrel.syntax.values import ValueReader
@@ -72,9 +73,9 @@ def require_lifetimes(system: System, what: str) -> None:
             f"{what} needs lifetimes, and no component has one; give a law such as Exponential(rate=...)"
         )
     for name, law in system.laws.items():
-        if any(isinstance(part, Repairable) for part in leaves(law)):
+        if any(isinstance(part, GLM) for part in law.leaves()):
             raise ModelError(f"{what} is not defined with a repairable component such as {name!r}")
-    for law in dict.fromkeys(part for whole in system.laws.values() for part in leaves(whole)):
+    for law in dict.fromkeys(part for whole in system.laws.values() for part in whole.leaves()):
         if isinstance(law, Survival | FailsWith) and law.names == {"t"}:
             _require_falling(law.reliability)
     require_coherent(system, what)
@@ -110,7 +111,7 @@ class SystemDerivation(Derivation):
             tree_of(self.system)
         if self.system.load == 1 and self.allows_lockstep:
             require_coherent(self.system, "a correlation of 1")
-        nested = (law_forms.integral_depth(law) for law in self.laws if law.parts)
+        nested = (law.integral_depth for law in self.laws if law.parts)
         depth = self.system.recall("integrals", lambda: max(nested, default=0))
         if depth + self.integrals + (self.system.load not in (None, 0, 1)) > 2:
             raise TooLargeError(
@@ -157,7 +158,7 @@ class SystemDerivation(Derivation):
                     yield Condition(
                         safe.substitute(condition.expr, {t: time}), condition.range, condition.role
                     )
-            yield from law_forms.form_conditions(law) if law.parts else ()
+            yield from law.form_conditions()
 
     def conditions(self) -> Iterator[Condition]:
         # Checked once for all the formulas of a table.

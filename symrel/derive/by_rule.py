@@ -14,14 +14,15 @@ from flint import fmpq
 from sympy import Expr
 
 from symrel.algebra import safe
+from symrel.algebra.rewriting import common_factors
 from symrel.derive.domain import scenarios
-from symrel.derive.law_forms import Decay, Term, common_factors, terms_of
 from symrel.engine.fold import Fold
 from symrel.engine.modules import tree_of
 from symrel.engine.polynomials import Polynomial, Polynomials, monomials
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
-from symrel.model.laws import Law
+from symrel.laws.law import Law
+from symrel.laws.terms import Decay, SurvivalTerm
 from symrel.model.system import System
 
 Decays = tuple[tuple[Decay, int], ...]
@@ -79,7 +80,7 @@ def expand(
     """The reliability, or another quantity of a fold, term by term; None if some law has no such terms."""
     tree, cases = tree_of(system), list(scenarios(system))
     needed = dict.fromkeys(laws[name] for _, laws in cases for name in tree.components)
-    known = {law: found for law in needed if (found := terms_of(law)) is not None}
+    known = {law: found for law in needed if (found := law.terms()) is not None}
     if system.load not in (None, 0) or len(known) < len(needed):
         return None
     flat = [term for found in known.values() for term in found]
@@ -96,7 +97,7 @@ def expand(
             variable[x] if x in variable else algebra.number(fmpq(x.p, x.q)) for x in values
         )
 
-    def survival(found: list[Term]) -> Polynomial:
+    def survival(found: list[SurvivalTerm]) -> Polynomial:
         return algebra.total(
             product(x.factors) * time**x.power * (variable[x.decay] if x.decay else 1) for x in found
         )

@@ -14,7 +14,8 @@ from symrel.algebra.pair import Pair
 from symrel.engine.fold import Algebra, Fold, Number
 from symrel.engine.modules import ModuleInput, ModuleTree, tree_of
 from symrel.errors import TooLargeError
-from symrel.model.laws import Law, Mixture
+from symrel.laws.law import Law
+from symrel.laws.mixture import Mixture
 from symrel.model.structure import Identical
 from symrel.model.system import System
 

@@ -8,9 +8,10 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra import safe
+from symrel.algebra.rewriting import common_factors
 from symrel.derive.domain import scenarios
-from symrel.derive.law_forms import Decay, Term, common_factors, terms_of
 from symrel.derive.written import Written
+from symrel.laws.terms import Decay, SurvivalTerm
 from symrel.model.structure import Identical
 from symrel.model.system import System
 
@@ -20,7 +21,7 @@ _Group = tuple[Expr, Decay]
 def family_moment(system: System, order: Expr, written: Written) -> tuple[Expr, Expr] | None:
     """The moment as a common factor and the rest, where the lives are Weibull of one shape."""
     assert system.family
-    cases = [(shares, _groups(terms_of(laws["unit"]))) for shares, laws in scenarios(system)]
+    cases = [(shares, _groups(laws["unit"].terms())) for shares, laws in scenarios(system)]
     decays = [decay for _, groups in cases for _, decay in groups]
     if (
         system.load not in (None, 0)
@@ -34,7 +35,7 @@ def family_moment(system: System, order: Expr, written: Written) -> tuple[Expr, 
     return safe.apply(sympy.gamma, [1 + order / decays[0].exponent]), common_factors(total)
 
 
-def _groups(terms: list[Term] | None) -> list[_Group]:
+def _groups(terms: list[SurvivalTerm] | None) -> list[_Group]:
     groups = [
         (sympy.Mul(*term.factors), term.decay)
         for term in terms or ()

@@ -14,7 +14,7 @@ from sympy import Expr
 from symrel.algebra.names import t
 from symrel.algebra.pair import Pair
 from symrel.algebra.program import Program, Step
-from symrel.derive import by_rule, law_numbers
+from symrel.derive import by_rule
 from symrel.derive.base import (
     SystemDerivation,
     ask,
@@ -25,7 +25,6 @@ from symrel.derive.base import (
 )
 from symrel.derive.domain import Parts
 from symrel.derive.gains import Derivative
-from symrel.derive.law_forms import decay_of
 from symrel.derive.numeric import Numeric
 from symrel.derive.snapshot import snapshot
 from symrel.derive.written import Written, like_polynomial
@@ -39,7 +38,9 @@ from symrel.export.latex.names import literal
 from symrel.formula import Formula
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator, integral_over_time
-from symrel.model.laws import Exponential, Gamma, Lognormal
+from symrel.laws.exponential import Exponential
+from symrel.laws.gamma import Gamma
+from symrel.laws.lognormal import Lognormal
 from symrel.model.query import Query
 from symrel.model.system import System
 from symrel.settings import current_limits
@@ -198,7 +199,7 @@ class BarlowProschan(Importance):
     def structural(self) -> Expr | None:
         """With one law for all, the integral over time is one over that law's reliability, from 0 to 1."""
         law, *others = self.laws
-        if others or not (decay_of(law) or isinstance(law, Gamma | Lognormal)):
+        if others or not (law.decay or isinstance(law, Gamma | Lognormal)):
             return None
         slope = like_polynomial(self.tree, lambda fold, _: fold.derivative([self.name]))
         return (
@@ -208,7 +209,7 @@ class BarlowProschan(Importance):
         )
 
     def _closed(self) -> Expr | None:
-        own = decay_of(self.system.all_laws[self.name])
+        own = self.system.all_laws[self.name].decay
         try:
             slope = own and by_rule.expand(
                 self.system, current_limits().terms // 10, lambda fold: fold.derivative([self.name])
@@ -234,7 +235,7 @@ class BarlowProschan(Importance):
         if self.structural is not None:
             return translate(self.structural)
         k, domain, law = translate.builder, Numeric(translate), self.system.all_laws[self.name]
-        sharpest = k.extreme("max", (law_numbers.sharpness(other, translate) for other in self.laws))
+        sharpest = k.extreme("max", (other.sharpness(translate) for other in self.laws))
         panels = 32 + 2 * sharpest * math.sqrt(len(self.relevant))
         return integral_over_time(
             k, lambda time: domain.density(law, time) * self.derivative(domain, time), k.number(1), panels

@@ -18,14 +18,15 @@ from symrel.algebra.special import Probit
 from symrel.algebra.time_at import TimeAt
 from symrel.derive.base import SystemDerivation, ask, require_lifetimes
 from symrel.derive.domain import probability
-from symrel.derive.law_forms import Decay, decay_of
 from symrel.derive.numeric import Numeric
 from symrel.engine.modules import ModuleInput
 from symrel.errors import ModelError
 from symrel.formula import Formula
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
-from symrel.model.laws import Law, Lognormal
+from symrel.laws.law import Law
+from symrel.laws.lognormal import Lognormal
+from symrel.laws.terms import Decay
 from symrel.model.query import Query
 from symrel.model.system import System
 from symrel.syntax.values import ValueReader
@@ -80,12 +81,12 @@ class Life(SystemDerivation):
             found = known[self.tree.top]
         if not found:
             return None
-        shapes = {decay.shape if (decay := decay_of(law)) else None for law, _ in found[1]}
+        shapes = {decay.shape if (decay := law.decay) else None for law, _ in found[1]}
         lognormal = len(found[1]) == 1 and isinstance(found[1][0][0], Lognormal)
         return found if lognormal or (len(shapes) == 1 and None not in shapes) else None
 
     def _decays(self) -> list[tuple[Decay, int]]:
-        return [(decay, count) for law, count in (self.inverse or ((), ()))[1] if (decay := decay_of(law))]
+        return [(decay, count) for law, count in (self.inverse or ((), ()))[1] if (decay := law.decay)]
 
     def program(self) -> Program:
         if not self.inverse:

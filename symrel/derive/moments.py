@@ -13,7 +13,9 @@ from sympy import Expr
 from symrel.algebra.conditions import POSITIVE, Condition
 from symrel.algebra.names import t
 from symrel.algebra.program import Program, Step
-from symrel.derive import by_rule, law_forms
+from symrel.algebra.rewriting import common_factors
+from symrel.algebra.special import IfPositive
+from symrel.derive import by_rule
 from symrel.derive.base import SystemDerivation, ask, require_lifetimes
 from symrel.derive.domain import probability
 from symrel.derive.family_moments import family_moment
@@ -23,7 +25,8 @@ from symrel.errors import ModelError, TooLargeError
 from symrel.formula import Formula
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator, integral_between, integral_over_time
-from symrel.model.laws import FailsWith, Law, Survival, leaves
+from symrel.laws.formulas import FailsWith, Survival
+from symrel.laws.law import Law
 from symrel.model.query import Query
 from symrel.model.system import System, as_system
 from symrel.settings import current_limits
@@ -47,7 +50,7 @@ class _Lasting(Written):
     """The written domain at the end of time."""
 
     def life(self, law: Law, time: object) -> object:  # type: ignore[override]
-        return complete(law_forms.survival_at_infinity(law))
+        return complete(law.survival_at_infinity().replace(IfPositive, lambda _, x, __: x))
 
 
 def _sole_law(system: System) -> Law | None:
@@ -69,7 +72,7 @@ class Moment(SystemDerivation):
     def __init__(self, query: Query) -> None:
         self.order = query.values[0] if query.values else ONE
         law = _sole_law(query.system)
-        self.tabled = law_forms.law_moment(law, self.order) if law and not law_forms.decay_of(law) else None
+        self.tabled = law.moment(self.order) if law and not law.decay else None
         self.integrals = -9 if self.tabled is not None else 1
         super().__init__(query)
         require_lifetimes(self.system, self.title.lower())
@@ -79,7 +82,9 @@ class Moment(SystemDerivation):
     def lasting(self) -> Program:
         """The probability that the system never fails. Unless it is zero, every moment is infinite."""
         domain = _Lasting(self.query.names)
-        never = any(law_forms.survival_at_infinity(law) != 0 for law in self.laws)
+        never = any(
+            law.survival_at_infinity().replace(IfPositive, lambda _, x, __: x) != 0 for law in self.laws
+        )
         if not never and (self.system.family or self.tree.components):
             return Program((), sympy.S.Zero)
         return domain.program(probability(domain, replace(self.system, load=None), None, True))
@@ -99,7 +104,7 @@ class Moment(SystemDerivation):
         if any(
             isinstance(part, Survival | FailsWith) and part.names > {"t"}
             for law in self.laws
-            for part in leaves(law)
+            for part in law.leaves()
         ):
             yield "A reliability given as a formula in t must fall, and lie between 0 and 1, at all times."
 
@@ -240,15 +245,13 @@ class Variance(MeanLife):
             return self.lasting_program()
         written = self.written()
         mean, square = (sympy.Mul(*part.factors(written)) for part in (self.mean, self.square))
-        return written.program(law_forms.common_factors(square - mean**2))
+        return written.program(common_factors(square - mean**2))
 
     def value(self, translate: Translator) -> KernelValue:
         if self.infinite:
             return infinity(self, translate)
         k, domain, mean = translate.builder, Numeric(translate), self.mean.value(translate)
-        shapes = [
-            decay.shape for law in self.laws for part in leaves(law) if (decay := law_forms.decay_of(part))
-        ]
+        shapes = [decay.shape for law in self.laws for part in law.leaves() if (decay := part.decay)]
         squares = self.square.closed_terms(
             translate, 100 if all(b.is_Rational and b <= 4 for b in shapes) else 1
         )

@@ -15,17 +15,16 @@ from sympy import Expr
 from symrel.algebra.circuit import Circuit
 from symrel.algebra.names import t
 from symrel.algebra.pair import Pair
-from symrel.derive import law_numbers
 from symrel.derive.domain import Domain, Shift
-from symrel.derive.law_numbers import Scaled
 from symrel.derive.written import Compute, like_polynomial
 from symrel.engine.diagram import Diagram
 from symrel.engine.gradient import gradient
 from symrel.engine.modules import Module, ModuleTree
 from symrel.engine.polynomials import state_counts
 from symrel.kernel.builder import KernelValue
+from symrel.kernel.tails import Scaled
 from symrel.kernel.translator import Translator, normal_below
-from symrel.model.laws import Law
+from symrel.laws.law import Law
 from symrel.model.structure import Identical
 
 _LONGEST_CHAIN = 6
@@ -53,10 +52,10 @@ class Numeric(Domain):
         return self.k.extreme("max" if largest else "min", values)
 
     def life(self, law: Law, time: Any) -> Pair:
-        return law_numbers.pair(law, time, self.translate)
+        return law.pair(time, self.translate)
 
     def density(self, law: Law, time: Any) -> Any:
-        return law_numbers.tail(law, time, self.translate)[1].plain()
+        return law.tail(time, self.translate)[1].plain()
 
     def logarithm(self, pair: Pair) -> KernelValue:
         """log p, with its digits on both sides of one half."""
@@ -175,10 +174,10 @@ class Deep(Numeric):
         return reduce(lambda rest, value: value * rest, reversed(list(values)), self.number(1))
 
     def life(self, law: Law, time: Any) -> Pair:
-        return Pair(law_numbers.tail(law, time, self.translate)[0], Scaled.of(super().life(law, time).fails))
+        return Pair(law.tail(time, self.translate)[0], Scaled.of(super().life(law, time).fails))
 
     def density(self, law: Law, time: Any) -> Scaled:
-        return law_numbers.tail(law, time, self.translate)[1]
+        return law.tail(time, self.translate)[1]
 
     def not_all(self, module: Module, inputs: Sequence[Pair]) -> Any:
         return Domain.not_all(self, module, inputs)

@@ -10,9 +10,9 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra.program import Program, Step
+from symrel.algebra.rewriting import common_factors
 from symrel.derive.base import SystemDerivation, ask, listed, require_lifetimes
 from symrel.derive.domain import Domain, Parts, expectation, probability
-from symrel.derive.law_forms import common_factors
 from symrel.derive.numeric import Deep, Numeric
 from symrel.derive.written import Written
 from symrel.engine.fold import Fold

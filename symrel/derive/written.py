@@ -17,14 +17,13 @@ from symrel.algebra.names import fresh_letter, t
 from symrel.algebra.pair import Pair
 from symrel.algebra.program import Program
 from symrel.algebra.special import CircuitAtom, Held, Phi, Probit, Sweep
-from symrel.derive import law_forms
 from symrel.derive.domain import Domain, Shift
 from symrel.engine.diagram import Diagram
 from symrel.engine.fold import Fold
 from symrel.engine.modules import Module, ModuleTree
 from symrel.engine.polynomials import Polynomial, Polynomials, monomials
 from symrel.errors import TooLargeError
-from symrel.model.laws import Law
+from symrel.laws.law import Law
 from symrel.model.structure import Identical
 
 # Sizes are in atoms.
@@ -78,6 +77,10 @@ class Written(Domain):
         stem, number = self.variable("sx").name, next(self._inner)
         return sympy.Symbol(stem if number == 1 else f"{stem}_{number}")
 
+    def _named(self, expr: Expr) -> Expr:
+        dummies = sorted(expr.atoms(sympy.Dummy), key=lambda dummy: dummy.dummy_index)
+        return expr.xreplace({dummy: self.fresh() for dummy in dummies})
+
     def kept(self, expr: Expr, largest: int = _NAMED_IN_A_MODULE) -> Expr:
         if self._size(expr) <= largest:
             return expr
@@ -117,10 +120,10 @@ class Written(Domain):
         return self.kept((sympy.Max if largest else sympy.Min)(*kept, evaluate=False), _NAMED_IN_A_DIAGRAM)
 
     def life(self, law: Law, time: Any) -> Pair:
-        return complete(law_forms.survival(law, time, self.fresh))
+        return complete(self._named(law.survival(time)))
 
     def density(self, law: Law, time: Any) -> Expr:
-        return law_forms.density(law, time, self.fresh)
+        return self._named(law.density(time))
 
     def under_load(self, correlation: Expr, size: Expr, compute: Callable[[Shift], Expr]) -> Expr:
         z = self.variable("zZ")
@@ -136,9 +139,8 @@ class Written(Domain):
         inner = compute(shift)
         if inner.is_Rational:
             return inner
-        return (
-            sympy.Integral(inner * sympy.exp(-(z**2) / Held(2)), (z, -sympy.oo, sympy.oo))
-            / law_forms.ROOT_TWO_PI
+        return sympy.Integral(inner * sympy.exp(-(z**2) / Held(2)), (z, -sympy.oo, sympy.oo)) / sympy.sqrt(
+            Held(2 * sympy.pi)
         )
 
     def family(self, family: Identical, unit: Pair, works: bool) -> Expr:

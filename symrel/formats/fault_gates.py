@@ -11,7 +11,7 @@ from functools import reduce
 
 from symrel.algebra.notation import Notation
 from symrel.errors import ModelError
-from symrel.model.laws import Law
+from symrel.laws.law import Law
 from symrel.model.structure import Gate, Node, all_of, at_least, constant, negation
 from symrel.model.system import System
 

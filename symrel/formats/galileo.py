@@ -13,7 +13,12 @@ from symrel.errors import ModelError, ParseError, listing, unknown
 from symrel.formats.definitions import Definitions, cycle_message
 from symrel.formats.fault_gates import all_fail, any_fails, some_fail, tree_system
 from symrel.formats.source import Source
-from symrel.model.laws import Exponential, FailsWith, Gamma, Law, Lognormal, Weibull
+from symrel.laws.exponential import Exponential
+from symrel.laws.formulas import FailsWith
+from symrel.laws.gamma import Gamma
+from symrel.laws.law import Law
+from symrel.laws.lognormal import Lognormal
+from symrel.laws.weibull import Weibull
 from symrel.model.structure import Node, all_of, at_least
 from symrel.model.system import System
 from symrel.syntax.values import ValueReader

@@ -10,7 +10,7 @@ from typing import Any
 from symrel.errors import ModelError, listing, unknown
 from symrel.formats.law_columns import law_from_attributes
 from symrel.formats.source import Source
-from symrel.model.laws import Law
+from symrel.laws.law import Law
 from symrel.model.networks import GivenLink, build_network
 from symrel.model.system import System
 

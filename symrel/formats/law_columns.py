@@ -9,7 +9,13 @@ from symrel.algebra.conditions import POSITIVE, Condition
 from symrel.errors import ModelError, listing
 from symrel.formats.numerals import Numerals
 from symrel.formats.sheet import Row, Sheet, heading
-from symrel.model.laws import Exponential, FailsWith, Gamma, Law, Lognormal, Survival, Weibull, as_law
+from symrel.laws.exponential import Exponential
+from symrel.laws.formulas import FailsWith, Survival
+from symrel.laws.gamma import Gamma
+from symrel.laws.law import Law
+from symrel.laws.lognormal import Lognormal
+from symrel.laws.registry import as_law
+from symrel.laws.weibull import Weibull
 from symrel.syntax.values import ValueReader
 
 _PLAIN = {

@@ -17,8 +17,9 @@ from symrel.algebra import safe
 from symrel.errors import ModelError, ParseError, listing, unknown
 from symrel.formats.definitions import Definitions, bounded, cycle_message
 from symrel.formats.source import Source
+from symrel.laws.law import Law
+from symrel.laws.registry import as_law
 from symrel.model.builders import from_cuts, from_paths, numbered
-from symrel.model.laws import Law, as_law
 from symrel.model.networks import network
 from symrel.model.structure import Gate, Node, bottom_up, key_of
 from symrel.model.structure_text import parse

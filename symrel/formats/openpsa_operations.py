@@ -17,7 +17,11 @@ from symrel.algebra.names import t
 from symrel.algebra.notation import decimal_text
 from symrel.errors import ModelError
 from symrel.formats.definitions import bounded
-from symrel.model.laws import Exponential, FailsWith, Law, Repairable, Survival, Weibull
+from symrel.laws.exponential import Exponential
+from symrel.laws.formulas import FailsWith, Survival
+from symrel.laws.glm import GLM
+from symrel.laws.law import Law
+from symrel.laws.weibull import Weibull
 
 Operation = tuple[int, int | None, Callable[..., Expr]]  # the fewest and most arguments, and the value
 
@@ -184,7 +188,7 @@ def named_law(tag: str, args: list[Expr], probability: Expr) -> Law | None:
     on_demand, rate, repair = constants if tag == "GLM" else (sympy.S.Zero, constants[0], sympy.S.Zero)
     rate, repair = rate * pace, repair * pace
     if not repair.is_zero:
-        return Repairable(on_demand=typed(on_demand), rate=typed(rate), repair_rate=typed(repair))
+        return GLM(on_demand=typed(on_demand), rate=typed(rate), repair_rate=typed(repair))
     return Exponential(rate=typed(rate)) if on_demand.is_zero else Survival(1 - probability)
 
 

@@ -15,7 +15,7 @@ from symrel.formats.definitions import Definitions, bounded
 from symrel.formats.openpsa_names import Definition, Names, Place, check_arity, cycle_error
 from symrel.formats.openpsa_operations import BUILT_INS, OPERATIONS
 from symrel.formats.xml_tree import Element
-from symrel.model.laws import Law
+from symrel.laws.law import Law
 from symrel.syntax.values import ValueReader
 
 _CONSTANTS = {

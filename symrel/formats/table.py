@@ -6,7 +6,7 @@ from symrel.errors import ModelError
 from symrel.formats.law_columns import HEADINGS, REFUSED, LawColumns
 from symrel.formats.sheet import find_sheet
 from symrel.formats.source import FilePath, read_source
-from symrel.model.laws import Law
+from symrel.laws.law import Law
 
 # The second kind names the components only where the table has none of the first.
 _NAMES = ("name", "component", "component name", "event", "basic event")

@@ -9,7 +9,7 @@ import sympy
 
 from symrel.algebra.notation import Notation
 from symrel.errors import ModelError, TooLargeError
-from symrel.model.laws import Law
+from symrel.laws.law import Law
 from symrel.model.structure import Identical, Node, at_least
 from symrel.model.system import LARGEST_LISTED_FAMILY, System
 from symrel.syntax.values import ValueReader

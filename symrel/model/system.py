@@ -16,8 +16,11 @@ from symrel.algebra.conditions import COUNT, NON_NEGATIVE, PROBABILITY, Conditio
 from symrel.algebra.names import t
 from symrel.algebra.notation import Notation, shown
 from symrel.errors import ModelError, unknown
+from symrel.laws.formulas import Survival
+from symrel.laws.law import Law
+from symrel.laws.mixture import Mixture
+from symrel.laws.registry import as_law
 from symrel.model.describe import describe
-from symrel.model.laws import Law, Mixture, Survival, as_law
 from symrel.model.structure import Identical, Node, at_least, bottom_up, flatten, unflatten
 from symrel.syntax.values import ValueReader
 
@@ -122,7 +125,8 @@ class System:
             notation |= law.notation
         laws = {**self.laws, **new}
         lots = _regrouped(self.lots, new, laws) if self.lots else ()
-        return replace(self, laws=laws, lots=lots, notation=notation)
+        notes = tuple(dict.fromkeys([*self.notes, *getattr(what, "notes", ())]))
+        return replace(self, laws=laws, lots=lots, notes=notes, notation=notation)
 
     def symbolic(self) -> System:
         """The structure again, with nothing given.
@@ -228,7 +232,7 @@ class System:
                 if len(names) == len(self.components)
                 else ", ".join(names[:4]) + ", ..." * (len(names) > 4)
             )
-            lines.append(f"  {who}: {shown(law.reliability) if isinstance(law, Survival) else law}")
+            lines.append(f"  {who}: {law.summary()}")
         lines += [f"  and {len(users) - 8} more laws"] * (len(users) > 8)
         lines += ["  assembled selectively"] * bool(self.lots)
         lines += [] if self.load is None else [f"  common load with correlation {shown(self.load)}"]

@@ -14,8 +14,11 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.program import Program
 from symrel.errors import TooLargeError
-from symrel.model import laws
-from symrel.model.laws import Law
+from symrel.laws.exponential import Exponential
+from symrel.laws.formulas import FailsWith, Survival
+from symrel.laws.law import Law
+from symrel.laws.mixture import Mixture
+from symrel.laws.weibull import Weibull
 from symrel.model.query import Query
 from symrel.verify import numerics, reference
 from symrel.verify.numerics import real
@@ -54,9 +57,7 @@ class Oracle:
     def groups(self) -> Iterator[tuple[Number, Mapping[str, Law]]]:
         """Every way to draw one group for each lot: its probability, and each component's law."""
         lots = [
-            (lot, law)
-            for lot in self.system.lots
-            if isinstance(law := self.system.laws[lot[0]], laws.Mixture)
+            (lot, law) for lot in self.system.lots if isinstance(law := self.system.laws[lot[0]], Mixture)
         ]
         for drawn in itertools.product(*(range(len(law.parts)) for _, law in lots)):
             known, chance = dict(self.system.all_laws), 1
@@ -176,13 +177,13 @@ class SymbolicOracle(Oracle):
         return expr
 
     def survival(self, law: Law, time: Expr) -> Expr:
-        if isinstance(law, laws.Survival | laws.FailsWith):
+        if isinstance(law, Survival | FailsWith):
             return safe.substitute(law.reliability, {sympy.Symbol("t"): time})
-        if isinstance(law, laws.Exponential):
+        if isinstance(law, Exponential):
             return safe.apply(sympy.exp, [-law.rate * time])
-        if isinstance(law, laws.Weibull):
+        if isinstance(law, Weibull):
             return sympy.exp(-safe.power(time / safe.hold(law.scale), safe.hold(law.shape)))
-        if isinstance(law, laws.Mixture):
+        if isinstance(law, Mixture):
             return sum(w * self.survival(part, time) for w, part in zip(law.weights, law.parts, strict=True))
         raise OutOfReach("this law is checked in numbers")
 

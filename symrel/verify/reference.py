@@ -2,31 +2,38 @@
 
 from mpmath import mp
 
-from symrel.model import laws
-from symrel.model.laws import Law
+from symrel.laws.cold_standby import ColdStandby
+from symrel.laws.exponential import Exponential
+from symrel.laws.formulas import FailsWith, Survival
+from symrel.laws.gamma import Gamma
+from symrel.laws.glm import GLM
+from symrel.laws.law import Law
+from symrel.laws.lognormal import Lognormal
+from symrel.laws.mixture import Mixture
+from symrel.laws.weibull import Weibull
 from symrel.verify.numerics import Real, exp, integrate, normal, real, slope
 
 
 def survival(law: Law, time: Real) -> Real:
     """The probability that a component works at a time."""
-    if isinstance(law, laws.Survival):
+    if isinstance(law, Survival):
         return real(law.reliability, time)
-    if isinstance(law, laws.FailsWith):
+    if isinstance(law, FailsWith):
         return 1 - real(law.probability, time)
-    if isinstance(law, laws.Exponential):
+    if isinstance(law, Exponential):
         return exp(-real(law.rate) * time)
-    if isinstance(law, laws.Weibull):
+    if isinstance(law, Weibull):
         return exp(-((time / real(law.scale)) ** real(law.shape)))
-    if isinstance(law, laws.Gamma):
+    if isinstance(law, Gamma):
         x, shape = time / real(law.scale), real(law.shape)
         if x < shape:
             return 1 - mp.gammainc(shape, 0, x, regularized=True)
         return mp.gammainc(shape, x, regularized=True) if x < 1e12 else mp.zero
-    if isinstance(law, laws.Lognormal):
+    if isinstance(law, Lognormal):
         return normal((real(law.mu) - mp.log(time)) / real(law.sigma))
-    if isinstance(law, laws.Mixture):
+    if isinstance(law, Mixture):
         return mp.fsum(real(w) * survival(part, time) for w, part in zip(law.weights, law.parts, strict=True))
-    if isinstance(law, laws.Repairable):  # relaxing from the first availability to the steady one
+    if isinstance(law, GLM):  # relaxing from the first availability to the steady one
         total = real(law.rate) + real(law.repair_rate)
         steady = real(law.repair_rate) / total
         return steady + (1 - real(law.on_demand) - steady) * exp(-total * time)
@@ -41,10 +48,10 @@ def exponential_rates(units: tuple[Law, ...]) -> list[Real] | None:
     """The rates of the stages, if every unit's life is a sum of exponential ones."""
     rates: list[Real] = []
     for unit in units:
-        if isinstance(unit, laws.Exponential):
+        if isinstance(unit, Exponential):
             rates.append(real(unit.rate))
-        elif isinstance(unit, laws.Gamma | laws.Weibull) and unit.shape in range(
-            1, 13 if isinstance(unit, laws.Gamma) else 2
+        elif isinstance(unit, Gamma | Weibull) and unit.shape in range(
+            1, 13 if isinstance(unit, Gamma) else 2
         ):
             rates += [1 / real(unit.scale)] * int(unit.shape)
         else:
@@ -78,5 +85,5 @@ def integrals_in(law: Law) -> int:
     """How many integrals lie inside one another in `survival`."""
     inner = max(map(integrals_in, law.parts), default=0)
     return inner + (
-        len(law.parts) - 1 if isinstance(law, laws.ColdStandby) and not exponential_rates(law.parts) else 0
+        len(law.parts) - 1 if isinstance(law, ColdStandby) and not exponential_rates(law.parts) else 0
     )

@@ -12,8 +12,13 @@ import numpy as np
 from mpmath import mp
 from numpy.typing import NDArray
 
-from symrel.model import laws
-from symrel.model.laws import Law
+from symrel.laws.cold_standby import ColdStandby
+from symrel.laws.exponential import Exponential
+from symrel.laws.gamma import Gamma
+from symrel.laws.law import Law
+from symrel.laws.lognormal import Lognormal
+from symrel.laws.mixture import Mixture
+from symrel.laws.weibull import Weibull
 from symrel.model.query import Query
 from symrel.model.structure import bottom_up
 from symrel.verify import numerics, reference
@@ -64,23 +69,23 @@ class Simulation:
         self._curves: dict[Law, tuple[Array, Array]] = {}
 
     def _group(self, law: Law) -> Array:
-        assert isinstance(law, laws.Mixture)
+        assert isinstance(law, Mixture)
         return self.random.choice(len(law.parts), self.size, p=list(map(_number, law.weights)))
 
     def _independent(self, law: Law) -> Array:
         """Lives; -1 is dead from the start."""
         draw = self.random
-        if isinstance(law, laws.Exponential):
+        if isinstance(law, Exponential):
             return draw.exponential(1 / _number(law.rate), self.size)
-        if isinstance(law, laws.Weibull):
+        if isinstance(law, Weibull):
             return _number(law.scale) * draw.weibull(_number(law.shape), self.size)
-        if isinstance(law, laws.Gamma):
+        if isinstance(law, Gamma):
             return draw.gamma(_number(law.shape), _number(law.scale), self.size)
-        if isinstance(law, laws.Lognormal):
+        if isinstance(law, Lognormal):
             return draw.lognormal(_number(law.mu), _number(law.sigma), self.size)
-        if isinstance(law, laws.Mixture):
+        if isinstance(law, Mixture):
             return np.stack(list(map(self._independent, law.parts)))[self._group(law), np.arange(self.size)]
-        if isinstance(law, laws.ColdStandby):
+        if isinstance(law, ColdStandby):
             return np.asarray(sum(np.maximum(self._independent(part), 0) for part in law.parts))
         chance = draw.random(self.size)
         if not law.timed or (

@@ -9,8 +9,10 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra import safe
-from symrel.model import laws
-from symrel.model.laws import Law
+from symrel.laws.exponential import Exponential
+from symrel.laws.law import Law
+from symrel.laws.mixture import Mixture
+from symrel.laws.weibull import Weibull
 from symrel.model.query import Query
 from symrel.verify.oracle import OutOfReach, SymbolicOracle
 from symrel.verify.states import ExactStructure, Number
@@ -25,7 +27,7 @@ class TermwiseOracle(SymbolicOracle):
         super().__init__(query, structure)
         self.exact = structure
         self.factors: dict[tuple[Expr, Expr], Expr] = {}  # by c and b
-        groups = (len(list(laws.leaves(law))) + 1 for law in self.system.all_laws.values())
+        groups = (len(list(law.leaves())) + 1 for law in self.system.all_laws.values())
         if len(self.system.components) > _MOST_COMPONENTS or math.prod(groups) > _MOST_TERMS:
             raise OutOfReach("too many terms")
 
@@ -33,11 +35,11 @@ class TermwiseOracle(SymbolicOracle):
         return value
 
     def survival(self, law: Law, time: Expr) -> Expr:
-        if isinstance(law, laws.Exponential):
+        if isinstance(law, Exponential):
             key = law.rate, sympy.S.One
-        elif isinstance(law, laws.Weibull):
+        elif isinstance(law, Weibull):
             key = safe.power(safe.hold(law.scale), -safe.hold(law.shape)), safe.hold(law.shape)
-        elif isinstance(law, laws.Mixture) or not law.timed:
+        elif isinstance(law, Mixture) or not law.timed:
             return super().survival(law, time)
         else:
             raise OutOfReach("this law is checked in numbers")

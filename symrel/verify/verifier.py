@@ -18,7 +18,7 @@ from symrel.algebra.evaluate import UndefinedError, evaluate
 from symrel.algebra.identity import prove_equal
 from symrel.algebra.program import Program
 from symrel.errors import ModelError, TooLargeError
-from symrel.model.laws import FailsWith, Survival
+from symrel.laws.formulas import FailsWith, Survival
 from symrel.model.query import Query
 from symrel.model.structure import bottom_up
 from symrel.progress import track

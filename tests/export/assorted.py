@@ -7,7 +7,7 @@ from export import cases
 from export.gallery import BRIDGE, lot
 
 import symrel as sr
-from symrel.model.laws import Repairable
+from symrel.laws.glm import GLM
 
 WEIBULL = sr.Weibull(scale="a", shape="b")
 VOTER = sr.k_of_n(2, "a", "b", "c")
@@ -48,7 +48,7 @@ def _closed():
     yield sr.doubling_requirement("R", "r", n=8), {"R": P[1:], "r": [0, 0.95, 1]}
     yield sr.load_correlation(strength_sd="u", load_sd="v"), {"u": [0, 1e-6, 1e200], "v": [1e-3, 1e200]}
     yield sr.unreliability(sr.identical("n").given("p")), {"n": [1, 80, 10**9], "p": P}
-    repairable = one(Repairable(on_demand="g", rate="r", repair_rate="m"))
+    repairable = one(GLM(on_demand="g", rate="r", repair_rate="m"))
     yield sr.unreliability(repairable), {"t": [0, 1e-9, 5], "g": [0, 1e-12], "r": [1e-9, 1], "m": [1e-6, 100]}
     yield sr.reliability(PAIR.given(0.9)), {}
 

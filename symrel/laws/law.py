@@ -1,0 +1,177 @@
+"""The base of all laws. A law must give `survival`; it overrides the rest where it knows better."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import ClassVar
+
+import sympy
+from sympy import Expr
+
+from symrel.algebra import safe
+from symrel.algebra.conditions import Condition
+from symrel.algebra.names import t
+from symrel.algebra.pair import Pair
+from symrel.algebra.rewriting import slope_in_time
+from symrel.kernel.builder import KernelValue
+from symrel.kernel.tails import Scaled, Tail
+from symrel.kernel.translator import HUGE, Translator, split_exponential
+from symrel.laws.parameters import Parameterised
+from symrel.laws.terms import Decay, SurvivalTerm
+
+_WITH_CORNERS = (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign)
+
+
+class Law(Parameterised, ABC):
+    """What is known of one component: a probability, or the distribution of its life.
+
+    Methods that take an expression give a formula to print. Those that take `translate`, which turns a
+    parameter into kernel code, give numbers, and must keep their digits in both tails.
+
+    Attributes:
+        name: Its name in law text, in tables and for the verifier.
+        tabular: Whether a row of a table can give it, with a column for each parameter.
+        implied_by_columns: Whether those columns mean this law even where the table does not name it.
+        has_life: Whether the component fails once and for all. A repaired one does not.
+        parts: The laws that it is made of.
+    """
+
+    tabular: ClassVar[bool] = True
+    implied_by_columns: ClassVar[bool] = False
+    has_life: ClassVar[bool] = True
+    parts: tuple[Law, ...] = ()
+
+    @abstractmethod
+    def survival(self, time: Expr) -> Expr:
+        """The probability that the component works at a time."""
+
+    def density(self, time: Expr) -> Expr:
+        if self.decay:
+            return self.decay.hazard(time) * self.decay.at(time)
+        return safe.substitute(slope_in_time(-self.survival(t)), {t: time})
+
+    def moment(self, order: Expr) -> Expr | None:
+        """The mean of life^order, if it has a closed form."""
+        return self.decay.moment(order) if self.decay else None
+
+    def quantile(self, level: Expr) -> Expr | None:
+        """The time at which the survival function is down to `level`, if it has a closed form."""
+        return None
+
+    def terms(self) -> list[SurvivalTerm] | None:
+        """The survival function as a sum of terms, if it is one. A system's moments then close."""
+        if self.decay:
+            return [SurvivalTerm((), 0, self.decay)]
+        works = self.survival(t)
+        return None if works.has(t) else [SurvivalTerm((works,))]
+
+    def survival_at_infinity(self) -> Expr:
+        """The share of components that never fail. It is 0 where that cannot be told."""
+        if self.decay:
+            return sympy.S.Zero
+        works = self.survival(t)
+        if not works.has(t):
+            return works
+        limit = works.xreplace({t: sympy.oo})
+        return limit if limit.is_Rational and limit > 0 else sympy.S.Zero
+
+    def pair(self, time: KernelValue, translate: Translator) -> Pair:
+        """The probabilities of working and of having failed."""
+        if self.decay:
+            return self.decay.pair(time, translate)
+        works, at_time = self.survival(t), translate.where(t, time)
+        return Pair(at_time(works), at_time.complement(works))
+
+    def tail(self, time: KernelValue, translate: Translator) -> Tail:
+        """The survival function and the density, scaled so that neither underflows."""
+        if self.decay:
+            return self.decay.tail(time, translate)
+        return _tail_of_formula(self.survival(t), translate.where(t, time))
+
+    def quantile_in_floats(self, level: Pair, translate: Translator) -> KernelValue | None:
+        """`quantile` in numbers, for a level and its complement. Without it the time is found as a root."""
+        return None
+
+    def sharpness(self, translate: Translator) -> KernelValue:
+        """About how many of the law's spreads fit in one unit of log t. It sets the panels of an integral."""
+        if self.decay:
+            return translate(self.decay.shape)
+        if self.parts:
+            return translate.builder.total(part.sharpness(translate) for part in self.parts)
+        return translate.builder.number(20 if self.timed else 0)
+
+    @property
+    def decay(self) -> Decay | None:
+        """The survival function as exp(-(t/scale)^shape), if it is that. All the defaults then use it."""
+        return None
+
+    def shape_and_scale_as_gamma(self) -> tuple[Expr, Expr] | None:
+        """The same law as a gamma law, if it is one. Such lives add up in closed form in a standby."""
+        if self.decay and self.decay.shape == 1:
+            return sympy.S.One, self.decay.scale
+        return None
+
+    @property
+    def groups(self) -> tuple[tuple[Expr, Law], ...]:
+        """The share and the law of each group, if the components come from a mixed lot."""
+        return ()
+
+    @property
+    def timed(self) -> bool:
+        """Whether it is a function of time, and no fixed probability."""
+        return any(part.timed for part in self.parts) if self.parts else True
+
+    @property
+    def smooth(self) -> bool:
+        """Whether the survival function has no corner, and so is constant or never reaches its limit."""
+        if self.parts:
+            return all(part.smooth for part in self.parts)
+        return not self.survival(t).has(*_WITH_CORNERS)
+
+    @property
+    def surely_fails(self) -> bool:
+        """Whether the survival function is known to fall to 0."""
+        if self.parts:
+            return all(part.surely_fails for part in self.parts)
+        return bool(self.decay or self.survival_at_infinity() == 0)
+
+    @property
+    def integral_depth(self) -> int:
+        """How many integrals lie inside one another in the survival function."""
+        return max((part.integral_depth for part in self.parts), default=0)
+
+    def form_conditions(self) -> Iterable[Condition]:
+        """What its written formulas assume beyond its `conditions`. Numbers hold outside these too."""
+        return [condition for part in self.parts for condition in part.form_conditions()]
+
+    def require_falling(self) -> None:
+        """Refuse a survival function that is no law of a life. Only a user's own formula can be that."""
+        for part in self.parts:
+            part.require_falling()
+
+    def leaves(self) -> Iterator[Law]:
+        """The simple laws that it is made of; a simple law is its own leaf."""
+        if not self.parts:
+            yield self
+        for part in self.parts:
+            yield from part.leaves()
+
+    def summary(self) -> str:
+        """The law as a system lists it."""
+        return repr(self)
+
+
+def _tail_of_formula(works: Expr, translate: Translator) -> Tail:
+    """A sum of terms c * exp(-d) is scaled to the term that lasts longest. Any other form is left whole."""
+    builder, terms = translate.builder, sympy.Add.make_args(works)
+    split = [split_exponential(term) for term in terms]
+    if any(d == 0 for _, d in split):
+        return Tail(Scaled.of(translate(works)), Scaled.of(translate(slope_in_time(-works))))
+    depth = builder.extreme("min", (builder.call("min", translate(d), HUGE) for _, d in split))
+    slopes = []
+    for c, d in split:
+        front = sympy.expand_mul(c * slope_in_time(d) - slope_in_time(c), deep=False)
+        slopes += [term * sympy.exp(-d) for term in sympy.Add.make_args(front)]
+    survival, density = translate.exponential_sum(terms, depth), translate.exponential_sum(slopes, depth)
+    return Tail(Scaled(survival, depth), Scaled(density, depth))

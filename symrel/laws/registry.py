@@ -1,0 +1,52 @@
+"""The laws by name. Law text, the columns of tables and the command line all take their list from here."""
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+
+from symrel.algebra.notation import Notation
+from symrel.algebra.special import FUNCTIONS
+from symrel.discovery import subclasses_in
+from symrel.errors import ModelError, ParseError, unknown
+from symrel.laws.formulas import Survival
+from symrel.laws.law import Law
+from symrel.syntax.law_text import law_call
+from symrel.syntax.plain_text import read_plain
+from symrel.syntax.values import ParsedValue
+
+
+@cache
+def known_laws() -> Mapping[str, type[Law]]:
+    """Every law that a file of this folder defines with a name."""
+    laws = subclasses_in("symrel.laws", Law)  # type: ignore[type-abstract]
+    return {law.name: law for law in laws if vars(law).get("name")}
+
+
+def as_law(value: object) -> Law:
+    """A law, law text such as `weibull(scale=a, shape=b)`, or a bare value, which is a reliability."""
+    if isinstance(value, Law):
+        return value
+    if isinstance(value, str):
+        value = ParsedValue(read_plain(value), value)
+    if not isinstance(value, ParsedValue) or (call := law_call(value)) is None:
+        return Survival(value)
+    # gamma(x) is the gamma function, and gamma(shape=k, scale=s) the gamma law.
+    is_function = call.name in FUNCTIONS
+    if is_function and len(call.positional) == 1 and not call.keywords:
+        return Survival(value)
+    for name, kind in known_laws().items():
+        if name.replace("_", "") == call.name.lower().replace("_", ""):
+            law: Law = kind.from_text(call)
+            return law
+    if not is_function:
+        raise ParseError.at(unknown("law", call.name, sorted(known_laws())), value.source, value.tree.at)
+    return Survival(value)
+
+
+def read_parts(laws: object, kind: str) -> tuple[tuple[Law, ...], Notation]:
+    """The laws in a user's list, and the notation that they are written in."""
+    if isinstance(laws, str) or not isinstance(laws, Iterable) or not (parts := tuple(map(as_law, laws))):
+        raise ModelError(f"{kind} needs a list of at least one law")
+    notation = Notation()
+    for part in parts:
+        notation |= part.notation
+    return parts, notation
