@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-import html
 import re
+import sys
 from dataclasses import dataclass, field
+from html.entities import name2codepoint
 
 from symrel.formats.graphs import Graph
 from symrel.formats.law_columns import ATTRIBUTES
 from symrel.formats.sheet import heading
 from symrel.formats.source import Source
 
-_TOKEN = re.compile(r'(?P<skip>\s+|#[^\n]*)|"[^"]*"|[\[\]]|[^\s"\[\]]+|(?P<open>")')
+_TOKEN = re.compile(r'(?P<skip>\s+|#[^\n]*)|"[^"]*"|[\[\]]|[^\s"#\[\]]+|(?P<open>")')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
+_ENTITY = re.compile(r"&(?:(?P<name>\w+)|#(?P<decimal>[0-9]{1,9})|#x(?P<hex>[0-9A-Fa-f]{1,9}));")
+_SURROGATES = range(0xD800, 0xE000)
 _SINGLE = ("id", "source", "target", "directed", "name", "label")
 
 
@@ -94,5 +97,24 @@ def _value(source: Source, stack: list[_Record], key: str, word: str, line: int)
     elif key in record.values and record.key != "graph" and (key in _SINGLE or heading(key) in ATTRIBUTES):
         raise source.error(f"{key} is given twice", line)
     else:
-        record.values[key] = html.unescape(word.strip('"')).strip()
+        record.values[key] = _text(word)
     return None
+
+
+def _text(word: str) -> str:
+    """A value as NetworkX reads it: 01 and +1 are 1, and a string may run over several lines."""
+    if whole_number := re.fullmatch(r"(?:\+|(-))?0*([0-9]+)", word):
+        return "".join(whole_number.groups(""))
+    one_line = " ".join(line.strip() for line in word.strip('"').split("\n"))
+    return _ENTITY.sub(_character, one_line).strip()
+
+
+def _character(entity: re.Match[str]) -> str:
+    """What `&amp;`, `&#38;` or `&#x26;` stands for. Anything that names no character stays as written."""
+    if entity["name"]:
+        code = name2codepoint.get(entity["name"])
+    else:
+        code = int(entity["decimal"]) if entity["decimal"] else int(entity["hex"], 16)
+    if code is None or code > sys.maxunicode or code in _SURROGATES:
+        return entity[0]
+    return chr(code)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Generator, Sequence
 
@@ -83,7 +84,11 @@ class _Formulas:
         if alias:
             return inputs[0]
         check_arity(element, _ARITY.get(element.tag, 1), _ARITY.get(element.tag))
-        return _vote(element, owner, inputs) if element.tag in _VOTES else CONNECTIVES[element.tag](inputs)
+        return (
+            _vote(element, owner, inputs, self.names)
+            if element.tag in _VOTES
+            else CONNECTIVES[element.tag](inputs)
+        )
 
 
 def _constant(element: Element) -> Node:
@@ -91,9 +96,11 @@ def _constant(element: Element) -> Node:
     return ALWAYS if element.flag("value") else NEVER
 
 
-def _vote(element: Element, owner: Definition, inputs: list[Node]) -> Node:
+def _vote(element: Element, owner: Definition, inputs: list[Node], names: Names) -> Node:
     subject = f"<{element.tag}> in gate {owner.name!r}"
-    named = Counter(child.need("name") for child in element.children if child.tag in _REFERENCES)
+    named = Counter(
+        names.resolve(child, owner).name for child in element.children if child.tag in _REFERENCES
+    )
     for name, count in named.items():
         if count > 1:
             raise element.error(f"{subject} repeats {name!r}, which may count once or {count} times")
@@ -104,6 +111,6 @@ def _vote(element: Element, owner: Definition, inputs: list[Node]) -> Node:
 
 def _count(element: Element, attribute: str) -> int:
     text = element.need(attribute)
-    if not (text.isascii() and text.isdigit() and len(text) < 16):
+    if not re.fullmatch(r"\+?[0-9]{1,15}", text):
         raise element.error(f"{attribute} of <{element.tag}> must be a whole number, not {text[:40]!r}")
     return int(text)

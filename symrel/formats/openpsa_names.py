@@ -113,7 +113,7 @@ class Names:
             raise reference.error(f"the reference to {name!r} cannot hold <{reference.children[0].tag}>")
         found = table.get(name)
         if found is None or self._any_private or "." in name:
-            found = _in_scope(reference, table, owner.scope)
+            found = _in_scope(reference, kind, table, owner.scope)
         if found is None:
             message = unknown(kind, name, (d.name for d in table.values() if kind in ("event", d.kind)))
             raise reference.error(
@@ -125,12 +125,18 @@ class Names:
         return found
 
 
-def _in_scope(reference: Element, table: dict[str, Definition], scope: tuple[str, ...]) -> Definition | None:
-    """The container's own definition; otherwise the only one that can be seen from it."""
+def _in_scope(
+    reference: Element, kind: str, table: dict[str, Definition], scope: tuple[str, ...]
+) -> Definition | None:
+    """The container's own definition; otherwise the only one that can be seen from it.
+
+    As in SCRAM, a definition of another kind does not hide one of the kind that is asked for.
+    """
     name = reference.need("name")
     seen = [table.get(".".join((*scope[:depth], name))) for depth in range(len(scope), -1, -1)]
     outer = list(dict.fromkeys(definition for definition in seen if definition))
-    if seen[0] is None and len(outer) > 1:
+    outer = [definition for definition in outer if kind in ("event", definition.kind)] or outer[:1]
+    if len(outer) > 1 and outer[0] is not seen[0]:
         raise reference.error(f"{name!r} may be {outer[0].name!r} or {outer[1].name!r}; write its full path")
     return outer[0] if outer else None
 

@@ -136,6 +136,23 @@ def test_node_data_needs_a_word_on_what_fails(saved):
     assert value(sr.load(saved(graph), terminals=["s", "t"], failing="nodes")) == 0.75
 
 
+@pytest.mark.parametrize(
+    "node",
+    [
+        'id 1 label "R&notes"',
+        'id 1 label "R&amp;D &lt &#233;&#xE9;&eacute; &#150; &nonsense; &#9999999;"',
+        'id 1 label "no # comment"',
+        'id 1 label "two  \n   lines"\n',
+        'id 1# comment\nlabel "a"',
+        'id 01 label "a"',
+        "id +1 label 007",
+    ],
+)
+def test_gml_is_read_as_networkx_reads_it(load, node):
+    text = f'graph [\nnode [ id -2 label "z" ]\nnode [ {node} ]\nedge [ source 1 target -02 name "x" ] ]'
+    assert load(text, "net.gml", "all").structure.labels == tuple(map(str, nx.parse_gml(text)))
+
+
 def test_a_repeated_label_needs_the_id(load):
     text = 'graph [ node [ id 1 label "x" ] node [ id 2 label "x" ] edge [ source 1 target 2 ] ]'
     assert load(text, "net.gml", [1, "id:2"]).components == ("x_1_x_2",)

@@ -191,6 +191,22 @@ def test_private_names_stay_apart_across_files(load):
     assert system.components == ("FT.A.pump", "FT.B.pump")
 
 
+@pytest.mark.parametrize(
+    ("formula", "as_in_scram"),
+    [
+        (tag("and", '<gate name="x"/><basic-event name="x"/>'), 0.044),
+        (tag("and", '<gate name="x"/><event name="x" type="basic-event"/>'), 0.044),
+        (tag("and", refs("x", "c")), 0.22),
+        (tag('atleast min="+2"', '<gate name="x"/><basic-event name="x"/>', refs("c")), 0.27),
+    ],
+)
+def test_a_private_gate_does_not_hide_a_basic_event(load, formula, as_in_scram):
+    private = tag('define-gate name="x" role="private"', tag("or", refs("a", "b")))
+    data = tag("model-data", event("x", 0.1), event("a", 0.2), event("b", 0.3), event("c", 0.5))
+    system = load(tree(gate("top", formula), private), data)
+    assert float(sr.unreliability(system)) == pytest.approx(as_in_scram)
+
+
 def test_top_chooses_among_several(load):
     model = tree(gate("x", refs("a")), gate("y", refs("b")), event("a", 0.1), event("b", 0.2))
     with pytest.raises(sr.ParseError, match="2 top events: x, y"):
@@ -220,6 +236,8 @@ def doubling(operation, first):
         (single(0.1, event("a", 0.2)), "line 4: 'a' is defined twice"),
         (tree(gate("x", '<gate name="a"/>'), event("a")), "used as a gate but defined as a basic-event"),
         (tree(gate("x", tag('atleast min="2"', refs("a", "a"))), event("a")), "repeats 'a'"),
+        (tree(gate("x", tag('atleast min="2"', refs("a", "FT.a"))), event("a")), "repeats 'a'"),
+        (tree(gate("x", tag('atleast min="-1"', refs("a"))), event("a")), "whole number"),
         (tree(gate("x", tag('atleast min="2"', refs("a"))), event("a")), "has only 1"),
         (tree(gate("x", tag("pand", refs("a"))), event("a")), "unknown formula 'pand'"),
         (tree(gate("x", tag("not", refs("a", "a"))), event("a")), "takes 1 argument"),
