@@ -1,7 +1,5 @@
 """From the words of a command line to a System."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager

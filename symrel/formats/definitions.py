@@ -1,63 +1,35 @@
-"""Values that are defined by one another: gates, blocks and parameters."""
+"""Things that a file defines in terms of one another: gates, blocks and parameters."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Generator, Hashable
-from typing import Generic, TypeVar
+from collections.abc import Callable, Iterable, Mapping
+from graphlib import CycleError, TopologicalSorter
 
 from sympy import Expr
 
 from symrel.algebra import safe
-from symrel.errors import ModelError
-
-Key = TypeVar("Key", bound=Hashable)
-Value = TypeVar("Value")
+from symrel.errors import ModelError, ParseError
 
 MOST_PARTS = 2_000
 DEEPEST = 50
 MOST_DIGITS = 3_000
+_DIGITS_PER_BIT = 0.301
 
 
-class Definitions(Generic[Key, Value]):
-    """Computes each value once, without recursion.
+def in_order(
+    uses: Mapping[str, Iterable[str]], kind: str, error_at: Callable[[str, str], ParseError]
+) -> list[str]:
+    """The defined names, each after those that it uses. Depth costs no stack.
 
-    The generator `rule(key)` yields each key that it needs, is sent that key's value, and returns its own.
-    `cycle(keys)` makes the error for keys that need one another in that order.
+    Args:
+        uses: For each defined name, the names in its definition. Those not defined here are passed over.
+        kind: What the names are, such as "gate", for the message about a cycle.
+        error_at: Makes the error from a name and a message, at the place of that name's definition.
     """
-
-    def __init__(
-        self, rule: Callable[[Key], Generator[Key, Value, Value]], cycle: Callable[[list[Key]], Exception]
-    ) -> None:
-        self.rule, self.cycle = rule, cycle
-        self.known: dict[Key, Value] = {}
-
-    def __call__(self, key: Key) -> Value:
-        known = self.known
-        if key in known:
-            return known[key]
-        waiting = {key: self.rule(key)}  # a stack with fast membership
-        current, reply = key, None
-        while True:
-            try:
-                needed = waiting[current].send(reply)  # type: ignore[arg-type]
-            except StopIteration as finished:
-                reply = known[current] = finished.value
-                waiting.popitem()
-                if not waiting:
-                    return known[key]
-                current = next(reversed(waiting))
-                continue
-            if needed in waiting:
-                chain = list(waiting)
-                raise self.cycle(chain[chain.index(needed) :])
-            reply = known.get(needed)
-            if needed not in known:
-                waiting[needed], current = self.rule(needed), needed
-
-
-def cycle_message(kind: str, names: list[str]) -> str:
-    shown = names if len(names) <= 8 else [*names[:6], "...", names[-1]]
-    return f"the {kind}s form a cycle: {' -> '.join([*shown, names[0]])}"
+    try:
+        return [name for name in TopologicalSorter(uses).static_order() if name in uses]
+    except CycleError as error:
+        cycle = error.args[1][::-1]  # Now each name uses the next, and the last is the first again.
+        shown = cycle if len(cycle) <= 9 else [*cycle[:6], "...", *cycle[-2:]]
+        raise error_at(cycle[0], f"the {kind}s form a cycle: {' -> '.join(shown)}") from None
 
 
 def bounded(expr: Expr) -> Expr:
@@ -70,7 +42,7 @@ def bounded(expr: Expr) -> Expr:
             raise ModelError(
                 f"written out, the expression is past the limit of {MOST_PARTS:,} parts or {DEEPEST} levels"
             )
-        if part.is_Rational and max(abs(part.p), part.q).bit_length() * 0.301 > MOST_DIGITS:
+        if part.is_Rational and max(abs(part.p), part.q).bit_length() * _DIGITS_PER_BIT > MOST_DIGITS:
             raise ModelError(f"the exact value is past the limit of {MOST_DIGITS:,} digits")
         stack.extend((arg, depth + 1) for arg in part.args)
     if not expr.is_Rational:

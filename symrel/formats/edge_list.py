@@ -1,14 +1,14 @@
 """Networks as CSV, with one link in each row."""
 
-from __future__ import annotations
-
 import re
+from typing import Any
 
 from symrel.errors import listing
-from symrel.formats.graphs import Edge, Graph, Vertex
+from symrel.formats.graphs import Edge, GraphFile, Vertex, network_system
 from symrel.formats.law_columns import LawColumns
 from symrel.formats.sheet import Row, Sheet, checked_sheet, find_sheet, heading, rows_of, separators
 from symrel.formats.source import Source
+from symrel.model.system import System
 
 _ENDS = (
     ("source", "target"),
@@ -29,7 +29,7 @@ _FLAGS = _DIRECTIONS | dict.fromkeys(("1", "true", "yes"), True) | dict.fromkeys
 _HEADER_ADVICE = "begin an edge list with a header such as source,target,reliability"
 
 
-def read_edge_list(source: Source) -> Graph:
+def read_edge_list(source: Source, **options: Any) -> System:
     sheet = find_sheet(source, lambda headings: any(headings >= set(pair) for pair in _ENDS)) or _headless(
         source
     )
@@ -40,7 +40,7 @@ def read_edge_list(source: Source) -> Graph:
     names = sheet.column(["id"], "link names") if names is None else names
     flags, kinds = sheet.column(("directed", "direction"), "directions"), sheet.column(["type"], "types")
     columns = LawColumns(sheet)
-    graph = Graph(source, links_state_direction=flags is not None)
+    graph = GraphFile(source, links_state_direction=flags is not None)
     for row in sheet.rows:
         if not (row[start] and row[end]):
             raise source.error("a link needs a node at each end", row.line)
@@ -55,7 +55,7 @@ def read_edge_list(source: Source) -> Graph:
     if pair == ("u", "v") and graph.vertices.keys() & {sheet.header[start], sheet.header[end]}:
         raise source.error(f"this row may be a header or a link; {_HEADER_ADVICE}", sheet.header.line)
     graph.notes += _lookalike_notes(graph)
-    return graph
+    return network_system(graph, **options)
 
 
 def _direction(sheet: Sheet, row: Row, flags: int | None, kinds: int | None) -> bool | None:
@@ -79,7 +79,7 @@ def _headless(source: Source) -> Sheet:
     raise source.error(f"found no header; {_HEADER_ADVICE} (a table of component data goes with --given)", 1)
 
 
-def _lookalike_notes(graph: Graph) -> list[str]:
+def _lookalike_notes(graph: GraphFile) -> list[str]:
     """A list defines its nodes by using them, so a slip of the keyboard makes a new one."""
     spellings: dict[str, list[str]] = {}
     for node in graph.vertices:

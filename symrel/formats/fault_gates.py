@@ -4,8 +4,6 @@ An event of a fault tree is a failure, and a node of a System is true when it wo
 becomes its dual, and a coherent tree needs no negation.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 
@@ -15,21 +13,23 @@ from symrel.laws.law import Law
 from symrel.model.structure import Gate, Node, all_of, at_least, constant, negation
 from symrel.model.system import System
 
-NEVER = constant(works=True)
+NEVER = constant(works=True)  # the event that never occurs
 ALWAYS = constant(works=False)
 
 
-def any_fails(inputs: Sequence[Node]) -> Node:
+def _any_fails(inputs: Sequence[Node]) -> Node:
     return all_of(dict.fromkeys(inputs))
 
 
-def all_fail(inputs: Sequence[Node]) -> Node:
+def _all_fail(inputs: Sequence[Node]) -> Node:
     return at_least(1, dict.fromkeys(inputs))
 
 
-def opposite(node: Node) -> Node:
+def _opposite(node: Node) -> Node:
     """A negated house event is one more constant, and leaves the tree coherent."""
-    return NEVER if node is ALWAYS else ALWAYS if node is NEVER else negation(node)
+    if node is NEVER:
+        return ALWAYS
+    return NEVER if node is ALWAYS else negation(node)
 
 
 def some_fail(least: int, most: int | None, inputs: Sequence[Node]) -> Node:
@@ -49,14 +49,14 @@ def _differ(first: Node, second: Node) -> Node:
 
 
 CONNECTIVES: Mapping[str, Callable[[Sequence[Node]], Node]] = {
-    "and": all_fail,
-    "or": any_fails,
-    "not": lambda inputs: opposite(inputs[0]),
-    "nand": lambda inputs: negation(all_fail(inputs)),
-    "nor": lambda inputs: negation(any_fails(inputs)),
+    "and": _all_fail,
+    "or": _any_fails,
+    "not": lambda inputs: _opposite(inputs[0]),
+    "nand": lambda inputs: negation(_all_fail(inputs)),
+    "nor": lambda inputs: negation(_any_fails(inputs)),
     "xor": lambda inputs: reduce(lambda a, b: negation(_differ(a, b)), inputs),
     "iff": lambda inputs: reduce(_differ, inputs),
-    "imply": lambda inputs: any_fails([opposite(inputs[0]), inputs[1]]),
+    "imply": lambda inputs: _any_fails([_opposite(inputs[0]), inputs[1]]),
 }
 
 

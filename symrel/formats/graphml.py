@@ -1,16 +1,19 @@
 """Networks in GraphML."""
 
-from __future__ import annotations
+from typing import Any
 
 from symrel.errors import unknown
-from symrel.formats.graphs import Graph
-from symrel.formats.xml_tree import Element
+from symrel.formats.graphs import GraphFile, network_system
+from symrel.formats.source import Source
+from symrel.formats.xml_tree import Element, read_xml
+from symrel.model.system import System
 
 _UNSUPPORTED = {"hyperedge": "hyperedges", "locator": "graphs in other files", "graph": "nested graphs"}
 _PARTS = ("node", "edge", "data", "desc")
 
 
-def read_graphml(root: Element) -> Graph:
+def read_graphml(source: Source, **options: Any) -> System:
+    root = read_xml(source)
     if root.tag != "graphml":
         raise root.error(f"expected <graphml>, not <{root.tag}>")
     bodies = root.all("graph")
@@ -20,22 +23,17 @@ def read_graphml(root: Element) -> Graph:
     if default not in ("directed", "undirected"):
         raise bodies[0].error(unknown("edgedefault", default, ("directed", "undirected")))
     keys = {key.need("id"): key for key in root.all("key")}
-    graph = Graph(root.source)
+    graph = GraphFile(source)
     for element in bodies[0].children:
-        _check(element)
+        _refuse_unsupported(element)
         if element.tag == "node":
-            graph.add_vertex(element.line, element.need("id"), _attributes(element, keys))
+            graph.add_vertex(element, _attributes(element, keys))
         elif element.tag == "edge":
-            directed = default == "directed"
-            if "directed" in element.attributes:
-                directed = element.flag("directed")
-                graph.links_state_direction = True
-            ends = element.need("source"), element.need("target")
-            graph.add_edge(element.line, *ends, directed, _attributes(element, keys))
-    return graph
+            graph.add_edge(element, _attributes(element, keys), default == "directed")
+    return network_system(graph, **options)
 
 
-def _check(element: Element) -> None:
+def _refuse_unsupported(element: Element) -> None:
     for part in (element, *element.children):
         if part.tag in _UNSUPPORTED:
             raise part.error(f"<{part.tag}>: {_UNSUPPORTED[part.tag]} are not supported")

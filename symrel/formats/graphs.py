@@ -1,22 +1,24 @@
 """From the nodes and links of a graph file, in whichever format, to a network."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import cast
 
-from symrel.errors import ModelError, listing, unknown
+from symrel.errors import listing, unknown
 from symrel.formats.law_columns import law_from_attributes
 from symrel.formats.source import Source
+from symrel.formats.xml_tree import Element
 from symrel.laws.law import Law
-from symrel.model.networks import GivenLink, build_network
+from symrel.model.networks import Failing, GivenLink, build_network
+from symrel.model.structure import Network
 from symrel.model.system import System
 
 
 @dataclass(frozen=True)
 class Vertex:
+    """A node as a file gives it."""
+
     line: int
     label: str = ""
     law: Law | None = None
@@ -24,6 +26,8 @@ class Vertex:
 
 @dataclass(frozen=True)
 class Edge:
+    """A link as a file gives it. Its ends are the ids of nodes."""
+
     line: int
     start: str
     end: str
@@ -33,99 +37,104 @@ class Edge:
 
 
 @dataclass
-class Graph:
+class GraphFile:
+    """What a reader has found in a graph file.
+
+    Attributes:
+        vertices: The nodes by their ids.
+        ids_are_serial: Whether the ids are mere numbering. A terminal that is the id of one node and the
+            label of another then means the label.
+        links_state_direction: Whether a direction is written on a link, not just for the whole graph.
+    """
+
     source: Source
     vertices: dict[str, Vertex] = field(default_factory=dict)
     edges: list[Edge] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    ids_are_serial: bool = False  # so a terminal that is one node's id and another's label means the label
-    links_state_direction: bool = False  # as opposed to a declaration for the whole graph
+    ids_are_serial: bool = False
+    links_state_direction: bool = False
 
-    def add_vertex(self, line: int, key: str, attributes: Mapping[str, str]) -> None:
+    def add_vertex(self, element: Element, data: Mapping[str, str]) -> None:
+        key = element.need("id")
         if key in self.vertices:
-            raise self.source.error(
-                f"node {key!r} is defined twice; see line {self.vertices[key].line}", line
-            )
-        with self.source.at(line, f"node {key!r}"):
-            label = attributes.get("label") or attributes.get("name", "")
-            self.vertices[key] = Vertex(line, label, law_from_attributes(attributes))
+            raise element.error(f"node {key!r} is defined twice; see line {self.vertices[key].line}")
+        with self.source.at(element.line, f"node {key!r}"):
+            law = law_from_attributes(data)
+        self.vertices[key] = Vertex(element.line, data.get("label") or data.get("name", ""), law)
 
-    def add_edge(
-        self, line: int, start: str, end: str, directed: bool, attributes: Mapping[str, str]
-    ) -> None:
-        with self.source.at(line, f"the link from {start!r} to {end!r}"):
-            law = law_from_attributes(attributes)
-        self.edges.append(Edge(line, start, end, directed, attributes.get("name", ""), law))
+    def add_edge(self, element: Element, data: Mapping[str, str], graph_is_directed: bool) -> None:
+        start, end = element.need("source"), element.need("target")
+        with self.source.at(element.line, f"the link from {start!r} to {end!r}"):
+            law = law_from_attributes(data)
+        directed = element.flag("directed", default=graph_is_directed)
+        self.links_state_direction |= "directed" in element.attributes
+        self.edges.append(Edge(element.line, start, end, directed, data.get("name", ""), law))
 
 
-def network_system(graph: Graph, terminals: Any = None, failing: Any = None, directed: Any = None) -> System:
+def network_system(
+    graph: GraphFile, terminals: object = None, failing: Failing | None = None, directed: bool | None = None
+) -> System:
+    """The network of a graph file, with the laws that the file gives. The options are those of `load`."""
     _check_links(graph)
     names = _node_names(graph)
     one_way = _one_way_links(graph, directed)
-    notes = list(graph.notes)
     if not any(one_way):
-        notes += _two_way_notes(graph, names, directed)
+        graph.notes += _two_way_notes(graph, names, directed)
+    if terminals is None:
+        raise graph.source.error(
+            "a network needs terminals: pass terminals= (--terminals on the command line) with two or "
+            f'more nodes, or "all"; its nodes are {listing(names.values())}'
+        )
+    if failing is None and any(vertex.law for vertex in graph.vertices.values()):
+        message = 'the nodes have reliabilities; say what fails with failing="both", "nodes" or "links"'
+        raise graph.source.error(message)
+    if isinstance(terminals, Iterable) and not isinstance(terminals, str):
+        terminals = [names[_terminal(graph, names, str(node))] for node in terminals]
+    directed = any(one_way)
+    links = [
+        GivenLink(names[edge.start], names[edge.end], edge.name or None, two_way=directed and not arrow)
+        for edge, arrow in zip(graph.edges, one_way, strict=True)
+    ]
     with graph.source.at():
-        if terminals is None:
-            raise ModelError(
-                "a network needs terminals: pass terminals= (--terminals on the command line) with two or "
-                f'more nodes, or "all"; its nodes are {listing(names.values())}'
-            )
-        if failing is None and any(vertex.law for vertex in graph.vertices.values()):
-            raise ModelError(
-                'the nodes have reliabilities; say what fails with failing="both", "nodes" or "links"'
-            )
-        if isinstance(terminals, Iterable) and not isinstance(terminals, str):
-            terminals = [names[_terminal(graph, names, str(node), notes)] for node in terminals]
-        directed = any(one_way)
-        links = [
-            GivenLink(names[edge.start], names[edge.end], edge.name or None, two_way=directed and not arrow)
-            for edge, arrow in zip(graph.edges, one_way, strict=True)
-        ]
-        failing = "links" if failing is None else failing
-        system = build_network(list(names.values()), links, terminals, failing, directed)
-        return _with_laws(system, graph, notes)
+        system = build_network(list(names.values()), links, terminals, failing or "links", directed)
+        return _with_laws(system, graph)
 
 
-def _check_links(graph: Graph) -> None:
-    lines: dict[str, Edge] = {}
+def _check_links(graph: GraphFile) -> None:
+    by_name: dict[str, Edge] = {}
     for edge in graph.edges:
         for end in (edge.start, edge.end):
             if end not in graph.vertices:
                 raise graph.source.error(unknown("node", end, graph.vertices), edge.line)
-        if edge.name and (first := lines.setdefault(edge.name, edge)) is not edge:
+        if edge.name and (first := by_name.setdefault(edge.name, edge)) is not edge:
             raise graph.source.error(f"the link on line {first.line} is also called {edge.name!r}", edge.line)
 
 
-def _node_names(graph: Graph) -> dict[str, str]:
+def _node_names(graph: GraphFile) -> dict[str, str]:
     """Each node's label, with its id where the label repeats; the ids alone if even that is not unique."""
-    wanted = {key: vertex.label or key for key, vertex in graph.vertices.items()}
-    counts = Counter(wanted.values())
-    names = {
-        key: name if counts[name] == 1 or name == key else f"{name}_{key}" for key, name in wanted.items()
-    }
+    names = {key: vertex.label or key for key, vertex in graph.vertices.items()}
+    counts = Counter(names.values())
+    names |= {key: f"{name}_{key}" for key, name in names.items() if counts[name] > 1 and name != key}
     return names if len(set(names.values())) == len(names) else {key: key for key in names}
 
 
-def _terminal(graph: Graph, names: Mapping[str, str], word: str, notes: list[str]) -> str:
+def _terminal(graph: GraphFile, names: Mapping[str, str], word: str) -> str:
     """The id of the node that a word means."""
     by_id = [key for key in names if word in (key, f"id:{key}")]
     by_label = [key for key, v in graph.vertices.items() if v.label and word in (v.label, f"label:{v.label}")]
     found = list(dict.fromkeys(by_label + by_id)) or [key for key in names if names[key] == word]
     if not found:
-        raise ModelError(unknown("terminal", word, dict.fromkeys([*names.values(), *names])))
+        raise graph.source.error(unknown("terminal", word, dict.fromkeys([*names.values(), *names])))
     if len(found) > 1 and graph.ids_are_serial and len(by_label) == 1:
-        notes.append(
-            f"terminal {word} is the node with that label; for the one with that id, write id:{word}"
-        )
+        note = f"terminal {word} is the node with that label; for the one with that id, write id:{word}"
+        graph.notes.append(note)
     elif len(found) > 1:
-        raise ModelError(
-            f"the terminal {word!r} fits several nodes; write one of {listing(f'id:{k}' for k in found)}"
-        )
+        choices = listing(f"id:{key}" for key in found)
+        raise graph.source.error(f"the terminal {word!r} fits several nodes; write one of {choices}")
     return found[0]
 
 
-def _one_way_links(graph: Graph, directed: bool | None) -> list[bool]:
+def _one_way_links(graph: GraphFile, directed: bool | None) -> list[bool]:
     """For each link, whether it is one-way. `directed` is the option of `load`.
 
     Many files declare a direction for the whole graph that they do not mean, so that one counts only on
@@ -141,7 +150,7 @@ def _one_way_links(graph: Graph, directed: bool | None) -> list[bool]:
     return [meant and direction is True for direction in stated]
 
 
-def _two_way_notes(graph: Graph, names: Mapping[str, str], directed: bool | None) -> list[str]:
+def _two_way_notes(graph: GraphFile, names: Mapping[str, str], directed: bool | None) -> list[str]:
     notes = []
     if directed is None:
         _refuse_mirrored(graph)
@@ -156,7 +165,7 @@ def _two_way_notes(graph: Graph, names: Mapping[str, str], directed: bool | None
     return notes
 
 
-def _refuse_mirrored(graph: Graph) -> None:
+def _refuse_mirrored(graph: GraphFile) -> None:
     """A file that lists its links both ways round may mean each pair as one link, not as a redundant two.
 
     The odd reversed link is a parallel one, as in the Topology Zoo.
@@ -177,19 +186,19 @@ def _refuse_mirrored(graph: Graph) -> None:
         )
 
 
-def _with_laws(system: System, graph: Graph, notes: list[str]) -> System:
-    built: Any = system.structure
-    owners = [(link.component, edge.law) for link, edge in zip(built.links, graph.edges, strict=True)]
-    if any(law and name is None for name, law in owners):
-        notes.append("the links do not fail, so their reliabilities in the file are not used")
-    perfect = []
-    for index, vertex in enumerate(graph.vertices.values()):
-        if index in built.failing_nodes:
-            owners.append((built.labels[index], vertex.law))
-        elif vertex.law:
-            perfect.append(built.labels[index])
-    if perfect:
-        notes.append(f"these nodes do not fail, so their reliabilities are not used: {listing(perfect, 4)}")
-    return replace(
-        system.given({name: law for name, law in owners if name and law}), notes=(*notes, *system.notes)
-    )
+def _with_laws(system: System, graph: GraphFile) -> System:
+    """The system with the laws of what fails in it, and with a note on the laws of what does not."""
+    network = cast(Network, system.structure)
+    links = {
+        link.component: edge.law for link, edge in zip(network.links, graph.edges, strict=True) if edge.law
+    }
+    if None in links:
+        graph.notes.append("the links do not fail, so their reliabilities in the file are not used")
+    nodes = {index: vertex.law for index, vertex in enumerate(graph.vertices.values()) if vertex.law}
+    if perfect := [network.labels[index] for index in nodes if index not in network.failing_nodes]:
+        graph.notes.append(
+            f"these nodes do not fail, so their reliabilities are not used: {listing(perfect, 4)}"
+        )
+    laws = {name: law for name, law in links.items() if name is not None}
+    laws |= {network.labels[index]: law for index, law in nodes.items() if index in network.failing_nodes}
+    return replace(system.given(laws), notes=(*graph.notes, *system.notes))

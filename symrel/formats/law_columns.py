@@ -1,7 +1,5 @@
 """A component's law from named values: the columns of a table, or the attributes of a link."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 

@@ -1,36 +1,41 @@
 """`load`: chooses the reader for a file."""
 
-from __future__ import annotations
-
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+import re
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal, NamedTuple
 
 from symrel.errors import ModelError, ParseError, listing
 from symrel.formats.edge_list import read_edge_list
 from symrel.formats.galileo import read_galileo
 from symrel.formats.gml import read_gml
 from symrel.formats.graphml import read_graphml
-from symrel.formats.graphs import network_system
 from symrel.formats.native import read_native
 from symrel.formats.openpsa import read_openpsa
-from symrel.formats.source import FilePath, Source, as_path, read_source
-from symrel.formats.xml_tree import read_xml
+from symrel.formats.source import FilePath, as_path, read_source
 from symrel.model.networks import Failing
 from symrel.model.system import System
 
+
+class Format(NamedTuple):
+    """A file format. `read` takes the file as a `Source`, and those of `options` that the user gave."""
+
+    read: Callable[..., System]
+    holds: str
+    options: tuple[str, ...]
+
+
+_NETWORK_OPTIONS = ("terminals", "failing", "directed")
 _FORMATS = {
-    ".toml": "native",
-    ".xml": "xml",
-    ".opsa": "xml",
-    ".graphml": "xml",
-    ".dft": "galileo",
-    ".gml": "gml",
-    ".csv": "edges",
-    ".tsv": "edges",
+    ".toml": Format(read_native, "a symrel model", _NETWORK_OPTIONS),
+    **dict.fromkeys((".xml", ".opsa"), Format(read_openpsa, "a fault tree", ("top",))),
+    ".graphml": Format(read_graphml, "a network", _NETWORK_OPTIONS),
+    ".dft": Format(read_galileo, "a fault tree", ("top",)),
+    ".gml": Format(read_gml, "a network", _NETWORK_OPTIONS),
+    **dict.fromkeys((".csv", ".tsv"), Format(read_edge_list, "a network", _NETWORK_OPTIONS)),
 }
 SUFFIXES = tuple(_FORMATS)
-_NETWORK_OPTIONS = ("terminals", "failing", "directed")
+_XML_ROOT = re.compile(r"<(?:[\w.-]+:)?(opsa-mef|graphml)\b")
 
 
 def load(
@@ -43,9 +48,14 @@ def load(
 ) -> System:
     """The system in a file: a TOML model, an Open-PSA or Galileo tree, or a GraphML, GML or CSV network.
 
-    Several paths make one Open-PSA model. `top` chooses a fault tree's top event. A network needs
-    `terminals` (two or more nodes, or "all"), and takes `failing` as in `network`; its links are two-way
-    unless `directed` is true. `encoding` is for a file whose own bytes do not tell.
+    Args:
+        paths: The file, whose suffix tells the format. Several files make one Open-PSA model.
+        top: The top event of a fault tree, if it has several.
+        terminals: The nodes of a network that must stay connected: two or more, or "all".
+        failing: What fails in a network, as in `network`.
+        directed: True follows every direction in the file, and False none. Left out, only a direction
+            that is written on a link is followed, and not one that is declared for the whole graph.
+        encoding: For a file whose own bytes do not tell.
 
     >>> sr.load("examples/tank.xml").components
     ('relief_valve', 'controller', 'sensor_1', 'sensor_2', 'sensor_3', 'operator')
@@ -53,15 +63,22 @@ def load(
     0.97848
     """
     files = _files(paths)
-    kinds = [_format(file) for file in files]
-    if len(files) > 1 and set(kinds) != {"xml"}:
+    kind = _format(files[0])
+    if len(files) > 1 and any(_format(file).read not in (read_openpsa, read_graphml) for file in files):
         raise ModelError("several files make one model only in Open-PSA XML; load the others one at a time")
     if not isinstance(directed, bool | None):
         raise ModelError(f"directed must be True or False, not {directed!r}")
+    sources = [read_source(file, encoding) for file in files]
+    if len(files) > 1:
+        kind = _FORMATS[".opsa"]
+    elif kind.read is read_openpsa and (root := _XML_ROOT.search(sources[0].text)) and root[1] == "graphml":
+        kind = _FORMATS[".graphml"]
     given = {"top": top, "terminals": terminals, "failing": failing, "directed": directed}
     options = {name: value for name, value in given.items() if value is not None}
-    sources = [read_source(file, encoding) for file in files]
-    return _read_xml(sources, options) if kinds[0] == "xml" else _read(kinds[0], sources[0], options)
+    for name in options:
+        if name not in kind.options:
+            raise sources[0].error(f"the option {name} does not apply to {kind.holds}")
+    return kind.read(*sources, **options)
 
 
 def _files(paths: Sequence[object]) -> list[Path]:
@@ -72,33 +89,8 @@ def _files(paths: Sequence[object]) -> list[Path]:
     return [as_path(path) for path in paths]
 
 
-def _format(file: Path) -> str:
+def _format(file: Path) -> Format:
     if file.suffix.lower() not in _FORMATS:
         message = f"the suffix must tell the format: one of {listing(SUFFIXES, len(SUFFIXES))}"
         raise ParseError(message, str(file))
     return _FORMATS[file.suffix.lower()]
-
-
-def _read_xml(sources: list[Source], options: Mapping[str, Any]) -> System:
-    roots = [read_xml(source) for source in sources]
-    if len(roots) == 1 and (roots[0].tag == "graphml" or sources[0].name.lower().endswith(".graphml")):
-        _allow(options, _NETWORK_OPTIONS, sources[0], "a network")
-        return network_system(read_graphml(roots[0]), **options)
-    _allow(options, ("top",), sources[0], "a fault tree")
-    return read_openpsa(roots, options.get("top"))
-
-
-def _read(kind: str, source: Source, options: Mapping[str, Any]) -> System:
-    if kind == "galileo":
-        _allow(options, ("top",), source, "a fault tree")
-        return read_galileo(source, options.get("top"))
-    _allow(options, _NETWORK_OPTIONS, source, "a symrel model" if kind == "native" else "a network")
-    if kind == "native":
-        return read_native(source, options)
-    return network_system((read_gml if kind == "gml" else read_edge_list)(source), **options)
-
-
-def _allow(options: Iterable[str], allowed: Sequence[str], source: Source, what: str) -> None:
-    for name in options:
-        if name not in allowed:
-            raise source.error(f"the option {name} does not apply to {what}")

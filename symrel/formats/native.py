@@ -1,10 +1,8 @@
 """symrel's own model file, in TOML."""
 
-from __future__ import annotations
-
 import re
 import tomllib
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from decimal import Decimal
@@ -15,7 +13,7 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.errors import ModelError, ParseError, listing, unknown
-from symrel.formats.definitions import Definitions, bounded, cycle_message
+from symrel.formats.definitions import bounded, in_order
 from symrel.formats.source import Source
 from symrel.laws.law import Law
 from symrel.laws.registry import as_law
@@ -27,9 +25,15 @@ from symrel.model.system import System
 from symrel.syntax.values import ValueReader
 
 VERSION = 1
-_STRUCTURES = ("structure", "paths", "cuts", "network")
+_BUILDERS: Mapping[str, Callable[[Any], System]] = {
+    "structure": parse,
+    "paths": from_paths,
+    "cuts": from_cuts,
+}
+_STRUCTURES = (*_BUILDERS, "network")
+_KeyTypes = Mapping[str, tuple[type, ...]]  # the types that the value of each key may have
 _VALUE = (str, int, Decimal)
-_KEYS: Mapping[str, tuple[type, ...]] = {
+_KEYS: _KeyTypes = {
     "version": (int,),
     "title": (str,),
     "description": (str,),
@@ -44,7 +48,7 @@ _KEYS: Mapping[str, tuple[type, ...]] = {
     "selective": (bool,),
     "common_load": _VALUE,
 }
-_NETWORK_KEYS: Mapping[str, tuple[type, ...]] = {
+_NETWORK_KEYS: _KeyTypes = {
     "links": (list, dict),
     "terminals": (list, str),
     "failing": (str,),
@@ -61,11 +65,11 @@ _TYPE_NAMES = {
 _RANGE = re.compile(r"(.+)\[\s*([0-9]{1,15})\s*\.\.\s*([0-9]{1,15})\s*\]")
 
 
-def read_native(source: Source, options: Mapping[str, Any]) -> System:
+def read_native(source: Source, **options: Any) -> System:
     """`options` replace the keys of [network]."""
-    model = _Model(source)
+    model = _ModelFile(source)
     system = model.with_laws(model.structure(options))
-    if model.data.get("selective"):  # before the values, which may make two lots look alike
+    if model.data.get("selective"):  # This comes before the values, which may make two lots look alike.
         with model.at("selective"):
             system = system.selective()
     if "common_load" in model.data:
@@ -101,7 +105,12 @@ def _key_lines(text: str) -> dict[tuple[str, ...], int]:
     return lines
 
 
-class _Model:
+class _ModelFile:
+    """The data of a model file, and the steps from it to a System.
+
+    A place in the file is given by `keys`: a key of the model, or a table and a key in it.
+    """
+
     def __init__(self, source: Source) -> None:
         self.source = source
         self.data = _read_toml(source)
@@ -113,88 +122,69 @@ class _Model:
             entries = self.data.get(table, {})
             self._check_table(entries, dict.fromkeys(entries, kinds), table)
 
-    def line(self, *keys: str) -> int | None:
+    def _line(self, keys: tuple[str, ...]) -> int | None:
         return self.lines.get(keys) or self.lines.get(keys[:1])
 
     def at(self, *keys: str) -> AbstractContextManager[None]:
-        return self.source.at(self.line(*keys), ".".join(keys))
+        return self.source.at(self._line(keys), ".".join(keys) + _misplaced(keys))
+
+    def _error(self, message: str, *keys: str) -> ParseError:
+        return self.source.error(message + _misplaced(keys), self._line(keys))
 
     def _check_version(self) -> None:
         version = self.data.get("version")
         if version is None:
-            raise self.source.error(
-                f"the format version is missing; begin the file with version = {VERSION}", 1
-            )
-        if type(version) is int and version > VERSION:
-            message = f"the file has format version {version} and this symrel reads {VERSION}; upgrade symrel"
-            raise self.source.error(message, self.line("version"))
+            raise self.source.error(f"the format version is missing; begin with version = {VERSION}", 1)
         if type(version) is not int or version < 1:
-            raise self.source.error(f"write the format version as version = {VERSION}", self.line("version"))
+            raise self._error(f"write the format version as version = {VERSION}", "version")
+        if version > VERSION:
+            message = f"the file has format version {version} and this symrel reads {VERSION}; upgrade symrel"
+            raise self._error(message, "version")
 
-    def _check_table(
-        self, table: Mapping[str, Any], keys: Mapping[str, tuple[type, ...]], *path: str
-    ) -> None:
+    def _check_table(self, table: Mapping[str, Any], types: _KeyTypes, *path: str) -> None:
         for key, value in table.items():
-            if key not in keys:
-                raise self.source.error(
-                    unknown("key", key, keys) + _misplaced(key, path), self.line(*path, key)
-                )
-            if type(value) not in keys[key]:
+            if key not in types:
+                raise self._error(unknown("key", key, types), *path, key)
+            if type(value) not in types[key]:
                 wanted = (
-                    "text or a number" if keys[key] == _VALUE else " or ".join(map(_type_name, keys[key]))
+                    "text or a number" if types[key] == _VALUE else " or ".join(map(_type_name, types[key]))
                 )
                 hint = "; put a name with a dot in quotes" if path and isinstance(value, dict) else ""
-                message = (
-                    f"{key} must be {wanted}, not {_type_name(type(value))}{hint}{_misplaced(key, path)}"
-                )
-                raise self.source.error(message, self.line(*path, key))
+                raise self._error(f"{key} must be {wanted}, not {_type_name(type(value))}{hint}", *path, key)
 
     def structure(self, options: Mapping[str, Any]) -> System:
         found = [key for key in _STRUCTURES if key in self.data]
-        if len(found) != 1:
-            message = f"the model needs exactly one of {listing(_STRUCTURES)}"
-            if found:
-                raise self.source.error(f"{message}, but has {listing(found)}", self.line(found[1]))
-            raise self.source.error(f"{message}; the first three go above every [table]")
+        rule = f"the model needs exactly one of {listing(_STRUCTURES)}"
+        if not found:
+            raise self._error(f"{rule}; the first three go above every [table]")
+        if len(found) > 1:
+            raise self._error(f"{rule}, but has {listing(found)}", found[1])
         key, value = found[0], self.data[found[0]]
         if key != "network" and options:
-            raise self.source.error(f"{listing(options)} can only be given for a network, and this is none")
+            raise self._error(f"{listing(options)} can only be given for a network, and this is none")
         if key == "network" and "blocks" in self.data:
-            raise self.source.error("a network cannot have blocks", self.line("blocks"))
+            raise self._error("a network cannot have blocks", "blocks")
         with self.at(key):
             if key == "network":
                 return _network({**value, **options})
-            system = (
-                parse(value) if key == "structure" else (from_paths if key == "paths" else from_cuts)(value)
-            )
+            system = _BUILDERS[key](value)
         return self._with_blocks(system) if self.data.get("blocks") else system
 
     def _with_blocks(self, system: System) -> System:
-        texts: dict[str, str] = self.data["blocks"]
-
-        def rule(name: str) -> Generator[str, Node, Node]:
+        blocks: dict[str, System] = {}
+        for name, text in self.data["blocks"].items():
             with self.at("blocks", name):
-                if re.search(r"\bidentical\s*\(", texts[name]):
-                    raise ModelError(
-                        "identical() names its own units; write k_of_n(k, name[1..n]) in a block"
-                    )
-                inner = parse(texts[name])
-            parts = {}
-            for part in inner.components:
-                if part in texts:
-                    parts[part] = yield part
-            return _replaced(inner.structure, parts)
-
-        blocks: Definitions[str, Node] = Definitions(rule, lambda names: self._cycle("block", names))
-        parts = {name: blocks(name) for name in system.components if name in texts}
-        for name in texts:
-            if name not in blocks.known:  # a misspelt block would otherwise pass as a component
-                message = f"the block {name!r} is never used{_misplaced(name, ('blocks',))}"
-                raise self.source.error(message, self.line("blocks", name))
-        return System(_replaced(system.structure, parts))
-
-    def _cycle(self, kind: str, names: list[str]) -> ParseError:
-        return self.source.error(cycle_message(kind, names), self.line(f"{kind}s", names[0]))
+                if re.search(r"\bidentical\s*\(", text):
+                    raise ModelError("identical() names its own units; write k_of_n(k, name[1..n]) here")
+                blocks[name] = parse(text)
+        uses = {name: block.components for name, block in blocks.items()}
+        used = set(system.components).union(*uses.values())
+        nodes: dict[str, Node] = {}
+        for name in in_order(uses, "block", lambda at, text: self._error(text, "blocks", at)):
+            if name not in used:  # A misspelt block would otherwise pass as a component.
+                raise self._error(f"the block {name!r} is never used", "blocks", name)
+            nodes[name] = _replaced(blocks[name].structure, nodes)
+        return System(_replaced(system.structure, nodes))
 
     def with_laws(self, system: System) -> System:
         if "each" in self.data:
@@ -205,54 +195,57 @@ class _Model:
         for key, value in self.data.get("laws", {}).items():
             with self.at("laws", key):
                 law = as_law(value)
-                for name in [key] if key in components else _names(key):
-                    if name not in components:
-                        raise ModelError(unknown("component", name, components) + _misplaced(key, ("laws",)))
-                    if laws.setdefault(name, law) is not law:
+                for name in [key] if key in components else _names_in_range(key):
+                    if laws.setdefault(system.component(name), law) is not law:
                         raise ModelError(f"component {name!r} is given two laws")
         return system.given(laws)
 
     def with_parameters(self, system: System) -> System:
-        written: dict[str, object] = self.data.get("parameters", {})
         reader = ValueReader(system.notation)
-
-        def rule(name: str) -> Generator[str, Expr, Expr]:
-            with self.at("parameters", name):
-                value = reader.read(written[name], "the value")
-            inner = {}
-            for symbol in sorted(value.free_symbols, key=str):
-                if symbol.name in written:
-                    inner[symbol] = yield symbol.name
-            with self.at("parameters", name):
-                return reader.read(bounded(safe.substitute(value, inner)), "the value")
-
-        if "t" in written:
-            message = "t is time, and has no value in the model; give it with subs(t=...) or --at t=..."
-            raise self.source.error(message, self.line("parameters", "t"))
-        value: Definitions[str, Expr] = Definitions(rule, lambda names: self._cycle("parameter", names))
-        values = {sympy.Symbol(name): value(name) for name in written if name in system.names}
-        for name in written:
-            if name not in value.known:
-                message = unknown("parameter", name, system.names) + _misplaced(name, ("parameters",))
-                raise self.source.error(message, self.line("parameters", name))
+        values = self._parameter_values(system.names, reader)
         try:
             return replace(system.substituted(values), notation=reader.notation)
         except ModelError:
-            for symbol in values:  # one at a time, to name the value at fault
+            for symbol in values:  # Try them one at a time, to name the value at fault.
                 with self.at("parameters", symbol.name):
                     system = system.substituted({symbol: values[symbol]})
             raise
+
+    def _parameter_values(self, needed: frozenset[str], reader: ValueReader) -> dict[Expr, Expr]:
+        """The value of each parameter in the file, with those of the others put into it."""
+        written: dict[str, Expr] = {}
+        for name, text in self.data.get("parameters", {}).items():
+            if name == "t":
+                message = "t is time, and has no value in the model; give it with subs(t=...) or --at t=..."
+                raise self._error(message, "parameters", "t")
+            with self.at("parameters", name):
+                written[name] = reader.read(text, "the value")
+        uses = {name: sorted(symbol.name for symbol in value.free_symbols) for name, value in written.items()}
+        used = needed.union(*uses.values())
+        values: dict[Expr, Expr] = {}
+        for name in in_order(uses, "parameter", lambda at, text: self._error(text, "parameters", at)):
+            if name not in used:
+                raise self._error(unknown("parameter", name, needed), "parameters", name)
+            inner = {symbol: values[symbol] for symbol in written[name].free_symbols if symbol in values}
+            with self.at("parameters", name):
+                value = bounded(safe.substitute(written[name], inner))
+                values[sympy.Symbol(name)] = reader.read(value, "the value")
+        return values
 
 
 def _type_name(kind: type) -> str:
     return _TYPE_NAMES.get(kind, "a date or a time")
 
 
-def _misplaced(key: str, path: tuple[str, ...]) -> str:
-    return f" (the model's own key {key} goes above every [table])" if path and key in _KEYS else ""
+def _misplaced(keys: tuple[str, ...]) -> str:
+    """A hint for a key of the model that was added at the end of the file, and so fell into a table."""
+    if len(keys) == 2 and keys[1] in _KEYS:
+        return f" (the model's own key {keys[1]} goes above every [table])"
+    return ""
 
 
-def _names(key: str) -> Iterable[str]:
+def _names_in_range(key: str) -> Iterable[str]:
+    """The names that pump[1..3] stands for. Any other key stands for itself."""
     span = _RANGE.fullmatch(key)
     return (span and numbered(span[1], int(span[2]), int(span[3]))) or [key]
 
@@ -276,6 +269,7 @@ def _ends(pair: object) -> list[str]:
 
 
 def _replaced(root: Node, parts: Mapping[str, Node]) -> Node:
+    """The structure with each name in `parts` replaced by its part."""
     new: dict[str | int, Node] = {}
     for node in bottom_up(root):
         if isinstance(node, Gate):

@@ -1,7 +1,5 @@
 """Numbers as spreadsheets write them: decimal commas, thousands separators and percentages."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 

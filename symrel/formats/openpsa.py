@@ -1,46 +1,44 @@
 """Fault trees in the Open-PSA Model Exchange Format."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
-from collections.abc import Generator, Sequence
+from collections.abc import Mapping
 
 from symrel.errors import listing, unknown
-from symrel.formats.definitions import Definitions
 from symrel.formats.fault_gates import ALWAYS, CONNECTIVES, NEVER, some_fail, tree_system
-from symrel.formats.openpsa_names import EVENTS, Definition, Names, Place, check_arity, cycle_error
-from symrel.formats.openpsa_values import Values
+from symrel.formats.openpsa_names import EVENT_REFERENCES, EVENTS, Definition, Definitions, check_arity
+from symrel.formats.openpsa_values import Expressions
 from symrel.formats.source import Source
-from symrel.formats.xml_tree import Element
+from symrel.formats.xml_tree import Element, read_xml
 from symrel.model.structure import Node
 from symrel.model.system import System
 
-_REFERENCES = frozenset((*EVENTS, "event"))
 _VOTES = ("atleast", "cardinality")
 _ARITY = {"not": 1, "imply": 2}
 
 
-def read_openpsa(roots: Sequence[Element], top: str | None) -> System:
-    names = Names(roots)
-    formulas = _Formulas(names)
-    for definition in names.definitions:  # all of them, so that no fault hides outside the chosen tree
-        if definition.kind in ("gate", "house-event"):
-            formulas.event(definition)
-    values = Values(names)
-    laws = {event.name: values.law(event.body, event) for event in names.of_kind("basic-event") if event.body}
-    structure = formulas.event(_top(names, top, roots[0].source))
-    return tree_system(structure, laws, values.notes(), values.reader.notation)
+def read_openpsa(*sources: Source, top: str | None = None) -> System:
+    """Every definition is read, so that no mistake hides outside the chosen tree."""
+    model = Definitions(map(read_xml, sources))
+    basic_events = model.of_kind("basic-event")
+    nodes: dict[Definition, Node] = {event: event.name for event in basic_events}
+    nodes |= {event: _house_event(event.body) for event in model.of_kind("house-event")}
+    for gate in model.in_order("gate"):
+        nodes[gate] = _gate(gate, nodes)
+    expressions = Expressions(model.in_order("parameter"))
+    laws = {event.name: expressions.law(event) for event in basic_events if event.body}
+    structure = nodes[_top(model, top, sources[0])]
+    return tree_system(structure, laws, expressions.notes(), expressions.reader.notation)
 
 
-def _top(names: Names, wanted: str | None, source: Source) -> Definition:
-    gates = names.of_kind("gate")
+def _top(model: Definitions, wanted: str | None, source: Source) -> Definition:
+    gates = model.of_kind("gate")
     if wanted is not None:
-        found = names.event(wanted)
-        if found is None:
+        if wanted not in model.events:
             raise source.error(unknown("top event", wanted, (gate.name for gate in gates)))
-        return found
-    tops = [gate for gate in gates if not gate.used]
+        return model.events[wanted]
+    used = {event for gate in gates for event in gate.references.values()}
+    tops = [gate for gate in gates if gate not in used]
     if not tops:
         raise source.error("the model defines no gate; load it together with the file of its fault tree")
     if len(tops) > 1:
@@ -49,46 +47,32 @@ def _top(names: Names, wanted: str | None, source: Source) -> Definition:
     return tops[0]
 
 
-class _Formulas:
-    def __init__(self, names: Names) -> None:
-        self.names = names
-        self.node: Definitions[Place, Node] = Definitions(self._rule, cycle_error)
+def _house_event(body: Element | None) -> Node:
+    if body is None:
+        return NEVER  # This is the specification's default.
+    if body.tag != "constant":
+        raise body.error(f"a house event holds a <constant>, not <{body.tag}>")
+    return _constant(body)
 
-    def event(self, definition: Definition) -> Node:
-        if definition.kind == "gate" and definition.body:
-            return self.node((definition.body, definition))
-        if definition.kind == "basic-event":
-            return definition.name
-        if definition.body is None:
-            return NEVER  # the specification's default for a house event
-        if definition.body.tag != "constant":
-            raise definition.body.error(f"a house event holds a <constant>, not <{definition.body.tag}>")
-        return _constant(definition.body)
 
-    def _rule(self, place: Place) -> Generator[Place, Node, Node]:
-        element, owner = place
-        if element.tag == "constant":
-            return _constant(element)
-        alias = element.tag in _REFERENCES
-        if not alias and element.tag not in CONNECTIVES and element.tag not in _VOTES:
+def _gate(gate: Definition, events: Mapping[Definition, Node]) -> Node:
+    """The gate's formula, built from the inside out. `events` has all that it refers to."""
+    assert gate.body is not None
+    built: dict[Element, Node] = {}
+    for element in reversed(gate.body.descendants()):
+        inputs = [built[child] for child in element.children]
+        if element.tag in EVENT_REFERENCES:
+            built[element] = events[gate.references[element]]
+        elif element.tag in CONNECTIVES:
+            check_arity(element, _ARITY.get(element.tag, 1), _ARITY.get(element.tag))
+            built[element] = CONNECTIVES[element.tag](inputs)
+        elif element.tag in _VOTES:
+            built[element] = _vote(element, gate, inputs)
+        elif element.tag == "constant":
+            built[element] = _constant(element)
+        else:
             raise element.error(unknown("formula", element.tag, (*CONNECTIVES, *_VOTES, *EVENTS, "constant")))
-        inputs: list[Node] = []
-        for child in [element] if alias else element.children:
-            if child.tag not in _REFERENCES:
-                inputs.append((yield child, owner))
-                continue
-            event = self.names.resolve(child, owner)
-            inputs.append(
-                (yield event.body, event) if event.kind == "gate" and event.body else self.event(event)
-            )
-        if alias:
-            return inputs[0]
-        check_arity(element, _ARITY.get(element.tag, 1), _ARITY.get(element.tag))
-        return (
-            _vote(element, owner, inputs, self.names)
-            if element.tag in _VOTES
-            else CONNECTIVES[element.tag](inputs)
-        )
+    return built[gate.body]
 
 
 def _constant(element: Element) -> Node:
@@ -96,11 +80,10 @@ def _constant(element: Element) -> Node:
     return ALWAYS if element.flag("value") else NEVER
 
 
-def _vote(element: Element, owner: Definition, inputs: list[Node], names: Names) -> Node:
-    subject = f"<{element.tag}> in gate {owner.name!r}"
-    named = Counter(
-        names.resolve(child, owner).name for child in element.children if child.tag in _REFERENCES
-    )
+def _vote(element: Element, gate: Definition, inputs: list[Node]) -> Node:
+    check_arity(element, 1, None)
+    subject = f"<{element.tag}> in gate {gate.name!r}"
+    named = Counter(gate.references[child].name for child in element.children if child in gate.references)
     for name, count in named.items():
         if count > 1:
             raise element.error(f"{subject} repeats {name!r}, which may count once or {count} times")

@@ -1,15 +1,14 @@
 """The definitions of an Open-PSA model, and what each reference in it means."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from symrel.errors import ParseError, unknown
-from symrel.formats.definitions import cycle_message
+from symrel.errors import counted, unknown
+from symrel.formats.definitions import in_order
 from symrel.formats.xml_tree import Element
 
 EVENTS = ("gate", "basic-event", "house-event")
+EVENT_REFERENCES = frozenset((*EVENTS, "event"))
 DEEPEST_COMPONENT = 100
 _DEFINITIONS = {f"define-{kind}": kind for kind in (*EVENTS, "parameter")}
 _CONTAINERS = ("model-data", "define-fault-tree", "define-component")
@@ -40,29 +39,50 @@ _UNSUPPORTED = {
 
 @dataclass(eq=False, slots=True)
 class Definition:
+    """A gate, a basic event, a house event or a parameter.
+
+    Attributes:
+        name: Unique among the events, or among the parameters. It is the full path if it is private.
+        scope: The fault tree and the components that it stands in, the outermost first.
+        body: Its formula or its value.
+        references: The definition that each reference in the body means.
+    """
+
     kind: str
-    name: str  # unique in the model: the full path if it is private
+    name: str
     scope: tuple[str, ...]
     element: Element
     body: Element | None
-    used: bool = False
+    references: dict[Element, "Definition"] = field(default_factory=dict)
 
 
-Place = tuple[Element, Definition]  # an element, and the definition that it stands in
+class Definitions:
+    """All the definitions in the files of one model, with their references resolved."""
 
-
-class Names:
     def __init__(self, roots: Iterable[Element]) -> None:
-        self.definitions: list[Definition] = []
-        # By name and by full path. Events share one name space, and parameters have another.
-        self._events: dict[str, Definition] = {}
+        self._all: list[Definition] = []
+        # Both are by name and by full path. Events share one name space, and parameters have another.
+        self.events: dict[str, Definition] = {}
         self._parameters: dict[str, Definition] = {}
-        self._any_private = False
         for root in roots:
             if root.tag != "opsa-mef":
                 raise root.error(f"expected an Open-PSA model, <opsa-mef>, not <{root.tag}>")
             _refuse_unsupported(root)
             self._collect(root)
+        self._any_paths = any("." in definition.name for definition in self._all)
+        for owner in self._all:
+            for element in owner.body.descendants() if owner.body else ():
+                if element.tag in EVENT_REFERENCES or element.tag == "parameter":
+                    owner.references[element] = self._resolve(element, owner)
+
+    def of_kind(self, kind: str) -> list[Definition]:
+        return [definition for definition in self._all if definition.kind == kind]
+
+    def in_order(self, kind: str) -> list[Definition]:
+        """The gates, or the parameters, each after those that it uses."""
+        named = {definition.name: definition for definition in self.of_kind(kind)}
+        uses = {name: [d.name for d in named[name].references.values() if d.kind == kind] for name in named}
+        return [named[name] for name in in_order(uses, kind, lambda at, text: named[at].element.error(text))]
 
     def _collect(self, root: Element) -> None:
         stack: list[tuple[Element, tuple[str, ...], bool]] = [(e, (), False) for e in reversed(root.children)]
@@ -89,39 +109,29 @@ class Names:
         definition = Definition(
             kind, path if private else name, scope, element, bodies[0] if bodies else None
         )
-        table = self._parameters if kind == "parameter" else self._events
+        table = self._parameters if kind == "parameter" else self.events
         for key in (definition.name, path):
             if (first := table.setdefault(key, definition)) is not definition:
                 place = f"{first.element.source.name}, line {first.element.line}"
                 raise element.error(f"{key!r} is defined twice; it is also the {first.kind} in {place}")
-        self.definitions.append(definition)
-        self._any_private |= private
+        self._all.append(definition)
 
-    def of_kind(self, kind: str) -> list[Definition]:
-        return [definition for definition in self.definitions if definition.kind == kind]
-
-    def event(self, name: str) -> Definition | None:
-        return self._events.get(name)
-
-    def resolve(self, reference: Element, owner: Definition) -> Definition:
-        kind = (
-            reference.attributes.get("type", "event").strip() if reference.tag == "event" else reference.tag
-        )
-        table = self._parameters if reference.tag == "parameter" else self._events
-        name = reference.need("name")
+    def _resolve(self, reference: Element, owner: Definition) -> Definition:
+        name, kind = reference.need("name"), reference.tag
+        table = self._parameters if kind == "parameter" else self.events
+        if kind == "event":
+            kind = reference.attributes.get("type", "event").strip()
         if reference.children:
             raise reference.error(f"the reference to {name!r} cannot hold <{reference.children[0].tag}>")
-        found = table.get(name)
-        if found is None or self._any_private or "." in name:
+        found = table.get(name)  # Where every name is public, no scope can hide this one.
+        if found is None or self._any_paths or "." in name:
             found = _in_scope(reference, kind, table, owner.scope)
         if found is None:
             message = unknown(kind, name, (d.name for d in table.values() if kind in ("event", d.kind)))
-            raise reference.error(
-                f"{message} (used by {owner.name!r}; if another file defines it, load both)"
-            )
+            advice = f"used by {owner.name!r}; if another file defines it, load both"
+            raise reference.error(f"{message} ({advice})")
         if kind not in ("event", found.kind):
             raise reference.error(f"{name!r} is used as a {kind} but defined as a {found.kind}")
-        found.used = True
         return found
 
 
@@ -159,15 +169,10 @@ def _refuse_unsupported(root: Element) -> None:
             raise element.error(f"<{element.tag}> cannot hold the text {element.text.strip()[:40]!r}")
 
 
-def cycle_error(places: list[Place]) -> ParseError:
-    owners = list(dict.fromkeys(owner for _, owner in places))
-    return owners[0].element.error(cycle_message(owners[0].kind, [owner.name for owner in owners]))
-
-
-def check_arity(element: Element, least: int, most: int | None) -> None:
+def check_arity(element: Element, fewest: int, most: int | None) -> None:
     count = len(element.children)
-    if count < least or (most is not None and count > most):
-        wanted = (
-            f"at least {least}" if most is None else f"{least}" if least == most else f"{least} or {most}"
-        )
-        raise element.error(f"<{element.tag}> takes {wanted} argument(s), not {count}")
+    if most is None and count < fewest:
+        raise element.error(f"<{element.tag}> takes at least {counted(fewest, 'argument')}, not {count}")
+    if most is not None and not fewest <= count <= most:
+        wanted = counted(most, "argument") if fewest == most else f"{fewest} to {most} arguments"
+        raise element.error(f"<{element.tag}> takes {wanted}, not {count}")

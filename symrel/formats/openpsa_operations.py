@@ -1,11 +1,13 @@
-"""What each operation, built-in law and deviate of Open-PSA computes."""
+"""What each operation, built-in law and deviate of Open-PSA computes.
 
-from __future__ import annotations
+A built-in law gives the probability of failure. A deviate, which is a random value, gives its mean.
+"""
 
 import math
 import operator
 from collections.abc import Callable
 from functools import reduce
+from typing import NamedTuple
 
 import sympy
 from sympy import Expr
@@ -18,15 +20,21 @@ from symrel.algebra.notation import decimal_text
 from symrel.errors import ModelError
 from symrel.formats.definitions import bounded
 from symrel.laws.exponential import Exponential
-from symrel.laws.formulas import FailsWith, Survival
+from symrel.laws.formulas import Survival
 from symrel.laws.glm import GLM
 from symrel.laws.law import Law
 from symrel.laws.weibull import Weibull
 
-Operation = tuple[int, int | None, Callable[..., Expr]]  # the fewest and most arguments, and the value
+
+class Operation(NamedTuple):
+    """How many arguments an operation takes, and how its value follows from theirs."""
+
+    fewest: int
+    most: int | None
+    compute: Callable[..., Expr]
 
 
-def fixed(value: Expr) -> Expr:
+def _as_number(value: Expr) -> Expr:
     """A number to compare or round."""
     if value.free_symbols:
         raise ModelError("a test or a rounding that depends on the mission time is not supported")
@@ -34,7 +42,7 @@ def fixed(value: Expr) -> Expr:
 
 
 def is_true(value: Expr) -> bool:
-    return not fixed(value).is_zero
+    return not _as_number(value).is_zero
 
 
 def _require(value: Expr, bounds: Range, role: str) -> Expr:
@@ -47,15 +55,15 @@ def _truth(value: object) -> Expr:
 
 
 def _comparison(test: Callable[[int, int], bool]) -> Operation:
-    return 2, 2, lambda a, b: _truth(test(int(sympy.sign(fixed(a - b))), 0))
+    return Operation(2, 2, lambda a, b: _truth(test(int(sympy.sign(_as_number(a - b))), 0)))
 
 
 def _function(function: object) -> Operation:
-    return 1, 1, lambda x: safe.apply(function, [x])
+    return Operation(1, 1, lambda x: safe.apply(function, [x]))
 
 
 def _folded(step: Callable[[Expr, Expr], Expr]) -> Operation:
-    return 1, None, lambda *args: reduce(lambda a, b: bounded(step(a, b)), args)
+    return Operation(1, None, lambda *args: reduce(lambda a, b: bounded(step(a, b)), args))
 
 
 def _divide(a: Expr, b: Expr) -> Expr:
@@ -78,9 +86,8 @@ def _exponential(rate: Expr, time: Expr) -> Expr:
 
 def _glm(on_demand: Expr, rate: Expr, repair: Expr, time: Expr) -> Expr:
     _require(on_demand, PROBABILITY, "the probability of failure on demand")
-    total = _require(rate, NON_NEGATIVE, "the failure rate") + _require(
-        repair, NON_NEGATIVE, "the repair rate"
-    )
+    _require(rate, NON_NEGATIVE, "the failure rate")
+    total = rate + _require(repair, NON_NEGATIVE, "the repair rate")
     return on_demand if total.is_zero else on_demand + (rate / total - on_demand) * _exponential(total, time)
 
 
@@ -103,9 +110,8 @@ def _normal(mean: Expr, deviation: Expr) -> Expr:
 
 def _lognormal(first: Expr, second: Expr, level: Expr | None = None) -> Expr:
     if level is None:  # SCRAM's form, with the mean and the deviation of the logarithm
-        return safe.apply(
-            sympy.exp, [first + safe.power(_require(second, POSITIVE, "sigma"), sympy.S(2)) / 2]
-        )
+        variance = safe.power(_require(second, POSITIVE, "sigma"), sympy.S(2))
+        return safe.apply(sympy.exp, [first + variance / 2])
     _require(level, LEVEL, "the confidence level")
     _require(second - 1, NON_NEGATIVE, "the error factor less 1")
     return _require(first, POSITIVE, "the mean")
@@ -119,10 +125,10 @@ def _beta(alpha: Expr, beta: Expr) -> Expr:
     return alpha / (_require(alpha, POSITIVE, "alpha") + _require(beta, POSITIVE, "beta"))
 
 
-def histogram_mean(start: Expr, bins: list[tuple[Expr, Expr]]) -> Expr:
+def _histogram(start: Expr, *bins: Expr) -> Expr:
     """Each bin is an upper bound and a value, and weighs as much as it is wide."""
     total, last = sympy.S.Zero, start
-    for bound, value in bins:
+    for bound, value in zip(bins[::2], bins[1::2], strict=True):
         total = bounded(total + _require(bound - last, POSITIVE, "the width of a bin") * value)
         last = bound
     return total / (last - start)
@@ -130,47 +136,49 @@ def histogram_mean(start: Expr, bins: list[tuple[Expr, Expr]]) -> Expr:
 
 _SAME_NAME = ("exp", "log", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
 OPERATIONS: dict[str, Operation] = {
-    "system-mission-time": (0, 0, lambda: t),
-    "pi": (0, 0, lambda: sympy.pi),
-    "neg": (1, 1, operator.neg),
+    "system-mission-time": Operation(0, 0, lambda: t),
+    "pi": Operation(0, 0, lambda: sympy.pi),
+    "neg": Operation(1, 1, operator.neg),
     "add": _folded(operator.add),
     "sub": _folded(operator.sub),
     "mul": _folded(operator.mul),
     "div": _folded(_divide),
     "min": _folded(sympy.Min),
     "max": _folded(sympy.Max),
-    "mean": (1, None, lambda *args: _folded(operator.add)[2](*args) / len(args)),
-    "pow": (2, 2, safe.power),
-    "mod": (2, 2, _modulo),
+    "mean": Operation(1, None, lambda *args: _folded(operator.add).compute(*args) / len(args)),
+    "pow": Operation(2, 2, safe.power),
+    "mod": Operation(2, 2, _modulo),
     "abs": _function(sympy.Abs),
     **{name: _function(getattr(sympy, name)) for name in _SAME_NAME},
-    "log10": (1, 1, lambda x: sympy.log(x, 10)),
-    "ceil": (1, 1, lambda x: sympy.Integer(math.ceil(fixed(x)))),
-    "floor": (1, 1, lambda x: sympy.Integer(math.floor(fixed(x)))),
-    "not": (1, 1, lambda x: _truth(not is_true(x))),
-    "and": (1, None, lambda *args: _truth(all(map(is_true, args)))),
-    "or": (1, None, lambda *args: _truth(any(map(is_true, args)))),
+    "log10": Operation(1, 1, lambda x: sympy.log(x, 10)),
+    "ceil": Operation(1, 1, lambda x: sympy.Integer(math.ceil(_as_number(x)))),
+    "floor": Operation(1, 1, lambda x: sympy.Integer(math.floor(_as_number(x)))),
+    "not": Operation(1, 1, lambda x: _truth(not is_true(x))),
+    "and": Operation(1, None, lambda *args: _truth(all(map(is_true, args)))),
+    "or": Operation(1, None, lambda *args: _truth(any(map(is_true, args)))),
     "eq": _comparison(operator.eq),
     "df": _comparison(operator.ne),
     "lt": _comparison(operator.lt),
     "gt": _comparison(operator.gt),
     "leq": _comparison(operator.le),
     "geq": _comparison(operator.ge),
-    "exponential": (2, 2, _exponential),
-    "GLM": (4, 4, _glm),
-    "Weibull": (4, 4, _weibull),
-    "uniform-deviate": (2, 2, _uniform),
-    "normal-deviate": (2, 2, _normal),
-    "lognormal-deviate": (2, 3, _lognormal),
-    "gamma-deviate": (2, 2, _gamma),
-    "beta-deviate": (2, 2, _beta),
+    "exponential": Operation(2, 2, _exponential),
+    "GLM": Operation(4, 4, _glm),
+    "Weibull": Operation(4, 4, _weibull),
+    "uniform-deviate": Operation(2, 2, _uniform),
+    "normal-deviate": Operation(2, 2, _normal),
+    "lognormal-deviate": Operation(2, 3, _lognormal),
+    "gamma-deviate": Operation(2, 2, _gamma),
+    "beta-deviate": Operation(2, 2, _beta),
+    "histogram": Operation(2, None, _histogram),
 }
 BUILT_INS = ("exponential", "GLM", "Weibull")
 
 
-def typed(value: Expr) -> object:
+def as_written(value: Expr) -> object:
     """A fraction as decimal text where it has one, so that results show decimals as the file did."""
-    return (value.is_Rational and decimal_text(value)) or value
+    text = decimal_text(value) if value.is_Rational else None
+    return text or value
 
 
 def named_law(tag: str, args: list[Expr], probability: Expr) -> Law | None:
@@ -178,19 +186,15 @@ def named_law(tag: str, args: list[Expr], probability: Expr) -> Law | None:
     *constants, time = args
     pace = time / t  # a part may age faster or slower than the mission
     varying = any(value.free_symbols for value in (*constants, pace))
-    if varying or t not in probability.free_symbols or fixed(pace) <= 0:
+    if varying or t not in probability.free_symbols or _as_number(pace) <= 0:
         return None
     if tag == "Weibull":
         scale, shape, shift = constants
         if not shift.is_zero:
             return Survival(1 - probability)
-        return Weibull(scale=typed(scale / pace), shape=typed(shape))
+        return Weibull(scale=as_written(scale / pace), shape=as_written(shape))
     on_demand, rate, repair = constants if tag == "GLM" else (sympy.S.Zero, constants[0], sympy.S.Zero)
     rate, repair = rate * pace, repair * pace
     if not repair.is_zero:
-        return GLM(on_demand=typed(on_demand), rate=typed(rate), repair_rate=typed(repair))
-    return Exponential(rate=typed(rate)) if on_demand.is_zero else Survival(1 - probability)
-
-
-def plain_law(probability: Expr) -> Law:
-    return FailsWith(typed(probability))
+        return GLM(on_demand=as_written(on_demand), rate=as_written(rate), repair_rate=as_written(repair))
+    return Exponential(rate=as_written(rate)) if on_demand.is_zero else Survival(1 - probability)

@@ -1,7 +1,5 @@
 """CSV as people save it: any usual separator, a title above the header, blank rows and padding."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

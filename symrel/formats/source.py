@@ -1,8 +1,7 @@
 """The text of a file, and errors that point into it."""
 
-from __future__ import annotations
-
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -17,6 +16,8 @@ MOST_BYTES = 50_000_000
 
 @dataclass(frozen=True)
 class Source:
+    """A file's name, for messages, and its text."""
+
     name: str
     text: str
 
@@ -36,6 +37,19 @@ class Source:
                 raise
             raise ParseError(prefix + error.message, self.name, line, None, error.excerpt) from None
 
+    def words(self, pattern: re.Pattern[str]) -> Iterator[tuple[str, int]]:
+        """Each match of the pattern, with its line.
+
+        The pattern's group `skip` is for spaces and comments, and `unclosed` for a mark without its partner.
+        """
+        line = 1
+        for found in pattern.finditer(self.text):
+            if found["unclosed"]:
+                raise self.error(f"the {found[0]} is not closed", line)
+            if not found["skip"]:
+                yield found[0], line
+            line += found[0].count("\n")
+
 
 def as_path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike):
@@ -43,7 +57,7 @@ def as_path(path: object) -> Path:
     return Path(os.fsdecode(path))
 
 
-def read_source(path: FilePath, encoding: str | None = None) -> Source:
+def read_source(path: FilePath, encoding: str | None) -> Source:
     name = str(as_path(path))
     try:
         with Path(name).open("rb") as file:

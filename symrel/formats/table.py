@@ -1,7 +1,5 @@
 """A CSV table of component data."""
 
-from __future__ import annotations
-
 from symrel.errors import ModelError
 from symrel.formats.law_columns import HEADINGS, REFUSED, LawColumns
 from symrel.formats.sheet import find_sheet

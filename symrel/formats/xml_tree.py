@@ -1,9 +1,8 @@
 """XML as a light tree that knows its lines. Entities and external references are refused."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, field
+from typing import Self
 from xml.sax import SAXParseException
 
 from defusedxml import DefusedXmlException
@@ -15,38 +14,43 @@ from symrel.formats.source import Source
 
 @dataclass(eq=False, slots=True, repr=False)
 class Element:
+    """An element of an XML file, or a record of a GML file, which has the same shape."""
+
     tag: str  # without a namespace prefix
     attributes: dict[str, str]
     source: Source
     line: int
-    children: list[Element] = field(default_factory=list)
+    children: list[Self] = field(default_factory=list)
     text: str = ""
 
     def error(self, message: str) -> ParseError:
         return self.source.error(message, self.line)
 
     def need(self, attribute: str) -> str:
+        """The value of an attribute that must be there."""
         value = self.attributes.get(attribute, "").strip()
         if not value:
-            raise self.error(f"<{self.tag}> needs the attribute {attribute!r}")
+            raise self.error(f"this {self.tag} has no {attribute}")
         return value
 
-    def flag(self, attribute: str) -> bool:
+    def flag(self, attribute: str, default: bool | None = None) -> bool:
+        """An attribute that is true or false. Without a default it must be there."""
+        if default is not None and attribute not in self.attributes:
+            return default
         value = self.need(attribute).lower()
         if value not in ("true", "false", "1", "0"):
-            raise self.error(f"{attribute} of <{self.tag}> must be true or false, not {value!r}")
+            raise self.error(f"{attribute} must be true (1) or false (0), not {value!r}")
         return value in ("true", "1")
 
-    def all(self, tag: str) -> list[Element]:
+    def all(self, tag: str) -> list[Self]:
         return [child for child in self.children if child.tag == tag]
 
-    def descendants(self) -> list[Element]:
+    def descendants(self) -> list[Self]:
         """Itself and everything inside it, in the order of the file."""
         found, stack = [], [self]
         while stack:
             found.append(element := stack.pop())
-            if element.children:
-                stack.extend(reversed(element.children))
+            stack.extend(reversed(element.children))
         return found
 
 
