@@ -10,7 +10,7 @@ import typer
 
 from symrel.cli.running import guarded
 from symrel.errors import SymrelError
-from symrel.export.code.merging import merged_python
+from symrel.export.code.python.merging import merged_python
 from symrel.files import write_files
 
 if TYPE_CHECKING:

@@ -14,9 +14,9 @@ from flint import arb, ctx
 from sympy import Expr
 
 from symrel.algebra import quadrature
-from symrel.algebra.ball_functions import BALL_FUNCTIONS, MOST_BITS_IN_TAILS
+from symrel.algebra.ball_functions import MOST_BITS_IN_TAILS
 from symrel.algebra.program import Program
-from symrel.algebra.special import IfPositive, Sweep
+from symrel.algebra.special import BALL_FUNCTIONS, IfPositive, Sweep
 from symrel.errors import ModelError, TooLargeError
 
 _MOST_BITS = 40_000

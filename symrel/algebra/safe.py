@@ -1,7 +1,5 @@
 """Building expressions without letting SymPy compute numbers of unbounded size."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,13 +7,12 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from symrel.algebra.special import Held, IfPositive, Phi, Probit
+from symrel.algebra.special import BY_SYMPY, Held, IfPositive, Phi, Probit
 from symrel.errors import ModelError
 
 MOST_DIGITS = 100_000
 _EXACT_BITS = 4_000
 _EXACT_ROOT = 100
-_GROWING = (sympy.gamma, sympy.factorial, sympy.binomial, sympy.uppergamma, sympy.lowergamma)
 _EXACT_ARGUMENT = 200
 
 
@@ -29,12 +26,12 @@ def _bits(expr: Expr) -> int:
 
 
 def power(base: Expr, exponent: Expr) -> Expr:
-    """base**exponent, with an awkward exponent held."""
-    if exponent.is_Rational and exponent != -1 and not base.is_Symbol:
+    """base**exponent. The exponent is held where SymPy would build a huge integer or a high root."""
+    if exponent.is_Rational and exponent != -1 and not base.is_Symbol and base not in (0, 1):
         bits = _bits(base) + 1
         radical = exponent.q > 1 and bits * exponent.q > _EXACT_BITS // 4
         if exponent.q > _EXACT_ROOT or radical or bits * abs(exponent.p) > _EXACT_BITS:
-            exponent = exponent if base in (0, 1) else Held(exponent)
+            exponent = Held(exponent)
     return sympy.Pow(base, exponent)
 
 
@@ -44,11 +41,11 @@ def apply(function: Any, args: Sequence[Expr]) -> Expr:
         return power(*args)
     if function is sympy.sqrt:
         return power(args[0], sympy.S.Half)
-    if function is sympy.exp and args[0].has(sympy.log):  # exp(c*log(x)) becomes x**c
+    if function is sympy.exp and args[0].has(sympy.log):  # SymPy turns exp(c*log(x)) into x**c.
         terms = [term.as_coeff_Mul() for term in sympy.Add.make_args(args[0])]
-        args = [sympy.Add(*(_tame(c) * rest for c, rest in terms))]
-    if function in _GROWING:
-        args = [_tame(arg) for arg in args]
+        args = [sympy.Add(*(_held_if_large(c) * rest for c, rest in terms))]
+    if function in BY_SYMPY and BY_SYMPY[function].expands:
+        args = [_held_if_large(arg) for arg in args]
     if function in (sympy.Min, sympy.Max):
         return function(*map(_comparable, args))
     return function(*args)
@@ -63,7 +60,7 @@ def _comparable(value: Expr) -> Expr:
     return value
 
 
-def _tame(value: Expr) -> Expr:
+def _held_if_large(value: Expr) -> Expr:
     return Held(value) if value.is_Rational and max(abs(value.p), value.q) > _EXACT_ARGUMENT else value
 
 
@@ -85,9 +82,8 @@ def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
     if bound := getattr(expr, "bound_symbols", None):
         values = {old: new for old, new in values.items() if old not in bound}
     args = [substitute(arg, values) for arg in expr.args]
-    return (
-        expr if all(new is old for new, old in zip(args, expr.args, strict=True)) else apply(expr.func, args)
-    )
+    unchanged = all(new is old for new, old in zip(args, expr.args, strict=True))
+    return expr if unchanged else apply(expr.func, args)
 
 
 def plain(expr: Expr) -> Expr:

@@ -1,12 +1,25 @@
-"""The few functions that formulas need and SymPy lacks."""
+"""The functions that a formula may hold: first the few that SymPy lacks, and then the table of them all.
+
+To add a function, add a row to the table. Formula text, `evalf`, `float`, `lambdify` and the checking of
+claims then know it. A language exports it if the row is `standard`, or if the language's folder under
+export/code has a template or a helper for it; otherwise the export is refused. The verifier has a list of its
+own, in verify/numerics.py, so that it stays independent.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
+import numpy as np
+import scipy  # It loads scipy.special, which is slow to import, only on first use.
 import sympy
+from flint import arb
 from sympy import Expr
 
+from symrel.algebra import ball_functions as balls
 from symrel.algebra.circuit import Circuit
 
 
@@ -95,9 +108,9 @@ class CircuitAtom(sympy.Symbol):  # type: ignore[misc]
     circuit: Circuit
 
     def __new__(cls, circuit: Circuit) -> CircuitAtom:
-        table: CircuitAtom = sympy.Symbol.__xnew__(cls, f"diagram_{len(circuit)}")
-        table.circuit = circuit
-        return table
+        atom: CircuitAtom = sympy.Symbol.__xnew__(cls, f"diagram_{len(circuit)}")
+        atom.circuit = circuit
+        return atom
 
     def _hashable_content(self) -> tuple[object, ...]:
         return self.name, id(self.circuit)
@@ -108,37 +121,102 @@ class CircuitAtom(sympy.Symbol):  # type: ignore[misc]
 
 
 class Sweep(sympy.Function):  # type: ignore[misc]
-    """Sweep(table, *weights): the value of a circuit too large to write out."""
+    """Sweep(CircuitAtom, *weights): the value of a circuit too large to write out."""
 
     @property
     def is_number(self) -> bool:
         return False
 
 
-FUNCTIONS: dict[str, Any] = {
-    "exp": sympy.exp,
-    "log": sympy.log,
-    "ln": sympy.log,
-    "sqrt": sympy.sqrt,
-    "gamma": sympy.gamma,
-    "Gamma": sympy.gamma,
-    "Γ": sympy.gamma,
-    "uppergamma": sympy.uppergamma,
-    "lowergamma": sympy.lowergamma,
-    "erf": sympy.erf,
-    "erfc": sympy.erfc,
-    "erfinv": sympy.erfinv,
-    "Phi": Phi,
-    "Φ": Phi,
-    "probit": Probit,
-    "binomial": sympy.binomial,
-    "factorial": sympy.factorial,
-    "abs": sympy.Abs,
-    "Abs": sympy.Abs,
-    "min": sympy.Min,
-    "Min": sympy.Min,
-    "max": sympy.Max,
-    "Max": sympy.Max,
-    **{name: getattr(sympy, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan")},
-    **{name: getattr(sympy, name) for name in ("sinh", "cosh", "tanh")},
-}
+@dataclass(frozen=True)
+class MathFunction:
+    """One row of the table.
+
+    Args:
+        op: Its name as an instruction of a kernel, and in formula text unless `text` is given.
+        floats: The function on arrays. A name such as "np.exp" or "special.erf" serves exported NumPy too.
+        symbolic: The SymPy function. Without one, only kernels use the function, and text cannot name it.
+        ball: The function in ball arithmetic, which `evalf` uses.
+        text: Its names in formula text.
+        arguments: How many it takes. None is any number, which `floats` and `ball` take two at a time.
+        standard: Whether languages have it under the name `op`, so that a printer lists only exceptions.
+        never_negative: Whether it is so for all real arguments. A sum of such values cannot cancel.
+        expands: Whether SymPy works it out at exact numbers, at a cost that grows with them.
+        title: What a message calls it, where `op` would not be understood.
+    """
+
+    op: str
+    floats: str | Callable[..., Any]
+    symbolic: Any = None
+    ball: Callable[..., arb] | None = None
+    text: tuple[str, ...] = ()
+    arguments: int | None = 1
+    standard: bool = False
+    never_negative: bool = False
+    expands: bool = False
+    title: str = ""
+
+    def on_floats(self) -> Callable[..., Any]:
+        """The function on floats and arrays of them."""
+        if not isinstance(self.floats, str):
+            return self.floats
+        library, name = self.floats.split(".")
+        return self.extended(getattr(scipy.special if library == "special" else np, name))
+
+    def extended(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        """`function`, made to take as many arguments as the row does."""
+        return function if self.arguments else lambda *values: reduce(function, values)
+
+
+def _upper_gamma(shape: Any, x: Any) -> Any:
+    return scipy.special.gammaincc(shape, x) * scipy.special.gamma(shape)
+
+
+def _lower_gamma(shape: Any, x: Any) -> Any:
+    return scipy.special.gammainc(shape, x) * scipy.special.gamma(shape)
+
+
+def _factorial(n: Any) -> Any:
+    return scipy.special.gamma(n + 1)
+
+
+_TABLE = (
+    MathFunction("exp", "np.exp", sympy.exp, arb.exp, standard=True, never_negative=True),
+    MathFunction("log", "np.log", sympy.log, balls.log, ("log", "ln"), standard=True),
+    MathFunction("sqrt", "np.sqrt", sympy.sqrt, arb.sqrt, standard=True),
+    MathFunction("gamma", "special.gamma", sympy.gamma, arb.gamma, ("gamma", "Gamma", "Γ"), expands=True),
+    MathFunction("uppergamma", _upper_gamma, sympy.uppergamma, balls.upper_gamma, arguments=2, expands=True),
+    MathFunction("lowergamma", _lower_gamma, sympy.lowergamma, balls.lower_gamma, arguments=2, expands=True),
+    MathFunction("erf", "special.erf", sympy.erf, arb.erf, standard=True),
+    MathFunction("erfc", "special.erfc", sympy.erfc, arb.erfc, standard=True, never_negative=True),
+    MathFunction("erfinv", "special.erfinv", sympy.erfinv, arb.erfinv),
+    MathFunction("Phi", "special.ndtr", Phi, balls.phi, ("Phi", "Φ"), never_negative=True),
+    MathFunction("ndtri", "special.ndtri", Probit, balls.probit, ("probit",), title="the normal quantile"),
+    MathFunction("binomial", "special.binom", sympy.binomial, balls.binomial, arguments=2, expands=True),
+    MathFunction("factorial", _factorial, sympy.factorial, lambda n: (n + 1).gamma(), expands=True),
+    MathFunction("abs", "np.abs", sympy.Abs, abs, ("abs", "Abs"), standard=True, never_negative=True),
+    MathFunction("min", "np.minimum", sympy.Min, arb.min, ("min", "Min"), arguments=None, standard=True),
+    MathFunction("max", "np.maximum", sympy.Max, arb.max, ("max", "Max"), arguments=None, standard=True),
+    MathFunction("sin", "np.sin", sympy.sin, arb.sin, standard=True),
+    MathFunction("cos", "np.cos", sympy.cos, arb.cos, standard=True),
+    MathFunction("tan", "np.tan", sympy.tan, arb.tan, standard=True),
+    MathFunction("asin", "np.arcsin", sympy.asin, arb.asin, standard=True),
+    MathFunction("acos", "np.arccos", sympy.acos, arb.acos, standard=True),
+    MathFunction("atan", "np.arctan", sympy.atan, arb.atan, standard=True),
+    MathFunction("sinh", "np.sinh", sympy.sinh, arb.sinh, standard=True),
+    MathFunction("cosh", "np.cosh", sympy.cosh, arb.cosh, standard=True, never_negative=True),
+    MathFunction("tanh", "np.tanh", sympy.tanh, arb.tanh, standard=True),
+    MathFunction("Heaviside", lambda x: np.heaviside(x, 0.5), sympy.Heaviside, balls.step),
+    MathFunction("sign", "np.sign", sympy.sign, arb.sgn),
+    MathFunction("expm1", "np.expm1", standard=True),
+    MathFunction("log1p", "np.log1p", standard=True),
+    MathFunction("floor", "np.floor", standard=True),
+    MathFunction("lgamma", "special.gammaln", standard=True),
+    MathFunction("gammainc", "special.gammainc", arguments=2, title="the lower incomplete gamma function"),
+    MathFunction("gammaincc", "special.gammaincc", arguments=2, title="the upper incomplete gamma function"),
+)
+FUNCTIONS = {name: row for row in _TABLE if row.symbolic for name in row.text or (row.op,)}
+BY_OP = {row.op: row for row in _TABLE}
+BY_SYMPY = {row.symbolic: row for row in _TABLE if row.symbolic}
+BALL_FUNCTIONS = {row.symbolic: row.extended(row.ball) for row in _TABLE if row.ball}
+BALL_FUNCTIONS[Held] = lambda x: x

@@ -7,9 +7,9 @@ import re
 from lark import Token
 
 from symrel.algebra.names import GREEK
+from symrel.algebra.special import FUNCTIONS
 from symrel.claims.vocabulary import FONTS, Vocabulary, unmarked
 from symrel.errors import ParseError
-from symrel.syntax.interpreter import CALLS
 
 _END = r"(?![A-Za-z])"
 _BRACED = r"\{(?:[^{}\\]|\\.|\{(?:[^{}\\]|\\.|\{(?:[^{}\\]|\\.)*\})*\})*\}"
@@ -201,7 +201,7 @@ class _Lexer:
             return bool(_TWO_ARGUMENTS.match(self.text, end))
         if word in ("Gamma", "Phi") and self.text[self.at] == "\\" and "{" not in self.text[self.at : end]:
             return bool(_OPENING.match(self.text, end))
-        if word not in CALLS or self.vocabulary.matches(word):
+        if word not in FUNCTIONS or self.vocabulary.matches(word):
             return False
         return bool(_OPENING.match(self.text, end)) or (whole and word not in ("Gamma", "Phi"))
 
@@ -249,7 +249,7 @@ class _Lexer:
         match = _COMMAND.match(self.text, self.at)
         assert match is not None
         word = _SYNONYMS.get(match[0][1:], match[0][1:])
-        if match[0] not in _SIGNS and word not in CALLS:
+        if match[0] not in _SIGNS and word not in FUNCTIONS:
             hint = f"; {_HINTS[match[0]]}" if match[0] in _HINTS else ""
             raise self._error(f"{match[0][:30]} cannot be read in a formula{hint}")
         kind, value = _SIGNS.get(match[0], ("FUNCTION", word))

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 from lark import Token
 
+from symrel.algebra.special import FUNCTIONS
 from symrel.claims.latex_tokens import THOUSANDS, thousands_message
 from symrel.claims.vocabulary import Vocabulary, unmarked
 from symrel.errors import ParseError
-from symrel.syntax.interpreter import CALLS
 from symrel.syntax.plain_text import plain_name, plain_tokens
 
 _COMMAS = re.compile(r"`[^`]*`|(?<!\w)(\w*)[(\[{]|[)\]}]|(?<![\w.])([0-9]+,[0-9]+)")
@@ -72,19 +72,19 @@ def _word(token: Token, source: str, vocabulary: Vocabulary) -> list[Token]:
 
     called, word = token.type == "CALL", token.removesuffix("(")
     function = _SYNONYMS.get(word, word)
-    if called and (function in CALLS or word in _OPERATORS):
+    if called and (function in FUNCTIONS or word in _OPERATORS):
         return [made("CALL", function + "(")]
     if called and word == "C" and not vocabulary.matches(word):
         return [made("CALL", "binomial(")]
     bracket_follows = source[token.end_pos :].lstrip()[:1] in ("(", "[", "{")
-    if function in CALLS and bracket_follows and not vocabulary.matches(word):
+    if function in FUNCTIONS and bracket_follows and not vocabulary.matches(word):
         return [made("FUNCTION", function)]
     ways = [[word]] if word in vocabulary.known or word in ("pi", "oo") else vocabulary.splits(word)
     if len(ways) > 1:
         readings = " or ".join("*".join(way) for way in ways)
         raise ParseError.at(f"this may be {readings}; write the one you mean", source, token.start_pos or 0)
     if called and not ways:
-        for name in CALLS:  # λexp(-λt)
+        for name in FUNCTIONS:  # λexp(-λt)
             if word.endswith(name) and len(front := vocabulary.splits(word.removesuffix(name))) == 1:
                 return [*(made("NAME", f"`{n}`") for n in front[0]), made("CALL", name + "(")]
         if len(plain_name(word).partition("_")[0]) > 1 and unmarked(word).isalpha() and word.isascii():

@@ -14,8 +14,8 @@ from symrel.algebra.names import identifiers, natural_key
 from symrel.cli.entries import Entry
 from symrel.cli.quantities import Answer
 from symrel.errors import ModelError, unknown
-from symrel.export.code import PRINTERS
-from symrel.export.code.merging import merged_python
+from symrel.export.code import LANGUAGE_BY_SUFFIX, PRINTERS
+from symrel.export.code.python.merging import merged_python
 from symrel.export.display import Table, key_text
 from symrel.export.latex.document import conditions_paragraph, display, document, paragraph
 from symrel.export.latex.layout import column_width, to_latex
@@ -25,7 +25,7 @@ from symrel.verify.verdict import Verdict
 
 _FORMATS = ("text", "json", "latex", *PRINTERS)
 _ROWS_PER_TABULAR = 35
-_BY_SUFFIX = {".json": "json", ".tex": "latex", ".py": "numpy", ".c": "c", ".m": "octave"}
+_BY_SUFFIX = {".json": "json", ".tex": "latex", **LANGUAGE_BY_SUFFIX}
 
 
 @dataclass(frozen=True)

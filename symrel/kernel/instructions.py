@@ -4,32 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from symrel.algebra.special import BY_OP
 from symrel.kernel import runtime
 from symrel.kernel.sweeps import sweep
 
-LOOPS = {"integrate": 3, "root": 2, "series": 2}  # how many arguments come before the captured values
-ELEMENTARY = ("exp", "expm1", "log", "log1p", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh")
-SPECIAL = {"gamma": "gamma", "lgamma": "gammaln", "erf": "erf", "erfc": "erfc", "ndtri": "ndtri"}
-SPECIAL |= {"gammainc": "gammainc", "gammaincc": "gammaincc"}
-NUMPY = {name: name for name in (*ELEMENTARY, "abs", "floor")}
-NUMPY |= {"min": "minimum", "max": "maximum", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
-_ARITHMETIC = {
-    "add": "add",
-    "sub": "subtract",
-    "mul": "multiply",
-    "div": "divide",
-    "neg": "negative",
-    "pow": "power",
+# Each loop has this many arguments of its own, which come before the values that its body captures.
+LOOPS = {"integrate": 3, "root": 2, "series": 2}
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    "add": np.add,
+    "sub": np.subtract,
+    "mul": np.multiply,
+    "div": np.divide,
+    "neg": np.negative,
+    "pow": np.power,
+    "choose": lambda a, b, x, y: np.where(a < b, x, y),
+    "sweep": sweep,
+    **{loop: getattr(runtime, loop) for loop in LOOPS},
 }
 
 
 class Instruction(NamedTuple):
-    """`args` are positions of earlier instructions.
+    """One step of a kernel. `op` is arithmetic, a loop, or a function of the table in algebra/special.py.
+
+    `args` are positions of earlier instructions.
 
     `data` is the float of a "number", the position of an "input", the Circuit of a "sweep", or the Kernel
     that a loop repeats. "choose" is `x if a < b else y` for the arguments (a, b, x, y).
@@ -42,18 +44,8 @@ class Instruction(NamedTuple):
 
 @cache
 def operation(op: str) -> Callable[..., Any]:
-    """The NumPy function of any operation but a loop."""
-    if op == "choose":
-        return lambda a, b, x, y: np.where(a < b, x, y)
-    if op == "sweep":
-        return sweep
-    if op in SPECIAL:
-        from scipy import special  # slow to import, and seldom needed
-
-        function: Callable[..., Any] = getattr(special, SPECIAL[op])
-    else:
-        function = getattr(np, (NUMPY | _ARITHMETIC)[op])
-    return function
+    """The function on arrays that carries out an instruction."""
+    return _OPERATIONS.get(op) or BY_OP[op].on_floats()
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +56,7 @@ class Kernel:
 
     @cached_property
     def _last_uses(self) -> Mapping[int, Sequence[int]]:
+        """For each instruction, the values that no later one reads, so that their arrays can be freed."""
         last = {arg: index for index, instruction in enumerate(self.instructions) for arg in instruction.args}
         spent: dict[int, list[int]] = {}
         for arg, index in last.items():
@@ -71,6 +64,7 @@ class Kernel:
         return spent
 
     def run(self, *inputs: Any, functions: Callable[[str], Callable[..., Any]] = operation) -> Any:
+        """The result, for floats or arrays. `functions` gives the function that carries out each op."""
         values: list[Any] = []
         spent = self._last_uses
         for index, (op, args, data) in enumerate(self.instructions):
@@ -79,12 +73,10 @@ class Kernel:
                 continue
             given = [values[arg] for arg in args]
             if op == "sweep":
-                values.append(functions(op)(data, *given))
+                given.insert(0, data)
             elif op in LOOPS:
-                body = lambda *xs, kernel=data: kernel.run(*xs, functions=functions)  # noqa: E731
-                values.append(getattr(runtime, f"_{op}")(body, *given))
-            else:
-                values.append(functions(op)(*given))
+                given.insert(0, partial(data.run, functions=functions))
+            values.append(functions(op)(*given))
             for arg in spent.get(index, ()):
                 values[arg] = None
         return values[-1]

@@ -1,15 +1,20 @@
-"""The loops that numeric functions need. Exported NumPy code carries these functions as source text,
-so they use NumPy alone and each stands by itself.
-"""
+"""The loops that numeric functions need.
 
-from __future__ import annotations
+Exported NumPy code carries these functions as source text, docstrings and comments too. So they use NumPy
+alone, each stands by itself, and any edit here changes derivations/generated/formulas.py.
+
+`integrate` holds the rule of 33 points on each panel against that of 17, which uses every other one of them,
+and halves the panels on which the two differ. The rule is from C. W. Clenshaw and A. R. Curtis, "A method for
+numerical integration on an automatic computer", 1960; its weights are as in J. Waldvogel, "Fast construction
+of the Fejér and Clenshaw-Curtis quadrature rules", 2006.
+"""
 
 from typing import Any
 
 import numpy as np
 
 
-def _sweep(leaves: Any, layers: Any, first: Any, second: Any, *weights: Any) -> Any:
+def sweep(leaves: Any, layers: Any, first: Any, second: Any, *weights: Any) -> Any:
     """Evaluate a decision diagram, layer by layer, on blocks of points."""
     shape = np.broadcast_shapes(*{np.shape(weight) for weight in weights})
     rows = [np.broadcast_to(weight, shape).ravel() if np.ndim(weight) else weight for weight in weights]
@@ -33,7 +38,7 @@ def _sweep(leaves: Any, layers: Any, first: Any, second: Any, *weights: Any) -> 
     return result.reshape(shape)
 
 
-def _integrate(f: Any, low: Any, high: Any, panels: Any, *values: Any) -> Any:
+def integrate(f: Any, low: Any, high: Any, panels: Any, *values: Any) -> Any:
     """Adaptive Clenshaw-Curtis quadrature of f(x, *values), which must vanish at both ends; else NaN."""
 
     def rule(n: int) -> Any:
@@ -73,7 +78,7 @@ def _integrate(f: Any, low: Any, high: Any, panels: Any, *values: Any) -> Any:
     return result.reshape(arrays[0].shape)
 
 
-def _root(f: Any, low: Any, high: Any, *values: Any) -> Any:
+def root(f: Any, low: Any, high: Any, *values: Any) -> Any:
     """Where the falling f(x, *values) crosses zero, by bisection; NaN if it does not."""
     found = (f(low, *values) > 0) & (f(high, *values) <= 0)
     for _ in range(64):
@@ -88,7 +93,7 @@ def _root(f: Any, low: Any, high: Any, *values: Any) -> Any:
     return np.where(found, high, np.nan)
 
 
-def _series(f: Any, first: Any, last: Any, *values: Any) -> Any:
+def series(f: Any, first: Any, last: Any, *values: Any) -> Any:
     """The sum of f(j, *values) for j from first to last; NaN past a million terms."""
     count = np.where(last - first < 1e6, last - first + 1, np.nan)
     total = 0 * count + np.zeros(np.broadcast_shapes(*(np.shape(value) for value in values)))

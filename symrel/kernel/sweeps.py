@@ -36,7 +36,7 @@ def sweep(circuit: Circuit, *weights: Any) -> Any:
             _PLANS[circuit] = _allocated(*_operations(circuit, len(weights)))
         if _PLANS[circuit].spare * _MANY_POINTS <= _MOST_NUMBERS:
             return _run(_PLANS[circuit], circuit.leaves, weights, shape)
-    return runtime._sweep(circuit.leaves, circuit.layers.tolist(), circuit.first, circuit.second, *weights)
+    return runtime.sweep(circuit.leaves, circuit.layers.tolist(), circuit.first, circuit.second, *weights)
 
 
 def _operations(circuit: Circuit, weights: int) -> tuple[list[tuple[Any, int, int]], int, int]:

@@ -11,22 +11,12 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra.evaluate import number
-from symrel.algebra.special import Held, Phi, Probit
+from symrel.algebra.special import BY_SYMPY, Held, Phi
 from symrel.errors import ModelError
 from symrel.kernel.builder import Builder, KernelValue
-from symrel.kernel.instructions import ELEMENTARY
 
 HUGE = 1e300
-_NEVER_NEGATIVE = (sympy.exp, sympy.erfc, sympy.Abs, sympy.cosh, Phi)
-_SAME_NAME = (
-    *(name for name in ELEMENTARY if hasattr(sympy, name)),
-    "asin",
-    "acos",
-    "atan",
-    "erf",
-    "erfc",
-)
-_DIRECT = {getattr(sympy, name): name for name in _SAME_NAME} | {sympy.Abs: "abs", Probit: "ndtri"}
+_NEVER_NEGATIVE = tuple(function for function, row in BY_SYMPY.items() if row.never_negative)
 
 
 def normal_below(x: KernelValue) -> KernelValue:
@@ -131,10 +121,6 @@ class Translator:
         k = self.builder
         if isinstance(expr, sympy.gamma | sympy.factorial):  # as a divisor, its overflow would pass for 0
             return k.finite((args[0] + isinstance(expr, sympy.factorial)).apply("gamma"))
-        if expr.func in _DIRECT:
-            return args[0].apply(_DIRECT[expr.func])
-        if isinstance(expr, sympy.Min | sympy.Max):
-            return k.extreme(expr.func.__name__.lower(), args)
         if isinstance(expr, sympy.uppergamma | sympy.lowergamma):
             regularised = k.call("gammaincc" if isinstance(expr, sympy.uppergamma) else "gammainc", *args)
             return regularised * k.finite(args[0].apply("gamma"))
@@ -149,7 +135,10 @@ class Translator:
         if isinstance(expr, sympy.erfinv):
             value = ((1 + args[0]) / 2).apply("ndtri") / math.sqrt(2)
             return k.may_cancel(value, (value * value).apply("exp"))
-        raise ModelError(f"symrel cannot turn {type(expr).__name__} into numeric code")
+        if expr.func not in BY_SYMPY:
+            raise ModelError(f"symrel cannot turn {type(expr).__name__} into numeric code")
+        row = BY_SYMPY[expr.func]
+        return k.call(row.op, *args) if row.arguments else k.extreme(row.op, args)
 
     def _repeated(self, expr: Expr) -> KernelValue:
         *inner, (variable, low, high) = expr.limits

@@ -1,9 +1,8 @@
 """From the tree of a formula to a SymPy expression."""
 
-from __future__ import annotations
-
+import operator
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -18,8 +17,14 @@ from symrel.syntax.tree import Syntax
 
 _LONGEST_NUMBER = 1_000
 MOST_SUMMANDS = 2_000
-_BINARY = (sympy.binomial, sympy.uppergamma, sympy.lowergamma)
-CALLS = FUNCTIONS | {"Heaviside": sympy.Heaviside, "sign": sympy.sign}
+_ARITHMETIC: dict[str, Callable[..., Expr]] = {
+    "sum": sympy.Add,
+    "product": sympy.Mul,
+    "neg": operator.neg,
+    "fraction": operator.truediv,
+    "power": safe.power,
+    "group": lambda inside: inside,
+}
 _INDEXED = re.compile(r"(.+)_([^\W\d_])([-+][0-9]{1,6})?")
 
 
@@ -30,6 +35,7 @@ def split_index(name: str) -> tuple[str, str, int]:
 
 
 def numbered(stem: str, number: int, known: Container[str]) -> str:
+    """The name a1 if that is known, and otherwise a_1."""
     return f"{stem}{number}" if f"{stem}{number}" in known else f"{stem}_{number}"
 
 
@@ -79,23 +85,11 @@ class Interpreter:
             return self._big(piece, bound)
         if piece.kind == "call":
             return self._call(piece, bound)
-        if piece.kind in ("list", "keyword"):
+        if piece.kind not in _ARITHMETIC:
             raise self.error(f"a {piece.kind} cannot stand in a formula", piece)
         if piece.kind == "power" and piece.parts[0] == Syntax("name", text="e") and "e" not in self.ordinary:
             return safe.apply(sympy.exp, [self(piece.parts[1], bound)])
-        parts = [self(part, bound) for part in piece.parts]
-        match piece.kind:
-            case "sum":
-                return sympy.Add(*parts)
-            case "product":
-                return sympy.Mul(*parts)
-            case "neg":
-                return -parts[0]
-            case "fraction":
-                return parts[0] / parts[1]
-            case "power":
-                return safe.power(*parts)
-        return parts[0]
+        return _ARITHMETIC[piece.kind](*(self(part, bound) for part in piece.parts))
 
     def _name(self, name: str, bound: Mapping[str, Expr]) -> Expr:
         if name in bound:
@@ -110,14 +104,14 @@ class Interpreter:
         return constants[name] if name in constants and name not in self.ordinary else sympy.Symbol(name)
 
     def _call(self, piece: Syntax, bound: Mapping[str, Expr]) -> Expr:
-        if piece.text not in CALLS:
+        if piece.text not in FUNCTIONS:
             hint = f" (for a product, write {piece.text}*(...))"
             raise self.error(unknown("function", piece.text, FUNCTIONS) + hint, piece)
-        function = CALLS[piece.text]
-        wanted = 2 if function in _BINARY else 1
-        if len(piece.parts) != wanted and not (function in (sympy.Min, sympy.Max) and piece.parts):
-            raise self.error(f"{piece.text} takes {wanted} argument(s), not {len(piece.parts)}", piece)
-        return safe.apply(function, [self(part, bound) for part in piece.parts])
+        function, given = FUNCTIONS[piece.text], len(piece.parts)
+        wanted = function.arguments or max(given, 1)
+        if given != wanted:
+            raise self.error(f"{piece.text} takes {wanted} argument(s), not {given}", piece)
+        return safe.apply(function.symbolic, [self(part, bound) for part in piece.parts])
 
     def _big(self, piece: Syntax, bound: Mapping[str, Expr]) -> Expr:
         index, first, last, body = piece.parts
@@ -133,6 +127,7 @@ class Interpreter:
         if not (low.is_Integer and high.is_Integer) or index.text in self.kept:
             term = self(body, {**bound, index.text: symbol})
             return (sympy.Sum if piece.text == "sum" else sympy.Product)(term, (symbol, low, high))
+        # A long body counts as one more term for every 50 of its pieces.
         self._summands += max(0, int(high - low) + 1) * (1 + sum(1 for _ in body.walk()) // 50)
         if self._summands > MOST_SUMMANDS:
             raise self.error(f"the sums and products have more than {MOST_SUMMANDS:,} terms", piece)

@@ -13,7 +13,7 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.notation import Notation
-from symrel.algebra.special import FUNCTIONS, Held
+from symrel.algebra.special import BY_SYMPY, Held
 from symrel.algebra.time_at import TimeAt
 from symrel.errors import ModelError
 from symrel.syntax.interpreter import Interpreter, exact_decimal
@@ -21,7 +21,7 @@ from symrel.syntax.plain_text import read_plain
 from symrel.syntax.tree import Syntax
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?%?")
-_KNOWN = (*(f for f in FUNCTIONS.values() if isinstance(f, type)), Held, TimeAt, sympy.Heaviside)
+_KNOWN = (*(f for f in BY_SYMPY if isinstance(f, type)), Held, TimeAt)
 
 
 _DECIMAL = Notation(decimal=True)

@@ -9,7 +9,6 @@ from export.workbook import calculated
 from programs import program, run
 
 import symrel as sr
-from symrel.algebra.names import identifiers
 from symrel.export.code.excel import ExcelPrinter
 
 
@@ -92,7 +91,7 @@ def in_excel(cases, folder):
     """Through LibreOffice. None stands for the values of a formula that is refused whole."""
     sheets = {}
     for index, case in enumerate(cases):
-        names = identifiers(case.formula.parameters, ExcelPrinter.RESERVED, str.lower).values()
+        names = ExcelPrinter.spell(case.formula.parameters).values()
         with contextlib.suppress(sr.ModelError, sr.TooLargeError):
             sheets[index] = case.formula.code("excel"), names, case.points
     found = dict(zip(sheets, calculated(list(sheets.values()), folder), strict=True))

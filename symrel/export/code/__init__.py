@@ -1,21 +1,15 @@
-"""Source code that needs no symrel: one small printer for each language."""
+"""Source code that needs no symrel.
 
-from __future__ import annotations
+A language is one folder: a subclass of `Printer`, and beside it the helper functions that its code may need,
+in files of that language. To add a language, add its folder to the import below.
+"""
 
 from symrel.errors import ModelError, unknown
-from symrel.export.code.c import CPrinter
-from symrel.export.code.excel import ExcelPrinter
-from symrel.export.code.octave import OctavePrinter
+from symrel.export.code import c, excel, octave, python  # noqa: F401
 from symrel.export.code.printer import Printer
-from symrel.export.code.python import PythonPrinter
 
-PRINTERS: dict[str, type[Printer]] = {
-    "numpy": PythonPrinter,
-    "c": CPrinter,
-    "octave": OctavePrinter,
-    "matlab": OctavePrinter,
-    "excel": ExcelPrinter,
-}
+PRINTERS = {name: printer for printer in Printer.__subclasses__() for name in printer.NAMES}
+LANGUAGE_BY_SUFFIX = {printer.SUFFIX: printer.NAMES[0] for printer in PRINTERS.values() if printer.SUFFIX}
 
 
 def printer_for(language: object) -> type[Printer]:

@@ -1,0 +1,96 @@
+"""C99 source that needs the standard library only. The loops among its helpers mirror kernel/runtime.py."""
+
+import re
+from collections.abc import Sequence
+from typing import ClassVar
+
+from symrel.algebra.circuit import Circuit
+from symrel.algebra.special import BY_OP
+from symrel.export.code.printer import Printer, body_inputs, read_helpers, wrapped
+from symrel.kernel.instructions import LOOPS, Kernel
+
+_WORDS = """auto break case char const continue default do double else enum extern float for goto if inline
+int long register restrict return short signed sizeof static struct switch typedef union unsigned void
+volatile while asm typeof bool true false main pow fabs tgamma malloc free linux unix errno math_errhandling
+isnan isinf isfinite signbit NAN INFINITY NULL HUGE_VAL HUGE_VALF HUGE_VALL MAXFLOAT RAND_MAX MB_CUR_MAX
+EXIT_FAILURE EXIT_SUCCESS BYTE_ORDER"""
+_MACRO = r"M_(E|PI|PI_2|PI_4|1_PI|2_PI|2_SQRTPI|LN2|LN10|LOG2E|LOG10E|SQRT2|SQRT1_2)|(FP|symrel)_\w*[^_]"
+
+
+class _Reserved:
+    def __contains__(self, word: object) -> bool:
+        return word in BY_OP or word in _WORDS.split() or bool(re.fullmatch(_MACRO, str(word)))
+
+
+class CPrinter(Printer):
+    NAMES = ("c",)
+    SUFFIX = ".c"
+    RESERVED = _Reserved()
+    HELPERS = read_helpers(__name__, SUFFIX)
+    CALLS: ClassVar = {
+        "abs": "fabs({0})",
+        "gamma": "tgamma({0})",
+        "pow": "pow({0}, {1})",
+        "gammainc": "symrel_gammainc({0}, {1}, 0)",
+        "gammaincc": "symrel_gammainc({0}, {1}, 1)",
+        "choose": "({0} < {1} ? {2} : {3})",
+    }
+    ASSIGNMENT = "const double {} = {};"
+    INFINITY, NAN = "INFINITY", "NAN"
+
+    def source(self) -> str:
+        code = "\n\n".join([*map(self._table, self.circuits), *map(self._body, self.bodies), self._main()])
+        # The guards let several exported functions share one file.
+        helpers = [
+            f"#ifndef symrel_has_{name}\n#define symrel_has_{name}\n{text}\n#endif"
+            for name, text in self.helpers_of(code).items()
+        ]
+        head = f"/*\n{self._comment()}\n */\n#include <math.h>"
+        if any("malloc" in helper for helper in helpers):
+            head += "\n#include <stdlib.h>"
+        return "\n\n".join([head, *helpers, code]) + "\n"
+
+    def loop(self, op: str, body: str, args: list[str]) -> str:
+        limits, captured = args[: LOOPS[op]], args[LOOPS[op] :]
+        return f"symrel_{op}({body}, {', '.join(limits)}, {_array(captured)})"
+
+    def sweep(self, table: str, weights: list[str]) -> str:
+        return f"symrel_sweep({table}, {table}_leaves, {_array(weights)})"
+
+    def _comment(self) -> str:
+        closing = "Gives NaN outside the conditions, and where double precision cannot reach the value."
+        lines = (f" * {line}".rstrip() for line in [*self.header(), "", closing])
+        # Nothing in a name may end the comment, open another, join two lines, or form a trigraph.
+        return re.sub(r"\*(?=/)|/(?=\*)|\?(?=\?)", r"\g<0> ", "\n".join(lines)).replace("\\\n", "\\.\n")
+
+    def _table(self, circuit: Circuit) -> str:
+        wiring = [len(circuit.leaves), len(circuit.layers), len(circuit)]
+        for array in (circuit.layers, circuit.first, circuit.second):
+            wiring += array.ravel().tolist()
+        name, leaves = self.part_name(circuit), ", ".join(self.number(float(x)) for x in circuit.leaves)
+        return (
+            f"static const double {name}_leaves[] = {{{leaves}}};\n"
+            f"static const int {name}[] = {{\n{wrapped(wiring)}\n}};"
+        )
+
+    def _body(self, body: Kernel) -> str:
+        signature = f"static double {self.part_name(body)}(double x, const double *in)"
+        captured = [f"in[{index}]" for index in range(len(body_inputs(body)) - 1)]
+        return self._function(signature, ["(void)x, (void)in;"], body, ["x", *captured])
+
+    def _main(self) -> str:
+        finite = [f"isfinite({word})" for word in self.arguments]
+        tests = [finite[start : start + 4] for start in range(0, len(finite), 4)]
+        tests += map(self.tests, self.routine.checks)
+        checks = [f"if (!({' && '.join(test)})) return NAN;" for test in tests]
+        signature = f"double {self.name}({', '.join(f'double {word}' for word in self.arguments) or 'void'})"
+        return self._function(signature, checks, self.routine.kernel, self.arguments)
+
+    def _function(self, signature: str, opening: list[str], kernel: Kernel, inputs: Sequence[str]) -> str:
+        assignments, result = self.statements(kernel, inputs)
+        return "\n    ".join([f"{signature}\n{{", *opening, *assignments, f"return {result};"]) + "\n}"
+
+
+def _array(values: list[str]) -> str:
+    """An array literal, which C does not allow to be empty."""
+    return f"(const double[]){{{', '.join(values) or '0.0'}}}"

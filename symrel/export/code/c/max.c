@@ -1,0 +1,1 @@
+static double symrel_max(double a, double b) { return a > b || a != a ? a : b; }

@@ -1,0 +1,1 @@
+static double symrel_min(double a, double b) { return a < b || a != a ? a : b; }
