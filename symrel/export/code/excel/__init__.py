@@ -90,8 +90,10 @@ class ExcelPrinter(Printer):
         return ModelError(f"spreadsheets lack {what}; {_INSTEAD}")
 
     def snippet(self, instruction: Instruction, args: list[Snippet], inputs: Sequence[str]) -> Snippet:
-        if instruction.op == "number" and math.isinf(instruction.data):
-            return Snippet(self.NAN)  # INFINITY serves as the bound of a condition, but is no true value.
+        # The stand-in for infinity may be compared with, but as a value it would be false.
+        compared = 2 if instruction.op == "choose" else 0
+        infinite = (self.INFINITY, f"-{self.INFINITY}")
+        args = args[:compared] + [Snippet(self.NAN) if x.text in infinite else x for x in args[compared:]]
         snippet = super().snippet(instruction, args, inputs)
         if instruction.op == "sub" and args[0].text == "1" and args[1].text in self._probabilities:
             # LibreOffice takes 1 - 0.999999999999999 for 0. This near 1, the logarithm has the same digits.
