@@ -123,10 +123,11 @@ def test_a_table_as_one_module(symrel):
     assert module["birnbaum_b_c"](0.3) == 0.3
 
 
-def test_documents_compile(symrel, tmp_path):
+@pytest.mark.parametrize("name", ["pompé", "насос"], ids=["latin", "cyrillic"])
+def test_documents_compile(symrel, name, tmp_path):
     bodies = []
     for words in (["-q", "mttf", "--steps", *RATE], ["-q", "raw"], ["-q", "structural"], ["-q", "min-cuts"]):
-        assert symrel("derive", "насос & ('50% [a]' | '[b]_#')", *words, "-o", tmp_path / "f.tex")[0] == 0
+        assert symrel("derive", f"{name} & ('50% [a]' | '[b]_#')", *words, "-o", tmp_path / "f.tex")[0] == 0
         head, body = (tmp_path / "f.tex").read_text(encoding="utf-8").split(r"\begin{document}")
         bodies.append(body.removesuffix("\\end{document}\n"))
     assert pdflatex(head + r"\begin{document}" + "\n".join(bodies) + r"\end{document}", tmp_path).exists()

@@ -30,6 +30,7 @@ def formulas():
     grid = [((i, j), (i + di, j + dj)) for i in range(3) for j in range(3) for di, dj in ((0, 1), (1, 0))]
     links = [(f"n{u[0]}{u[1]}", f"n{v[0]}{v[1]}") for u, v in grid if max(v) < 3]
     net = sr.network({str(i): link for i, link in enumerate(links, 1)}, terminals=["n00", "n22"])
+    latin = [name.replace("насос", "pompé") for name in HOSTILE]
     return [
         ("Selection gain, two groups", r"\psi_2", sr.selection_gain(two)),
         ("Selection gain, three groups", r"\psi_3", sr.selection_gain(three)),
@@ -66,8 +67,10 @@ def formulas():
         ("35 of 69", "R", sr.reliability(sr.k_of_n(35, *sr.units("u", 69)).given("p"))),
         ("Thirty in parallel", "T", sr.mttf(sr.parallel(*sr.units("u", 30)).given(weibull))),
         ("Grid", "R", sr.reliability(net)),
-        ("Hostile names", "R", sr.reliability(sr.series(sr.parallel(*HOSTILE[:6]), *HOSTILE[6:]))),
+        ("Hostile names", "R", sr.reliability(sr.series(sr.parallel(*latin[:6]), *latin[6:]))),
         ("Hostile names", r"\Delta R", sr.quality_gain(sr.k_of_n(2, *HOSTILE[:3]), order=2)),
+        ("Other scripts", "R", sr.reliability(sr.series("泵", "Ðþ", "Łódź", "2×3"))),
+        ("Cyrillic names", "R", sr.reliability(sr.series(sr.parallel(*HOSTILE[:6]), "насос", *HOSTILE[6:]))),
         ("Cyrillic names", "R", sr.reliability(sr.k_of_n(2, "насос", "клапан", "двигун_1", "фільтр"))),
     ]
 

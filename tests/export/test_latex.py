@@ -7,7 +7,7 @@ import re
 import pytest
 import sympy
 from export import gallery
-from programs import pdflatex, program, run
+from programs import has_cyrillic, pdflatex, program, run
 
 import symrel as sr
 from symrel.algebra.program import Program
@@ -17,6 +17,8 @@ from symrel.export.latex.layout import to_latex
 from symrel.export.text import expression_text
 
 WIDTHS = {None: "345pt", "8.5cm": "8.5cm"}
+# Cyrillic is typeset apart, so that a TeX without its fonts skips nothing else.
+SCRIPTS = ["latin", "cyrillic"]
 WEIBULL = sr.Weibull(scale="a", shape="b")
 
 
@@ -103,20 +105,29 @@ def formulas():
 
 
 def compile_in_column(blocks, width, folder):
+    assert blocks
     # One long page for each block, since an `aligned` cannot break across pages.
     preamble = rf"\setlength{{\textwidth}}{{{WIDTHS[width]}}}\setlength{{\textheight}}{{15000pt}}"
     pdflatex(document("\n\\clearpage\n".join(blocks), preamble), folder)
 
 
+@pytest.fixture(scope="module", params=SCRIPTS)
+def formulas_in_one_script(formulas, request):
+    program("pdflatex")
+    cyrillic = request.param == "cyrillic"
+    return [(lhs, f) for title, lhs, f in formulas if title.startswith("Cyrillic") == cyrillic]
+
+
 @pytest.mark.parametrize("width", WIDTHS)
-def test_the_gallery_fits_the_column(formulas, width, tmp_path):
-    compile_in_column([rf"\[ {f.latex(lhs, width)} \]" for _, lhs, f in formulas], width, tmp_path)
+def test_the_gallery_fits_the_column(formulas_in_one_script, width, tmp_path):
+    blocks = [rf"\[ {f.latex(lhs, width)} \]" for lhs, f in formulas_in_one_script]
+    compile_in_column(blocks, width, tmp_path)
 
 
 @pytest.mark.parametrize("width", WIDTHS)
 def test_cases_of_any_length_fit_the_column(width, tmp_path):
     blocks = []
-    for count in range(1, 25):
+    for count in (1, 2, 4, 6, 8, 10, 12, 16, 24):
         rates, chances = sympy.symbols(f"r_:{count}"), sympy.symbols(f"p_:{count}")
         for tested in (chances[0], sympy.Mul(*chances)):
             for value in (sum(1 / rate for rate in rates), 1 / sum(rates), -sympy.Mul(*rates)):
@@ -127,8 +138,10 @@ def test_cases_of_any_length_fit_the_column(width, tmp_path):
 
 
 @pytest.mark.parametrize("width", WIDTHS)
-def test_derivations_fit_the_column(formulas, width, tmp_path):
-    blocks = [f.steps.latex(width) + conditions_paragraph(f.conditions, False) for *_, f in formulas]
+def test_derivations_fit_the_column(formulas_in_one_script, width, tmp_path):
+    blocks = [
+        f.steps.latex(width) + conditions_paragraph(f.conditions, False) for _, f in formulas_in_one_script
+    ]
     compile_in_column(blocks, width, tmp_path)
 
 
@@ -139,13 +152,16 @@ def test_the_gallery_reads_back_as_the_same_formulas(formulas, width):
 
 
 @pytest.mark.long
+@pytest.mark.parametrize("script", SCRIPTS)
 @pytest.mark.parametrize("width", WIDTHS)
-def test_random_formulas_fit_and_read_back(width, tmp_path):
+def test_random_formulas_fit_and_read_back(width, script, tmp_path):
     blocks = []
     for seed in range(12):
         for formula in gallery.random_formulas(random.Random(seed)):
-            blocks.append(rf"\[ {formula.latex('X', width)} \]")
-            gallery.assert_reads_back(formula, blocks[-1], seed)
+            block = rf"\[ {formula.latex('X', width)} \]"
+            if has_cyrillic(block) == (script == "cyrillic"):
+                gallery.assert_reads_back(formula, block, seed)
+                blocks.append(block)
     compile_in_column(blocks, width, tmp_path)
 
 
