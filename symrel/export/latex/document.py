@@ -11,7 +11,7 @@ from sympy import Expr
 from symrel.algebra.program import Program, Step
 from symrel.export.latex.boxes import Typesetter
 from symrel.export.latex.layout import COLUMN, to_rows
-from symrel.export.latex.names import sentence
+from symrel.export.latex.names import has_glyph, is_cyrillic, sentence
 
 _RELATIONS = {">": ">", ">=": r"\ge", "<": "<", "<=": r"\le", "==": "=", "!=": r"\ne"}
 _LIST_INDENT = 25.0
@@ -83,14 +83,13 @@ def steps_list(steps: Iterable[Step], decimal: bool, width: float = COLUMN) -> s
 
 def document(body: str, preamble: str = "") -> str:
     """A file for pdflatex. A letter that its fonts lack is shown by its code point."""
-    foreign = sorted({c for c in body if not c.isascii()})
-    cyrillic = [c for c in foreign if "А" <= c <= "я" or c in "ЁёІіЇїЄєҐґЎў"]
-    accented = [c for c in foreign if "À" <= c <= "ÿ" and c not in "ÐÞðþ"]
+    characters = sorted(set(body))
     lines = [r"\documentclass{article}", r"\usepackage[utf8]{inputenc}"]
-    lines += [r"\usepackage[T2A]{fontenc}"] * bool(cyrillic)
+    if any(map(is_cyrillic, characters)):
+        lines.append(r"\usepackage[T2A]{fontenc}")
     lines += [r"\usepackage{amsmath}", r"\allowdisplaybreaks"]
-    for c in foreign:
-        if c not in cyrillic and c not in accented:
+    for c in characters:
+        if not has_glyph(c):
             lines.append(rf"\DeclareUnicodeCharacter{{{ord(c):04X}}}{{[U+{ord(c):04X}]}}")
     lines += [preamble] * bool(preamble)
     return "\n".join([*lines, r"\begin{document}", body, r"\end{document}", ""])

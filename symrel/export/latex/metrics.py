@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from symrel.export.latex.names import has_glyph
+
 OPERATOR = 12.3
 SCRIPT = 0.83  # Computer Modern at 7 pt is wider than seven tenths of 10 pt
 _INVISIBLE = {"mathrm", "text", "operatorname", "left", "right", "mathit", "tilde"}
@@ -80,7 +82,7 @@ def _glyph(token: str) -> float:
         return 6.9 if token[1:].islower() else 8.4
     if token.isascii():
         return 9.2 if token.isupper() else 5.6
-    if not ("А" <= token <= "ґ" or "À" <= token <= "ÿ"):
+    if not has_glyph(token):
         return 50  # a document shows it by its code point
     return (11.5 if token.isupper() else 8.5) if token.lower() in "жмфшщыюæ" else 8 if token.isupper() else 6
 

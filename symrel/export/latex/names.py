@@ -33,6 +33,17 @@ _IN_TEXT = {
 }
 
 
+def is_cyrillic(character: str) -> bool:
+    """Whether it is a Russian, Ukrainian or Belarusian letter, which pdflatex sets in its T2A fonts."""
+    return "А" <= character <= "я" or character in "ЁёІіЇїЄєҐґЎў"
+
+
+def has_glyph(character: str) -> bool:
+    """Whether our documents can print it. They show any other character by its code point."""
+    accented = "À" <= character <= "ÿ" and character not in "ÐÞðþ"
+    return character.isascii() or accented or is_cyrillic(character)
+
+
 def _greek(letter: str) -> str | None:
     name = GREEK.get(letter)
     return f"\\{name}" if name in _MACROS else None
