@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from symrel.errors import listing
+from symrel.errors import ModelError, listing
 from symrel.formats.graphs import Edge, GraphFile, Vertex, network_system
 from symrel.formats.law_columns import LawColumns
 from symrel.formats.sheet import Row, Sheet, checked_sheet, find_sheet, heading, rows_of, separators
@@ -30,26 +30,21 @@ _HEADER_ADVICE = "begin an edge list with a header such as source,target,reliabi
 
 
 def read_edge_list(source: Source, **options: Any) -> System:
-    sheet = find_sheet(source, lambda headings: any(headings >= set(pair) for pair in _ENDS)) or _headless(
-        source
-    )
-    headings = {heading(cell) for cell in sheet.header.cells}
-    pair = next(pair for pair in _ENDS if headings >= set(pair))
+    sheet = find_sheet(source, lambda headings: _end_headings(headings) is not None) or _headless(source)
+    pair = _end_headings(set(map(heading, sheet.header.cells)))
+    assert pair is not None
     start, end = (sheet.column([word], "nodes") or 0 for word in pair)
-    names = sheet.column(_NAMES, "link names")
-    names = sheet.column(["id"], "link names") if names is None else names
+    names = sheet.column(_NAMES, "link names", otherwise=["id"])
     flags, kinds = sheet.column(("directed", "direction"), "directions"), sheet.column(["type"], "types")
-    columns = LawColumns(sheet)
     graph = GraphFile(source, links_state_direction=flags is not None)
+    columns = LawColumns(sheet, graph.findings, taken=(start, end, names, flags))
     for row in sheet.rows:
         if not (row[start] and row[end]):
             raise source.error("a link needs a node at each end", row.line)
         with source.at(row.line, f"the link from {row[start]!r} to {row[end]!r}"):
-            law = columns.law(row)
+            law, directed = columns.law(row), _direction(row, flags, kinds)
         name = "" if names is None else row[names]
-        graph.edges.append(
-            Edge(row.line, row[start], row[end], _direction(sheet, row, flags, kinds), name, law)
-        )
+        graph.edges.append(Edge(row.line, row[start], row[end], directed, name, law))
         for node in (row[start], row[end]):
             graph.vertices.setdefault(node, Vertex(row.line))
     if pair == ("u", "v") and graph.vertices.keys() & {sheet.header[start], sheet.header[end]}:
@@ -58,13 +53,16 @@ def read_edge_list(source: Source, **options: Any) -> System:
     return network_system(graph, **options)
 
 
-def _direction(sheet: Sheet, row: Row, flags: int | None, kinds: int | None) -> bool | None:
+def _end_headings(headings: set[str]) -> tuple[str, str] | None:
+    return next((pair for pair in _ENDS if headings >= set(pair)), None)
+
+
+def _direction(row: Row, flags: int | None, kinds: int | None) -> bool | None:
+    """What the column of flags says, or else Gephi's column Type, which may hold other words too."""
     if flags is None or not row[flags]:
-        return None if kinds is None else _DIRECTIONS.get(row[kinds].casefold())  # Gephi's column
+        return None if kinds is None else _DIRECTIONS.get(row[kinds].casefold())
     if row[flags].casefold() not in _FLAGS:
-        raise sheet.source.error(
-            f"the direction must be directed or undirected, not {row[flags]!r}", row.line
-        )
+        raise ModelError(f"the direction must be directed or undirected, not {row[flags]!r}")
     return _FLAGS[row[flags].casefold()]
 
 

@@ -5,9 +5,8 @@ import sys
 from html.entities import name2codepoint
 from typing import Any
 
+from symrel.formats.attributes import add_attribute
 from symrel.formats.graphs import GraphFile, network_system
-from symrel.formats.law_columns import ATTRIBUTES
-from symrel.formats.sheet import heading
 from symrel.formats.source import Source
 from symrel.formats.xml_tree import Element
 from symrel.model.system import System
@@ -16,7 +15,6 @@ _WORD = re.compile(r'(?P<skip>\s+|#[^\n]*)|"[^"]*"|[\[\]]|[^\s"#\[\]]+|(?P<unclo
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 _ENTITY = re.compile(r"&(?:(?P<name>\w+)|#(?P<decimal>[0-9]{1,9})|#x(?P<hex>[0-9A-Fa-f]{1,9}));")
 _SURROGATES = range(0xD800, 0xE000)
-_SINGLE = ("id", "source", "target", "directed", "name", "label")
 
 
 def read_gml(source: Source, **options: Any) -> System:
@@ -53,14 +51,8 @@ def _parse(source: Source) -> Element:
             open_records.append(record.children[-1])
         elif value == "]" or key in ("node", "edge", "graph"):
             raise source.error(f"unexpected {value[:40]!r} after {key}", line)
-        elif (
-            key in record.attributes
-            and record.tag != "graph"
-            and (key in _SINGLE or heading(key) in ATTRIBUTES)
-        ):
-            raise source.error(f"{key} is given twice", line)
-        else:
-            record.attributes[key] = _text(value)
+        elif record.tag in ("node", "edge") or key == "directed":
+            add_attribute(record.attributes, key, _text(value), record)
     if len(open_records) > 1:
         raise open_records[-1].error("the file ends too early; a ] is missing")
     return open_records[0]

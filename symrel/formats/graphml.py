@@ -3,6 +3,7 @@
 from typing import Any
 
 from symrel.errors import unknown
+from symrel.formats.attributes import add_attribute
 from symrel.formats.graphs import GraphFile, network_system
 from symrel.formats.source import Source
 from symrel.formats.xml_tree import Element, read_xml
@@ -42,26 +43,33 @@ def _refuse_unsupported(element: Element) -> None:
 
 
 def _name(key: Element) -> str:
-    return key.attributes.get("attr.name", key.need("id")).strip().casefold()
+    return key.attributes.get("attr.name", key.need("id")).strip()
 
 
 def _attributes(element: Element, keys: dict[str, Element]) -> dict[str, str]:
-    values = {
-        _name(key): default.text.strip()
-        for key in keys.values()
-        if key.children and key.attributes.get("for", "all") in (element.tag, "all")
-        for default in key.all("default")
-    }
-    given: set[str] = set()
+    """The element's data, and the defaults for what it leaves out.
+
+    NetworkX writes a key for each type of value, so several keys may share a name and a default.
+    """
+    given = []
     for data in element.all("data"):
-        key = data.need("key")
-        if key not in keys:
-            raise data.error(unknown("key", key, keys))
-        if key in given:
-            raise data.error(f"the {_name(keys[key])} is given twice")
-        given.add(key)
-        values[_name(keys[key])] = data.text.strip()
-    if not values.get("label"):  # yEd keeps the label inside its drawing
+        if data.need("key") not in keys:
+            raise data.error(unknown("key", data.need("key"), keys))
+        given.append((_name(keys[data.need("key")]), data.text.strip()))
+    names = {name for name, _ in given}
+    defaults = dict.fromkeys(
+        (_name(key), default.text.strip())
+        for key in keys.values()
+        if key.children
+        and key.attributes.get("for", "all") in (element.tag, "all")
+        and _name(key) not in names
+        for default in key.all("default")
+    )
+    values: dict[str, str] = {}
+    for name, text in (*given, *defaults):
+        if text:
+            add_attribute(values, name, text, element)
+    if "label" not in values:  # yEd keeps the label inside its drawing.
         drawn = (part.text for part in element.descendants() if part.tag == "NodeLabel" and part.text)
         values["label"] = " ".join(next(drawn, "").split())
     return values

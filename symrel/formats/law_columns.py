@@ -1,194 +1,177 @@
-"""A component's law from named values: the columns of a table, or the attributes of a link."""
+"""A component's law from the columns of a table."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field
 
 from symrel.algebra.conditions import POSITIVE, Condition
 from symrel.errors import ModelError, listing
+from symrel.formats.law_headings import WHOLE_LAW, implied_laws, law_headings, meanings
+from symrel.formats.law_names import LawNames, is_law_name
 from symrel.formats.numerals import Numerals
-from symrel.formats.sheet import Row, Sheet, heading
+from symrel.formats.sheet import Row, Sheet, heading, unit_of
+from symrel.formats.unread_columns import passed_over
 from symrel.laws.exponential import Exponential
 from symrel.laws.formulas import FailsWith, Survival
-from symrel.laws.gamma import Gamma
 from symrel.laws.law import Law
-from symrel.laws.lognormal import Lognormal
 from symrel.laws.registry import as_law
-from symrel.laws.weibull import Weibull
 from symrel.syntax.values import ValueReader
 
-_PLAIN = {
-    "reliability": "reliability, link reliability, success probability, probability of success, availability",
-    "unreliability": "unreliability, failure probability, probability of failure, unavailability",
-    "rate": "failure rate",
-    "mttf": "mttf, mtbf, mean life, mean time to failure, mean time between failures",
-    "law": "law",
-    "scale": "weibull scale, characteristic life",
-    "shape": "weibull shape",
-}
-# Graph editors use such words for colours, shapes and bit rates, so they count only in a table.
-_SHORT = {
-    "reliability": "r, p",
-    "unreliability": "q",
-    "rate": "rate, lambda, λ",
-    "law": "distribution",
-    "scale": "scale, eta, η",
-    "shape": "shape, beta, β",
-    "mu": "mu, μ",
-    "sigma": "sigma, σ",
-}
-ATTRIBUTES = {word: role for role, words in _PLAIN.items() for word in words.split(", ")}
-HEADINGS = ATTRIBUTES | {word: role for role, words in _SHORT.items() for word in words.split(", ")}
-# Columns that would change the answer, so passing over them would mislead.
-REFUSED = {
-    **dict.fromkeys(
-        ("probability", "prob"), "may be of working or of failing; call it reliability or unreliability"
-    ),
-    **dict.fromkeys(("mttr", "repair rate"), "describes repair, which a table cannot give; remove it"),
-    **dict.fromkeys(("shift", "time shift"), "is not supported; write the law as survival(...)"),
-    **dict.fromkeys(("quantity", "qty"), "is not supported; give each unit its own row"),
-}
 _FRACTIONS = ("reliability", "unreliability")
-_FAMILIES = {
-    "exponential": (["rate"], ["mttf"]),
-    "weibull": (["scale", "shape"],),
-    "gamma": (["scale", "shape"],),
-    "lognormal": (["mu", "sigma"],),
-    "normal": (),
-}
+_COMPLETE = (*_FRACTIONS, "law")  # These leave no choice of law.
 _TIME_UNITS = {
-    word: words.split()[0]
-    for words in (
-        "hour h hr hrs hours",
-        "year y yr yrs years a",
-        "day d days",
-        "month months",
-        "cycle cycles",
-        "km",
-    )
-    for word in words.split()
+    **dict.fromkeys(("hour", "hours", "h", "hr", "hrs"), "hours"),
+    **dict.fromkeys(("year", "years", "y", "yr", "yrs", "a"), "years"),
+    **dict.fromkeys(("day", "days", "d"), "days"),
+    **dict.fromkeys(("month", "months"), "months"),
+    **dict.fromkeys(("cycle", "cycles"), "cycles"),
+    "km": "km",
 }
 
 
-def law_from(values: Mapping[str, str], family: str = "") -> Law | None:
-    """`values` maps roles to formula text. None if there are none."""
-    roles = sorted(values)
-    if family and roles not in _FAMILIES[family]:
-        raise ModelError(f"a {family} law cannot be made from {listing(roles) or 'no values'}")
-    match roles:
-        case []:
-            return None
-        case ["law"]:
-            return as_law(values["law"])
-        case ["reliability"]:
-            return Survival(values["reliability"])
-        case ["unreliability"]:
-            return FailsWith(values["unreliability"])
-        case ["rate"]:
-            return (
-                FailsWith(0)
-                if ValueReader().read(values["rate"], "rate") == 0
-                else Exponential(rate=values["rate"])
-            )
-        case ["mttf"]:
-            Condition(ValueReader().read(values["mttf"], "the MTTF"), POSITIVE, "the MTTF").check()
-            return Exponential(rate=f"1/({values['mttf']})")
-        case ["scale", "shape"]:
-            return (Gamma if family == "gamma" else Weibull)(**values)
-        case ["mu", "sigma"] if family:
-            return Lognormal(**values)
-    raise ModelError(
-        f"{listing(roles)} cannot make one law; give one of reliability, unreliability, rate, mttf and law, "
-        "or both scale and shape"
-    )
+@dataclass
+class Findings:
+    """What the columns of one file have shown so far.
 
+    Attributes:
+        unread: The headers of the columns that were passed over and may matter.
+        doubts: For a law that was implied and a column, the words there that may mean another law.
+    """
 
-def law_from_attributes(attributes: Mapping[str, str]) -> Law | None:
-    values: dict[str, str] = {}
-    for name, text in attributes.items():
-        word = heading(name)
-        if text and word in ("probability", "prob"):
-            raise ModelError(f"the attribute {name!r} {REFUSED[word]}")
-        if text and word in ATTRIBUTES:
-            role = ATTRIBUTES[word]
-            if role in values or _unit(name):
-                raise ModelError(f"give the {role} once, and without a unit; not as {name!r}")
-            values[role] = Numerals([], ",").text(text, role in _FRACTIONS)
-    return law_from(values)
+    time_unit: str = ""
+    unread: dict[str, None] = field(default_factory=dict)
+    doubts: dict[tuple[type[Law], str], dict[str, None]] = field(default_factory=dict)
 
-
-def _unit(header: str) -> str:
-    found = re.search(r"[(\[,%].*", header)
-    return found[0].strip("()[], ").casefold() if found else ""
-
-
-class LawColumns:
-    """The columns of a sheet that describe a law."""
-
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet
-        self.columns: dict[str, int] = {}
-        for role in dict.fromkeys(HEADINGS.values()):
-            column = sheet.column({word for word in HEADINGS if HEADINGS[word] == role}, role)
-            if column is not None:
-                self.columns[role] = column
-        self.numerals = Numerals(
-            (row[i] for row in sheet.rows for i in self.columns.values()), sheet.separator
-        )
-        self._kind_columns = [
-            i
-            for i, cell in enumerate(sheet.header.cells)
-            if heading(cell) in ("law", "distribution", "type", "model")
-        ]
-        self._unit_column = sheet.column(("unit", "units"), "units")
-        self._time_unit = ""
-        self._percent: set[str] = set()
-        self._shared: dict[tuple[object, ...], Law | None] = {}
-        with sheet.source.at(sheet.header.line):
-            self._check_header()
-
-    def _check_header(self) -> None:
-        for cell in self.sheet.header.cells:
-            if heading(cell) in REFUSED:
-                raise ModelError(f"the column {cell!r} {REFUSED[heading(cell)]}")
-        for role, column in self.columns.items():
-            unit = _unit(self.sheet.header[column])
-            if role in _FRACTIONS and unit in ("%", "percent", "in %"):
-                self._percent.add(role)
-            elif unit not in ("", "-", "t", "0-1", "0..1") and HEADINGS.get(unit) != role:
-                self._check_unit(unit)
-
-    def _check_unit(self, unit: str) -> None:
+    def check_unit(self, unit: str) -> None:
         """Nothing is converted, so a file must keep to one unit of time, without a multiplier."""
         word = re.sub(r"^(failures ?)?(1 ?/|/|per |in ) ?|(\^?-1|⁻¹)$", "", unit)
         if word not in _TIME_UNITS:
             raise ModelError(f"the unit {unit!r} is not converted; give plain values in one unit of time")
-        self._time_unit = self._time_unit or _TIME_UNITS[word]
-        if self._time_unit != _TIME_UNITS[word]:
+        self.time_unit = self.time_unit or _TIME_UNITS[word]
+        if self.time_unit != _TIME_UNITS[word]:
             raise ModelError(
-                f"the table mixes {self._time_unit}s with {_TIME_UNITS[word]}s; use one unit of time"
+                f"the file mixes {self.time_unit} with {_TIME_UNITS[word]}; use one unit of time"
             )
 
-    def law(self, row: Row) -> Law | None:
-        if self._unit_column is not None and row[self._unit_column] not in ("", "-"):
-            self._check_unit(row[self._unit_column].casefold())
-        family = next((row[i].casefold() for i in self._kind_columns if row[i].casefold() in _FAMILIES), "")
-        values = {
-            role: self._text(role, row)
-            for role, column in self.columns.items()
-            if row[column] and not (role == "law" and row[column].casefold() == family)
-        }
-        key = (family, *values.items())
-        if key not in self._shared:
-            self._shared[key] = law_from(values, family)
-        return self._shared[key]
+    def notes(self) -> tuple[str, ...]:
+        notes = [
+            f"the law is taken to be {law.__name__} where the column {column!r} says "
+            f"{listing(map(repr, words), 4)}; a column called distribution can name the law"
+            for (law, column), words in self.doubts.items()
+        ]
+        if self.unread:
+            notes.append(f"these columns of the file are not read: {listing(map(repr, self.unread), 40)}")
+        return tuple(notes)
 
-    def _text(self, role: str, row: Row) -> str:
-        column = self.columns[role]
-        cell, after = row[column], row[column + 1]
-        split = (
-            self.sheet.separator == "," and cell.isdigit() and re.fullmatch(r"[0-9]+([eE]-?[0-9]+|%)?", after)
+
+class LawColumns:
+    """The columns of a sheet that describe a law.
+
+    Args:
+        taken: The columns that the caller reads itself.
+        ignored: Headings that describe no law in this sheet.
+    """
+
+    def __init__(
+        self, sheet: Sheet, findings: Findings, taken: Container[int | None], ignored: Container[str] = ()
+    ) -> None:
+        self._sheet, self._findings = sheet, findings
+        self._unit_column = sheet.column(("unit", "units"), "units")
+        free = {
+            i: heading(cell)
+            for i, cell in enumerate(sheet.header.cells)
+            if i not in taken and i != self._unit_column
+        }
+        known = law_headings()
+        self._headings = {i: word for i, word in free.items() if word in known and word not in ignored}
+        self._numerals = Numerals((row[i] for row in sheet.rows for i in self._headings), sheet.separator)
+        self._shared: dict[tuple[object, ...], Law | None] = {}  # Rows that are alike share one object.
+        unread = [i for i in free if i not in self._headings]
+        self._names = LawNames(sheet, unread)
+        findings.unread |= dict.fromkeys(passed_over(sheet, unread))
+        with sheet.source.at(sheet.header.line):
+            for column, word in self._headings.items():
+                unit = unit_of(sheet.header[column])
+                is_percent = unit == "%" and WHOLE_LAW.get(word) in _FRACTIONS
+                # In "scale (eta)" the brackets hold a symbol, not a unit.
+                is_symbol = unit in known and meanings(None).get(unit) == meanings(None).get(word)
+                if not (is_percent or is_symbol or unit in ("", "-", "t", "0-1", "0..1")):
+                    findings.check_unit(unit)
+
+    def law(self, row: Row) -> Law | None:
+        """None if the row gives no values."""
+        if self._unit_column is not None and row[self._unit_column] not in ("", "-"):
+            self._findings.check_unit(row[self._unit_column].casefold())
+        filled = self._value_columns(row)
+        has_parameters = any(WHOLE_LAW.get(self._headings[column]) not in _COMPLETE for column in filled)
+        named = self._names.named(row, filled, has_parameters)
+        values = {
+            key: self._text(row, column, key) for key, column in self._by_meaning(filled, named).items()
+        }
+        written = (named, *values.items())
+        if written not in self._shared:
+            self._shared[written] = _law_from(values, named)
+        law = self._shared[written]
+        if law and has_parameters and not named:
+            for column, word in self._names.doubts(row, type(law)):
+                self._findings.doubts.setdefault((type(law), column), {})[word] = None
+        return law
+
+    def _value_columns(self, row: Row) -> list[int]:
+        """Those that the row fills, but for a law column that only names the law of the other values."""
+        filled = [column for column in self._headings if row[column]]
+        alone = all(column in self._names.certain for column in filled)
+        names = [i for i in self._names.certain if is_law_name(row[i]) or not (alone or "(" in row[i])]
+        return [column for column in filled if column not in names]
+
+    def _by_meaning(self, columns: list[int], named: type[Law] | None) -> dict[str, int]:
+        meaning = meanings(named)
+        found: dict[str, int] = {}
+        for column in columns:
+            key = meaning.get(self._headings[column], self._headings[column])
+            if found.setdefault(key, column) != column:
+                raise self._sheet.ambiguity(found[key], column, key)
+        return found
+
+    def _text(self, row: Row, column: int, key: str) -> str:
+        """The cell as formula text."""
+        sheet, cell, after = self._sheet, row[column], row[column + 1]
+        may_be_split = (
+            sheet.separator == "," and cell.isdigit() and re.fullmatch(r"[0-9]+([eE]-?[0-9]+|%)?", after)
         )
-        if split and (len(row.cells) > len(self.sheet.header.cells) or (cell == "0" and role in _FRACTIONS)):
+        if may_be_split and (len(row.cells) > len(sheet.header.cells) or (cell == "0" and key in _FRACTIONS)):
             raise ModelError(f"{cell},{after} may be one number with a decimal comma; write a decimal point")
-        text = self.numerals.text(cell, role in (*_FRACTIONS, "law"))
-        return f"{text}%" if role in self._percent and re.fullmatch(r"[-+0-9.eE]+", text) else text
+        text = self._numerals.text(cell, fraction=key in _COMPLETE)
+        if unit_of(sheet.header[column]) == "%" and re.fullmatch(r"[-+0-9.eE]+", text):
+            return f"{text}%"
+        return text
+
+
+def _law_from(values: Mapping[str, str], named: type[Law] | None) -> Law | None:
+    """`values` holds formula text, by the meaning of its column."""
+    if list(values) == ["mttf"] and named in (None, Exponential):
+        Condition(ValueReader().read(values["mttf"], "the MTTF"), POSITIVE, "the MTTF").check()
+        return Exponential(rate=f"1/({values['mttf']})")
+    for kind in [named] if named else implied_laws():
+        if values.keys() == kind.parameters.keys():
+            law = kind(**values)
+            return FailsWith(0) if isinstance(law, Exponential) and law.rate == 0 else law
+    if named:
+        given, needed = listing(values) or "no values", " and ".join(named.parameters)
+        raise ModelError(f"a {named.name} law cannot be made from {given}; it needs {needed}")
+    match list(values.items()):
+        case []:
+            return None
+        case [("law", text)]:
+            return as_law(text)
+        case [("reliability", text)]:
+            return Survival(text)
+        case [("unreliability", text)]:
+            return FailsWith(text)
+    raise ModelError(f"{listing(values)} cannot make one law; give {law_choices()}")
+
+
+def law_choices() -> str:
+    """The ways for a row to give a law, for a message."""
+    choices = dict.fromkeys([*WHOLE_LAW.values(), *(" and ".join(law.parameters) for law in implied_laws())])
+    return f"{', or '.join(choices)}, or a law's name under distribution and a column for each parameter"

@@ -5,27 +5,17 @@ from collections.abc import Iterable
 
 from symrel.errors import ModelError
 
+# Its groups are the sign, the digits with their marks, the exponent and the percent sign.
 _NUMERAL = re.compile(r"'?([-+]?)([.,]?[0-9][0-9.,' ]*?)([eE][-+]?[0-9]+)? ?(%?)")
+# The mark in 12,500 or 12.500 may group thousands or begin the decimals.
 _AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_GROUPED = re.compile(r"([1-9][0-9]{0,2}(?:([.,' ])[0-9]{3})(?:\2[0-9]{3})*)(?:(?!\2)([.,])([0-9]*))?")
+_GROUPED = re.compile(
+    r"(?P<whole>[1-9][0-9]{0,2}(?P<thousands>[.,' ])[0-9]{3}(?:(?P=thousands)[0-9]{3})*)"
+    r"(?:(?!(?P=thousands))(?P<mark>[.,])(?P<decimals>[0-9]*))?"
+)
 _SIMPLE = re.compile(r"[0-9]*([.,]?)[0-9]*")
 _SIGNS = str.maketrans("−–’０１２３４５６７８９．，％－", "--'0123456789.,%-")
-_PLACEHOLDERS = {
-    "na",
-    "n/a",
-    "n.a.",
-    "null",
-    "none",
-    "nil",
-    "tbd",
-    "unknown",
-    "true",
-    "false",
-    "-",
-    "--",
-    "?",
-    "—",
-}
+_PLACEHOLDER = re.compile(r"n/?a|n\.a\.|null|none|nil|tbd|unknown|true|false|--?|\?|—|#.*", re.IGNORECASE)
 # Formula text would read these as products, quotients or differences.
 _WITH_UNIT = re.compile(
     r"[0-9.,]+([eE][-+]?[0-9]+)? ?(?![eE][-+]?[0-9])([^\W\d]+|/ ?(h|hr|hour|d|day|y|yr|year))"
@@ -34,6 +24,11 @@ _DATE = re.compile(
     r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}.*"
     r"|[0-9]{1,2}[-. ][^\W\d]{3,4}|[^\W\d]{3}-[0-9]{2}|[0-9.]+ ?- ?[0-9.]+"
 )
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number, with or without a unit."""
+    return bool(_NUMERAL.fullmatch(cell.translate(_SIGNS)) or _WITH_UNIT.fullmatch(cell))
 
 
 class Numerals:
@@ -46,7 +41,7 @@ class Numerals:
     def text(self, cell: str, fraction: bool) -> str:
         """The cell as formula text. A `fraction` is at most 1 or 100%, so it has no thousands."""
         found = _NUMERAL.fullmatch(cell.translate(_SIGNS))
-        if cell.casefold() in _PLACEHOLDERS or cell.startswith("#"):
+        if _PLACEHOLDER.fullmatch(cell):
             raise ModelError(f"{cell!r} is not a value; write a number or a parameter's name")
         if _DATE.fullmatch(cell):
             raise ModelError(f"{cell!r} looks like a date or a range; write one number")
@@ -58,12 +53,14 @@ class Numerals:
         return sign + self._plain(digits, fraction or bool(exponent or percent)) + exponent + percent
 
     def _plain(self, digits: str, small: bool) -> str:
-        if not small and (may_cancel := _AMBIGUOUS.fullmatch(digits)):
-            return digits.replace(may_cancel[1], "." if self._is_decimal(may_cancel[1], digits) else "")
+        """The digits with a decimal point and no other marks. A `small` number has no thousands."""
+        if not small and (ambiguous := _AMBIGUOUS.fullmatch(digits)):
+            return digits.replace(ambiguous[1], "." if self._is_decimal(ambiguous[1], digits) else "")
         if _SIMPLE.fullmatch(digits):
             return digits.replace(",", ".")
         if grouped := _GROUPED.fullmatch(digits):
-            return grouped[1].replace(grouped[2], "") + (f".{grouped[4]}" if grouped[3] else "")
+            whole = grouped["whole"].replace(grouped["thousands"], "")
+            return f"{whole}.{grouped['decimals']}" if grouped["mark"] else whole
         raise ModelError(f"{digits!r} is not a number")
 
     def _is_decimal(self, mark: str, digits: str) -> bool:
@@ -85,4 +82,4 @@ def _clear_mark(cell: str) -> str | None:
     if simple := _SIMPLE.fullmatch(found[2]):
         return simple[1]
     grouped = _GROUPED.fullmatch(found[2])
-    return (grouped[3] or {",": ".", ".": ","}.get(grouped[2])) if grouped else None
+    return (grouped["mark"] or {",": ".", ".": ","}.get(grouped["thousands"])) if grouped else None

@@ -6,8 +6,10 @@ import re
 from collections.abc import Callable, Container, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 
+from symrel.errors import ParseError
 from symrel.formats.source import Source
 
 _SEPARATORS = (";", "\t", ",", "|")
@@ -17,6 +19,8 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"
 
 @dataclass(frozen=True)
 class Row:
+    """The cells of one row. Those past its end are empty."""
+
     line: int
     cells: list[str]
 
@@ -26,23 +30,40 @@ class Row:
 
 @dataclass(frozen=True)
 class Sheet:
+    """A header and the rows under it."""
+
     source: Source
     separator: str
     header: Row
     rows: list[Row]
 
-    def column(self, headings: Container[str], role: str) -> int | None:
-        found = [i for i, cell in enumerate(self.header.cells) if heading(cell) in headings]
-        if len(found) > 1:
-            first, second = (self.header[i] for i in found[:2])
-            message = f"both {first!r} and {second!r} may be the column of {role}; rename one"
-            raise self.source.error(message, self.header.line)
-        return found[0] if found else None
+    def column(self, headings: Container[str], role: str, otherwise: Container[str] = ()) -> int | None:
+        """The one column with any of these headings, or failing that with any of `otherwise`."""
+        words = list(map(heading, self.header.cells))
+        for wanted in (headings, otherwise):
+            found = [i for i, word in enumerate(words) if word in wanted]
+            if len(found) > 1:
+                raise self.ambiguity(found[0], found[1], role)
+            if found:
+                return found[0]
+        return None
+
+    def ambiguity(self, first: int, second: int, role: str) -> ParseError:
+        message = f"both {self.header[first]!r} and {self.header[second]!r} may give the {role}; rename one"
+        return self.source.error(message, self.header.line)
 
 
+@lru_cache(maxsize=1024)
 def heading(cell: str) -> str:
     """A header cell without its case, its punctuation and its unit."""
     return " ".join(re.findall(r"[^\W_]+", re.split(r"[(\[,]", cell)[0].casefold()))
+
+
+def unit_of(cell: str) -> str:
+    """The unit in a header cell such as "MTBF (h)" or "Reliability, %"."""
+    found = re.search(r"[(\[,%].*", cell)
+    unit = found[0].strip("()[], ").casefold() if found else ""
+    return "%" if unit in ("percent", "in %") else unit
 
 
 def rows_of(source: Source, separator: str) -> Iterator[Row]:
@@ -92,6 +113,7 @@ def find_sheet(source: Source, is_header: Callable[[set[str]], bool]) -> Sheet |
 
 
 def checked_sheet(source: Source, separator: str, header: Row, rows: list[Row]) -> Sheet:
+    """The sheet without its comments, once every row is known to fit under the header."""
     rows = [row for row in rows if not row[0].startswith("# ")]
     width = max(i for i, cell in enumerate(header.cells) if cell) + 1
     for row in rows:

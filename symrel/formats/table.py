@@ -1,9 +1,11 @@
 """A CSV table of component data."""
 
 from symrel.errors import ModelError
-from symrel.formats.law_columns import HEADINGS, REFUSED, LawColumns
+from symrel.formats.law_columns import Findings, LawColumns, law_choices
+from symrel.formats.law_headings import law_headings
 from symrel.formats.sheet import find_sheet
 from symrel.formats.source import FilePath, read_source
+from symrel.formats.unread_columns import is_unsupported
 from symrel.laws.law import Law
 
 # The second kind names the components only where the table has none of the first.
@@ -11,8 +13,18 @@ _NAMES = ("name", "component", "component name", "event", "basic event")
 _OTHER_NAMES = ("id", "component id", "part", "item", "element", "tag", "link", "node")
 
 
-def read_table(path: FilePath, encoding: str | None = None) -> dict[str, Law]:
-    """Each component's law, for `System.given`.
+class ComponentData(dict[str, Law]):
+    """Each component's law. `notes` says what was assumed or passed over; `System.given` keeps them."""
+
+    notes: tuple[str, ...] = ()
+
+
+def read_table(path: FilePath, encoding: str | None = None) -> ComponentData:
+    """A dict of each component's law, for `System.given`. Its `notes` say what was assumed or not read.
+
+    Args:
+        path: A CSV file with a column of names, and columns such as reliability, rate, or scale and shape.
+        encoding: For a file whose own bytes do not tell.
 
     >>> from symrel.formats.table import read_table
     >>> read_table("examples/pumps.csv")["pump_a"]
@@ -21,14 +33,12 @@ def read_table(path: FilePath, encoding: str | None = None) -> dict[str, Law]:
     source = read_source(path, encoding)
     sheet = find_sheet(source, _is_header)
     if sheet is None:
-        raise source.error(
-            "found no header; it needs a column called name, and reliability, unreliability, rate, mttf, "
-            "law, or scale and shape"
-        )
-    names = sheet.column(_NAMES, "names")
-    names = (sheet.column(_OTHER_NAMES, "names") or 0) if names is None else names
-    columns = LawColumns(sheet)
-    laws: dict[str, Law] = {}
+        raise source.error(f"found no header; it needs a column called name, and {law_choices()}")
+    names = sheet.column(_NAMES, "names", otherwise=_OTHER_NAMES)
+    assert names is not None
+    findings = Findings()
+    columns = LawColumns(sheet, findings, taken=[names])
+    laws = ComponentData()
     lines: dict[str, int] = {}
     for row in sheet.rows:
         name = row[names]
@@ -41,10 +51,10 @@ def read_table(path: FilePath, encoding: str | None = None) -> dict[str, Law]:
             if law is None:
                 raise ModelError("it has no value; give one, or remove the row")
         laws[name] = law
+    laws.notes = findings.notes()
     return laws
 
 
 def _is_header(headings: set[str]) -> bool:
-    return not headings.isdisjoint((*_NAMES, *_OTHER_NAMES)) and not headings.isdisjoint(
-        (*HEADINGS, *REFUSED)
-    )
+    has_values = headings & law_headings() or any(map(is_unsupported, headings))
+    return bool(has_values and headings & {*_NAMES, *_OTHER_NAMES})

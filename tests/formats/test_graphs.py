@@ -153,6 +153,59 @@ def test_gml_is_read_as_networkx_reads_it(load, node):
     assert load(text, "net.gml", "all").structure.labels == tuple(map(str, nx.parse_gml(text)))
 
 
+def one_link(**attributes):
+    return nx.Graph([("s", "t", attributes)])
+
+
+@pytest.mark.parametrize(
+    ("attributes", "law", "note"),
+    [
+        ({"distribution": "Gamma", "scale": 3, "shape": 2}, sr.Gamma(scale=3, shape=2), None),
+        ({"type": "weibull", "eta": 3, "beta": 2, "r": "red"}, sr.Weibull(scale=3, shape=2), None),
+        ({"reliability": 0, "shape": "line", "type": "fibre"}, sr.Survival(0), None),
+        ({"failure_rate": 2, "rate": 1000, "km": 7}, sr.Exponential(rate=2), "not read: 'rate', 'km'"),
+        ({"weibull_scale": 3, "weibull_shape": 2, "type": "fibre"}, sr.Weibull(scale=3, shape=2), "'fibre'"),
+        ({"weight": 0.9, "count": 3}, None, "not read: 'weight', 'count'"),
+    ],
+)
+def test_attributes(saved, attributes, law, note):
+    system = sr.load(saved(one_link(**attributes)), terminals="all")
+    assert system.laws.get("s_t") == law
+    assert [note in text for text in system.notes] == ([True] if note else [])
+
+
+@pytest.mark.parametrize(
+    ("attributes", "message"),
+    [
+        ({"Reliability": 0.5, "reliability": 0.9}, "'reliability' is given twice"),
+        ({"mttf": 5, "MTBF": 6}, "both 'mttf' and 'mtbf'"),
+        ({"probability": 0.9}, "working or of failing"),
+        ({"type": "frechet", "weibull_scale": 3, "weibull_shape": 2}, "unknown law 'frechet'"),
+        ({"distribution": "weibull", "failure_rate": 3, "shape": 2}, "weibull law cannot"),
+        ({"weibull_scale": 3, "weibull_shape": 2, "location": 5}, "'location'"),
+        ({"failure_rate": 3, "count": 3}, "'count'"),
+        ({"failure_rate": 3, "duty_cycle": 0.5}, "'duty_cycle'"),
+        ({"failure_rate": 3, "unit": "FIT"}, "'fit'"),
+    ],
+)
+def test_attributes_that_are_refused(saved, attributes, message):
+    with pytest.raises(sr.ParseError, match=message):
+        sr.load(saved(one_link(**attributes)), terminals="all")
+
+
+def test_graphml_keys_that_share_a_name(tmp_path):
+    graph = nx.Graph([("s", "a", {"reliability": 1}), ("a", "b", {"reliability": 0.5}), ("b", "t", {})])
+    graph.graph["edge_default"] = {"reliability": 0.8}
+    nx.write_graphml(graph, tmp_path / "net.graphml")
+    assert value(sr.load(tmp_path / "net.graphml", terminals="all")) == 0.4
+
+
+def test_an_edge_list_names_the_numbers_that_it_passes_over(load):
+    assert load("id,from,to,p,km\n1,s,2,0.9,5\n2,2,t,0.9,7").notes == (
+        "these columns of the file are not read: 'km'",
+    )
+
+
 def test_a_repeated_label_needs_the_id(load):
     text = 'graph [ node [ id 1 label "x" ] node [ id 2 label "x" ] edge [ source 1 target 2 ] ]'
     assert load(text, "net.gml", [1, "id:2"]).components == ("x_1_x_2",)
@@ -192,6 +245,8 @@ NODES = '<graphml><graph>\n<node id="s"/><node id="t"/>\n{}</graph></graphml>'
         ("n.csv", "from,to,p\ns,t,0,9", "line 2: .*more cells"),
         ("n.csv", "from,to,p\ns,t,90", "line 2: .*not 90"),
         ("n.csv", "from,to,probability\ns,t,0.9", "line 1: .*working or of failing"),
+        ("n.csv", "from,to,rate,count\ns,t,1,3", "line 1: the column 'count'"),
+        ("n.csv", "from,to,type,scale,shape\ns,t,gumbel,1,3", "line 2: .*unknown law 'gumbel'"),
         ("n.csv", "name,from,to\nx,s,a\nx,a,t", "line 3: .*also called 'x'"),
         ("n.csv", 'from,to\ns,t\ns,"a\na,t\n', "line 3: .*not closed"),
         ("n.csv", "from,to\ns,a", "unknown terminal 't'"),

@@ -1,7 +1,16 @@
+import re
+from typing import ClassVar
+
 import pytest
+import sympy
 
 import symrel as sr
+from symrel.algebra.conditions import POSITIVE
+from symrel.formats import law_headings, law_names
 from symrel.formats.table import read_table
+from symrel.laws.law import Law
+from symrel.laws.parameters import Parameter
+from symrel.laws.registry import known_laws
 
 WEIBULL = sr.Weibull(scale=12500, shape=1.8)
 
@@ -31,11 +40,96 @@ def read(tmp_path):
         ('name,shape,scale\na,1.8,"12,500"', WEIBULL),
         ("name,distribution,eta,beta\na,Weibull,12500,1.8", WEIBULL),
         ("name,type,scale,shape\na,gamma,3,2", sr.Gamma(shape=2, scale=3)),
+        ("name,Life distribution,eta,beta\na,GAMMA,3,2", sr.Gamma(shape=2, scale=3)),
+        ("name,model,μ,σ\na,Log-normal distribution,3,2", sr.Lognormal(mu=3, sigma=2)),
+        ("name,law,scale (eta),shape\na,2P-Weibull,12500,1.8", WEIBULL),
+        ("name,type,location,rate\na,pump,,2", sr.Exponential(rate=2)),
+        ("name,type,reliability\na,normal,0.9", sr.Survival(0.9)),
         ('name,law\na,"weibull(scale=12500, shape=1.8)"', WEIBULL),
     ],
 )
 def test_forms(read, text, law):
     assert read(text) == {"a": law}
+
+
+@pytest.mark.parametrize("column", ["type", "Distribution", "law", "Model", "failure distribution", "Dist."])
+@pytest.mark.parametrize("name", ["Fréchet", "inverse Weibull", "Weibull 3P", "Burr XII", "mixture"])
+def test_a_law_that_is_lacking_is_refused_by_name(read, column, name):
+    for parameters, values in (("scale,shape", "10,2"), ("mttf", "10"), ("mu,sigma", "1,2")):
+        with pytest.raises(sr.ParseError, match=f"line 2: .*unknown law '{name}'"):
+            read(f"name,{column},{parameters}\na,{name},{values}")
+
+
+@pytest.mark.parametrize(
+    ("header", "idle", "value", "cause"),
+    [
+        *(
+            (word, "0", "5", "before which nothing fails")
+            for word in ("gamma", "γ", "Location", "t0", "shift")
+        ),
+        ("Failure-free time (h)", "0,0", "t_0", "before which nothing fails"),
+        *((word, "1", "3", "number of units") for word in ("count", "Qty.", "quantity", "N", "No. of units")),
+        ("Part count", "1", "n", "number of units"),
+        *((word, "100%", "0.5", "time in use") for word in ("duty cycle", "Duty", "utilisation")),
+        ("Duty cycle (%)", "100", "1", "time in use"),
+        ("Mean time to repair", "", "8", "repair"),
+    ],
+)
+def test_a_column_that_would_change_the_answer_is_refused(read, header, idle, value, cause):
+    text = f"name;eta;beta;{header}\na;12500;1.8;{idle}\n"
+    assert read(text) == {"a": WEIBULL}
+    with pytest.raises(sr.ParseError, match=f"line 1: the column '{re.escape(header)}' .*{cause}"):
+        read(f"{text}b;10;2;{value}")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("name,rate,maker,type\na,2,Acme,pump", None),
+        ("name,type,scale,shape\na,Weibull,10,2", None),
+        ("Number,name,rate,maker,mass\n1,a,2,Acme,\n2,b,2,Acme,5 kg", "not read: 'Number', 'mass'$"),
+        ("name,rate,location\na,2,north hall", "not read: 'location'$"),
+        ("name,rate,\na,2,", None),
+        ("name,,rate\na,7,2", "not read: 'column 2'$"),
+        (
+            "name,type,scale,shape\na,pump,10,2\nb,fan,10,2",
+            "Weibull where the column 'type' says 'pump', 'fan'",
+        ),
+        ("name,Verteilung,scale,shape\na,gamma,10,2", "Weibull where the column 'Verteilung' says 'gamma'"),
+        (
+            "name,type,rate\na,exponential,1\nb,constant,1",
+            "Exponential where the column 'type' says 'constant'",
+        ),
+    ],
+)
+def test_notes(read, text, words):
+    table = read(text)
+    assert len(table.notes) == (1 if words else 0)
+    for note in table.notes:
+        assert re.search(words, note)
+        assert note in sr.reliability(sr.series(*table).given(table)).conditions
+
+
+def test_a_new_law_needs_no_change_to_the_reader(read, monkeypatch):
+    class LogCauchy(Law):
+        parameters: ClassVar = {
+            "scale": Parameter(POSITIVE, "the scale", ("median life",)),
+            "spread": Parameter(POSITIVE, "the spread", ("beta",)),
+        }
+
+        def survival(self, time):
+            return sympy.S.Half - sympy.atan(sympy.log(time / self.scale) / self.spread) / sympy.pi
+
+    text = "name,type,Median_life,eta,beta\na,Log-Cauchy,10,,2\nb,log cauchy,,10,2\nc,weibull,,12500,1.8"
+    with pytest.raises(sr.ParseError, match="unknown law 'Log-Cauchy'"):
+        read(text)
+    # The class has no name of its own, so that it stays out of the real registry.
+    for module in (law_headings, law_names):
+        monkeypatch.setattr(module, "known_laws", lambda: {**known_laws(), "log_cauchy": LogCauchy})
+    new = LogCauchy(scale=10, spread=2)
+    assert read(text) == {"a": new, "b": new, "c": WEIBULL}
+    with pytest.raises(sr.ParseError, match="median life, shape cannot make one law"):
+        read("name,median life,beta\na,10,2")
 
 
 @pytest.mark.parametrize(
@@ -54,6 +148,12 @@ def test_forms(read, text, law):
         ("name,mtbf\na,0", "positive"),
         ("name,scale,shape\na,5,1/5/2024", "date"),
         ("name,scale,shape\na,5,", "cannot make one law"),
+        ("name,distribution\na,gumbel", "unknown law 'gumbel'"),
+        ("name,distribution,rate\na,our own,1", "unknown law 'our own'"),
+        ("name,type,scale,shape\na,weibull,1,2\nb,our own,1,2", "line 3: .*unknown law 'our own'"),
+        ("name,type,model,scale,shape\na,weibull,gamma,1,2", "several laws"),
+        ("name,type,weibull scale,shape\na,gamma,1,2", "gamma law cannot"),
+        ("name,mu,sigma\na,1,2", "under distribution"),
         ("name,type,mttf\na,lognormal,5", "lognormal law cannot"),
         ("name,reliability,rate\na,0.9,1", "cannot make one law"),
         ("name,reliability\na,n/a", "not a value"),

@@ -1,0 +1,48 @@
+"""The attributes of a node or a link in a graph file. They are read as a table with one row."""
+
+from collections.abc import Mapping
+
+from symrel.formats.law_columns import Findings, LawColumns
+from symrel.formats.law_headings import LETTERS, WHOLE_LAW, law_headings
+from symrel.formats.law_names import is_law_name, may_name_laws
+from symrel.formats.numerals import is_number
+from symrel.formats.sheet import Row, Sheet, heading
+from symrel.formats.unread_columns import PROBABILITY_HEADINGS, is_unsupported
+from symrel.formats.xml_tree import Element
+from symrel.laws.law import Law
+
+_STRUCTURAL = ("id", "key", "source", "target", "directed", "name", "label", "isgroup")
+
+
+def add_attribute(attributes: dict[str, str], name: str, text: str, place: Element) -> None:
+    """Names count without their case. Only an attribute that has no bearing on the network may repeat."""
+    key, word = name.casefold(), heading(name)
+    if key in attributes and (
+        key in _STRUCTURAL or word in law_headings() or may_name_laws(key) or is_unsupported(word)
+    ):
+        raise place.error(f"the attribute {name!r} is given twice; upper and lower case count as the same")
+    attributes[key] = text
+
+
+def law_of_attributes(element: Element, attributes: Mapping[str, str], findings: Findings) -> Law | None:
+    """The law of a node or a link, if it has one.
+
+    Graph editors use words such as r, shape and rate for colours, shapes and bit rates. So the letters never
+    count, and a parameter of one word counts only beside the name of a law.
+    """
+    data = {name: text for name, text in attributes.items() if text and name not in _STRUCTURAL}
+    known = law_headings()
+    ignored = set(LETTERS)
+    if not any(may_name_laws(name) and is_law_name(text) for name, text in data.items()):
+        ignored |= {word for word in known if " " not in word and word not in WHOLE_LAW}
+    if "(" not in data.get("distribution", ""):  # Here it holds law text or a law's name, never a number.
+        ignored.add("distribution")
+    if (known - ignored).union(PROBABILITY_HEADINGS).isdisjoint(map(heading, data)):
+        # The numbers of a node without a law are mostly its coordinates, and not worth a note.
+        for name, text in data.items():
+            if is_number(text) and (element.tag == "edge" or heading(name) in known - set(LETTERS)):
+                findings.unread[name] = None
+        return None
+    row = Row(element.line, list(data.values()))
+    sheet = Sheet(element.source, "", Row(element.line, list(data)), [row])
+    return LawColumns(sheet, findings, taken=(), ignored=ignored).law(row)

@@ -1,0 +1,88 @@
+"""Columns that are not read. Those known to change the answer are refused, and other numbers get a note."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from symrel.formats.numerals import is_number
+from symrel.formats.sheet import Sheet, heading, unit_of
+
+
+class _Unsupported(NamedTuple):
+    """A kind of column that cannot be passed over.
+
+    Attributes:
+        headings: A regular expression for the headings that always mean it.
+        everyday: Headings that mean it only above numbers: a location may be "north hall".
+        no_effect: A regular expression for the values that change nothing.
+    """
+
+    headings: str
+    advice: str
+    everyday: tuple[str, ...] = ()
+    no_effect: str = ""
+
+
+PROBABILITY_HEADINGS = ("probability", "prob")
+_UNITS = "(unit|part|item|component|link)s?"
+_UNSUPPORTED = (
+    _Unsupported(
+        "|".join(PROBABILITY_HEADINGS),
+        "may be of working or of failing; call it reliability or unreliability",
+    ),
+    _Unsupported(
+        "mttr|mdt|repair (rate|time)|mean (time to (repair|restore)|repair time|down ?time)",
+        "describes repair, which a table cannot give; remove it",
+    ),
+    _Unsupported(
+        "(time )?shift|(weibull )?(gamma|γ)|weibull (location|threshold)|(location|threshold|shift) parameter"
+        "|failure free (time|life|period)|(minimum|min|guaranteed) life|t ?[0₀]",
+        "gives a time before which nothing fails, which is not supported; write the law as survival(...)",
+        everyday=("location", "loc", "threshold", "offset", "delay"),
+        no_effect=r"0([.,]0*)?",
+    ),
+    _Unsupported(
+        rf"({_UNITS} )?(quantity|qty|count)( used| installed| per \w+)?|(number|num|no|nr|n) (of )?{_UNITS}"
+        "|multiplicity|copies|pieces|pcs",
+        "gives a number of units, which is not supported; give each unit its own row",
+        everyday=("n", "number", "num", "amount", "instances"),
+        no_effect=r"1([.,]0*)?",
+    ),
+    _Unsupported(
+        "duty ?(cycle|factor|ratio)|(usage|use|utili[sz]ation|operating) (factor|fraction|ratio)"
+        "|utili[sz]ation|acceleration factor|(rate )?multiplier",
+        "scales the time in use, which is not supported; apply it to the rate or the scale, and remove it",
+        everyday=("duty", "usage"),
+        no_effect=r"1([.,]0*)?|100([.,]0*)? ?%",
+    ),
+)
+
+
+def is_unsupported(word: str) -> bool:
+    return any(re.fullmatch(kind.headings, word) for kind in _UNSUPPORTED)
+
+
+def passed_over(sheet: Sheet, columns: Iterable[int]) -> Iterator[str]:
+    """The headers to mention, of columns that are not read. One that would change the answer is refused."""
+    for column in columns:
+        header, word = sheet.header[column], heading(sheet.header[column])
+        cells = [row[column] for row in sheet.rows if row[column] not in ("", "-")]
+        numbers = list(filter(is_number, cells))
+        is_row_number = word in ("n", "number", "num") and cells == [
+            str(i + 1) for i in range(len(sheet.rows))
+        ]
+        for kind in _UNSUPPORTED:
+            if re.fullmatch(kind.headings, word):
+                _refuse(sheet, header, cells, kind.no_effect, kind.advice)
+            elif word in kind.everyday and not is_row_number:
+                advice = f"{kind.advice} (or rename it, if it means something else)"
+                _refuse(sheet, header, numbers, kind.no_effect, advice)
+        # Under an everyday heading, a word may be the name of a parameter.
+        if numbers or (cells and any(word in kind.everyday for kind in _UNSUPPORTED)):
+            yield header or f"column {column + 1}"
+
+
+def _refuse(sheet: Sheet, header: str, cells: list[str], no_effect: str, advice: str) -> None:
+    sign = "%" if unit_of(header) == "%" else ""
+    if not all(re.fullmatch(no_effect, cell if "%" in cell else cell + sign) for cell in cells):
+        raise sheet.source.error(f"the column {header!r} {advice}", sheet.header.line)
