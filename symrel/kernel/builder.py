@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import partial, reduce
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from symrel.algebra.circuit import Circuit
-from symrel.kernel.exactness import inexactness
+from symrel.kernel.exactness import exact_grid
 from symrel.kernel.instructions import Instruction, Kernel, operation
 from symrel.kernel.sweeps import sweep
 
@@ -108,6 +109,7 @@ class Builder:
         self.never_negative: frozenset[object] = frozenset()  # expressions, by the conditions
         self._cancellations = 0
         self._nudging = False
+        self._chooses_infinity = False
 
     def _intern(self, op: str, args: tuple[KernelValue, ...] = (), data: Any = None) -> KernelValue:
         key = op, args, data
@@ -166,6 +168,8 @@ class Builder:
         a, b, x, y = map(self.number, (a, b, if_less, otherwise))
         if a.constant is not None and b.constant is not None:
             return x if a.constant < b.constant else y
+        if math.inf in (x.constant, y.constant):
+            self._chooses_infinity = True
         return x if x is y else self._intern("choose", (a, b, x, y))
 
     def total(self, values: Iterable[KernelValue]) -> KernelValue:
@@ -205,8 +209,12 @@ class Builder:
             return value
         # Unequal nudges, so that two of them do not cancel in their turn.
         nudged = value + size * (_ROUNDING * (1 + self._cancellations * 0.618034 % 1))
-        rounding = inexactness(value) if self.alone else None
-        return nudged if rounding is None else self.choose(0, rounding, nudged, value)
+        exact = exact_grid(value) if self.alone else None
+        if exact is None:
+            return nudged
+        grid, inputs = exact
+        off_grid = self.total(self.choose(1, abs(x), 1, x * grid - (x * grid).apply("floor")) for x in inputs)
+        return self.choose(0, off_grid, nudged, value)
 
     def finite(self, value: KernelValue) -> KernelValue:
         """NaN for a value that can be infinite only by overflow. Spreadsheets see to that themselves."""
@@ -230,13 +238,16 @@ class Builder:
         possible rounding error. The result counts only if it barely moves.
         """
         result = build(self)
-        if self._cancellations:
-            self._nudging = True
-            if (again := build(self)) is not result:
-                result = self.choose(
-                    abs(again - result), _TOLERANCE * abs(result) + self._least, result, math.nan
-                )
-        return schedule(result)
+        self._nudging = True
+        again = build(self) if self._cancellations else result
+        if again is result:
+            return schedule(result)
+        lost = self.number(math.nan)
+        if self._chooses_infinity and not self.snapping:  # Two infinities agree, but their difference is NaN.
+            largest = sys.float_info.max
+            lost = self.choose(largest, result, self.choose(largest, again, result, lost), lost)
+        allowed = _TOLERANCE * abs(result) + self._least
+        return schedule(self.choose(abs(again - result), allowed, result, lost))
 
 
 def _exactly(op: str, constants: list[Any]) -> Fraction | None:

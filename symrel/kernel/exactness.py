@@ -8,60 +8,63 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
-if TYPE_CHECKING:
-    from symrel.kernel.builder import KernelValue
-
-_BITS = 52
-_FINEST = 20
+_BITS = 52  # of a double, after its leading one
+_MOST_PLACES = 20
+_HIGHEST_POWER = 15
 
 
 class _Bound(NamedTuple):
-    """With inputs that are multiples of 2^-m up to 1 in size, a multiple of 2^-(m * degree + places)."""
+    """What is known of a value when every input lies in [-1, 1] and has m binary places.
+
+    It has at most m * degree + places binary places, and its absolute value is at most `size`.
+    """
 
     degree: int
     places: int
     size: float
 
 
-def inexactness(value: KernelValue) -> KernelValue | None:
-    """A number that is zero only at points where `value` is computed without rounding; None if at none."""
-    bounds: dict[KernelValue, _Bound] = {}
+def exact_grid(value: Any) -> tuple[int, list[Any]] | None:
+    """(n, inputs): this KernelValue is not rounded where those inputs are multiples of 1/n in [-1, 1].
+
+    None if there is no such n.
+    """
+    bounds: dict[Any, _Bound] = {}
     stack = [value]
     while stack:
         if waiting := [arg for arg in stack[-1].args if arg not in bounds]:
             stack += waiting
             continue
-        top = stack.pop()
-        if (bound := _bound(top, [bounds[arg] for arg in top.args])) is None or bound.size > 2.0**_BITS:
+        part = stack.pop()
+        bound = _bound(part, [bounds[arg] for arg in part.args])
+        if bound is None or bound.size > 2.0**_BITS:
             return None
-        bounds[top] = bound
-    spare = min((_BITS - b.places - math.log2(b.size + 1)) / max(b.degree, 1) for b in bounds.values())
-    if spare < 0:
+        bounds[part] = bound
+    places = min((_BITS - b.places - math.log2(b.size + 1)) / max(b.degree, 1) for b in bounds.values())
+    if places < 0:
         return None
-    k, grid = value.builder, 2 ** min(int(spare), _FINEST)
-    inputs = [part for part in bounds if part.op == "input"]
-    return k.total(k.choose(1, abs(x), 1, x * grid - (x * grid).apply("floor")) for x in inputs)
+    return 2 ** min(int(places), _MOST_PLACES), [part for part in bounds if part.op == "input"]
 
 
-def _bound(value: KernelValue, args: list[_Bound]) -> _Bound | None:
+def _bound(value: Any, args: list[_Bound]) -> _Bound | None:
+    """The bound of a value from those of its arguments; None if it may be rounded at any point."""
     if value.op == "input":
         return _Bound(1, 0, 1)
     if isinstance(value.constant, Fraction):
-        bottom = value.constant.denominator
-        short = bottom.bit_count() == 1 and abs(value.constant) < 2**_BITS
-        return _Bound(0, bottom.bit_length() - 1, float(abs(value.constant))) if short else None
+        denominator, size = value.constant.denominator, abs(value.constant)
+        is_binary = denominator.bit_count() == 1 and size < 2**_BITS
+        return _Bound(0, denominator.bit_length() - 1, float(size)) if is_binary else None
     if value.op == "neg":
         return args[0]
-    if value.op not in ("add", "sub", "mul", "pow"):
-        return None
-    a, b = args
-    if value.op == "mul":
-        return _Bound(a.degree + b.degree, a.places + b.places, a.size * b.size)
-    if value.op != "pow":
+    if value.op in ("add", "sub"):
+        a, b = args
         return _Bound(max(a.degree, b.degree), max(a.places, b.places), a.size + b.size)
-    power = value.args[1].constant
-    if power is None or power not in range(16):
-        return None
-    return _Bound(a.degree * int(power), a.places * int(power), a.size ** int(power))
+    if value.op == "mul":
+        a, b = args
+        return _Bound(a.degree + b.degree, a.places + b.places, a.size * b.size)
+    if value.op == "pow" and value.args[1].constant in range(_HIGHEST_POWER + 1):
+        base, power = args[0], int(value.args[1].constant)
+        return _Bound(base.degree * power, base.places * power, base.size**power)
+    return None

@@ -11,7 +11,7 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra.evaluate import number
-from symrel.algebra.special import BY_SYMPY, Held, Phi
+from symrel.algebra.special import BY_SYMPY, Held, IfPositive, Phi
 from symrel.errors import ModelError
 from symrel.kernel.builder import Builder, KernelValue
 
@@ -81,6 +81,10 @@ class Translator:
         k = self.builder
         if isinstance(expr, Held):
             return self(expr.args[0])
+        if expr is sympy.oo:
+            return k.number(math.inf)
+        if isinstance(expr, IfPositive):
+            return self._if_positive(*expr.args)
         if not expr.free_symbols:
             return k.number(float(number(expr)))
         if expr.is_Add:
@@ -98,6 +102,28 @@ class Translator:
         if isinstance(expr, sympy.Sum | sympy.Integral):
             return self._repeated(expr)
         return self._function(expr, [self(arg) for arg in expr.args if isinstance(arg, Expr)])
+
+    def _if_positive(self, test: Expr, if_positive: Expr, otherwise: Expr) -> KernelValue:
+        """One of two cases, or NaN where the test has no value or rounding may have changed its sign."""
+        k, sign = self.builder, self._with_same_sign(test)
+        first = self(if_positive)
+        if not self._sign(test):  # A sum in doubt is nudged upwards, so its negative must be tried as well.
+            first = k.choose(0, self._with_same_sign(-test), math.nan, first)
+        return k.choose(0, sign, first, k.choose(sign, 1, self(otherwise), math.nan))
+
+    def _with_same_sign(self, expr: Expr) -> KernelValue:
+        """A number with the sign of `expr` that stays away from zero where a product would underflow."""
+        k = self.builder
+        if isinstance(expr, sympy.exp):
+            return k.number(1)
+        if expr.is_Mul:
+            return math.prod(map(self._with_same_sign, expr.args), start=k.number(1))
+        if expr.is_Pow and expr.exp.is_Rational:
+            return self._with_same_sign(expr.base) ** self(expr.exp)
+        if expr.is_Add and self._sign(expr):
+            return k.total(map(self._with_same_sign, expr.args))
+        value = self(expr)
+        return k.choose(0, value, 1, k.choose(value, 0, -1, value))
 
     def _power(self, base: Expr, exponent: Expr) -> KernelValue:
         if exponent is sympy.S.Half:
@@ -227,6 +253,8 @@ class Translator:
         if isinstance(expr, sympy.Min | sympy.Max):
             op = "max" if isinstance(expr, sympy.Min) else "min"
             return self.builder.extreme(op, map(self.complement, expr.args))
+        if isinstance(expr, IfPositive):
+            return self._if_positive(expr.args[0], 1 - expr.args[1], 1 - expr.args[2])
         if isinstance(expr, Phi):
             return normal_below(-self(expr.args[0]))
         if isinstance(expr, sympy.erf | sympy.erfc):
