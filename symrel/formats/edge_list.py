@@ -37,7 +37,7 @@ def read_edge_list(source: Source, **options: Any) -> System:
     names = sheet.column(_NAMES, "link names", otherwise=["id"])
     flags, kinds = sheet.column(("directed", "direction"), "directions"), sheet.column(["type"], "types")
     graph = GraphFile(source, links_state_direction=flags is not None)
-    columns = LawColumns(sheet, graph.findings, taken=(start, end, names, flags))
+    columns = LawColumns(sheet, graph.column_log, taken=(start, end, names, flags))
     for row in sheet.rows:
         if not (row[start] and row[end]):
             raise source.error("a link needs a node at each end", row.line)

@@ -7,7 +7,7 @@ from typing import cast
 
 from symrel.errors import listing, unknown
 from symrel.formats.attributes import law_of_attributes
-from symrel.formats.law_columns import Findings
+from symrel.formats.law_columns import ColumnLog
 from symrel.formats.source import Source
 from symrel.formats.xml_tree import Element
 from symrel.laws.law import Law
@@ -52,7 +52,7 @@ class GraphFile:
     vertices: dict[str, Vertex] = field(default_factory=dict)
     edges: list[Edge] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    findings: Findings = field(default_factory=Findings)
+    column_log: ColumnLog = field(default_factory=ColumnLog)
     ids_are_serial: bool = False
     links_state_direction: bool = False
 
@@ -61,13 +61,13 @@ class GraphFile:
         if key in self.vertices:
             raise element.error(f"node {key!r} is defined twice; see line {self.vertices[key].line}")
         with self.source.at(element.line, f"node {key!r}"):
-            law = law_of_attributes(element, data, self.findings)
+            law = law_of_attributes(element, data, self.column_log)
         self.vertices[key] = Vertex(element.line, data.get("label") or data.get("name", ""), law)
 
     def add_edge(self, element: Element, data: Mapping[str, str], graph_is_directed: bool) -> None:
         start, end = element.need("source"), element.need("target")
         with self.source.at(element.line, f"the link from {start!r} to {end!r}"):
-            law = law_of_attributes(element, data, self.findings)
+            law = law_of_attributes(element, data, self.column_log)
         directed = element.flag("directed", default=graph_is_directed)
         self.links_state_direction |= "directed" in element.attributes
         self.edges.append(Edge(element.line, start, end, directed, data.get("name", ""), law))
@@ -203,4 +203,4 @@ def _with_laws(system: System, graph: GraphFile) -> System:
         )
     laws = {name: law for name, law in links.items() if name is not None}
     laws |= {network.labels[index]: law for index, law in nodes.items() if index in network.failing_nodes}
-    return replace(system.given(laws), notes=(*graph.notes, *system.notes, *graph.findings.notes()))
+    return replace(system.given(laws), notes=(*graph.notes, *system.notes, *graph.column_log.notes()))

@@ -1,12 +1,13 @@
 """A component's law from the columns of a table."""
 
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Container
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from symrel.algebra.conditions import POSITIVE, Condition
 from symrel.errors import ModelError, listing
-from symrel.formats.law_headings import WHOLE_LAW, implied_laws, law_headings, meanings
+from symrel.formats.law_headings import IMPLIED_LAWS, LAW_HEADINGS, WHOLE_LAW, meanings
 from symrel.formats.law_names import LawNames, is_law_name
 from symrel.formats.numerals import Numerals
 from symrel.formats.sheet import Row, Sheet, heading, unit_of
@@ -30,17 +31,17 @@ _TIME_UNITS = {
 
 
 @dataclass
-class Findings:
+class ColumnLog:
     """What the columns of one file have shown so far.
 
     Attributes:
         unread: The headers of the columns that were passed over and may matter.
-        doubts: For a law that was implied and a column, the words there that may mean another law.
+        unclear: For a law that was implied and a column, the words there that may mean another law.
     """
 
     time_unit: str = ""
     unread: dict[str, None] = field(default_factory=dict)
-    doubts: dict[tuple[type[Law], str], dict[str, None]] = field(default_factory=dict)
+    unclear: dict[tuple[type[Law], str], dict[str, None]] = field(default_factory=dict)
 
     def check_unit(self, unit: str) -> None:
         """Nothing is converted, so a file must keep to one unit of time, without a multiplier."""
@@ -57,7 +58,7 @@ class Findings:
         notes = [
             f"the law is taken to be {law.__name__} where the column {column!r} says "
             f"{listing(map(repr, words), 4)}; a column called distribution can name the law"
-            for (law, column), words in self.doubts.items()
+            for (law, column), words in self.unclear.items()
         ]
         if self.unread:
             notes.append(f"these columns of the file are not read: {listing(map(repr, self.unread), 40)}")
@@ -73,55 +74,48 @@ class LawColumns:
     """
 
     def __init__(
-        self, sheet: Sheet, findings: Findings, taken: Container[int | None], ignored: Container[str] = ()
+        self, sheet: Sheet, log: ColumnLog, taken: Container[int | None], ignored: Container[str] = ()
     ) -> None:
-        self._sheet, self._findings = sheet, findings
+        self._sheet, self._log = sheet, log
         self._unit_column = sheet.column(("unit", "units"), "units")
         free = {
             i: heading(cell)
             for i, cell in enumerate(sheet.header.cells)
             if i not in taken and i != self._unit_column
         }
-        known = law_headings()
-        self._headings = {i: word for i, word in free.items() if word in known and word not in ignored}
+        self._headings = {i: word for i, word in free.items() if word in LAW_HEADINGS and word not in ignored}
         self._numerals = Numerals((row[i] for row in sheet.rows for i in self._headings), sheet.separator)
-        self._shared: dict[tuple[object, ...], Law | None] = {}  # Rows that are alike share one object.
         unread = [i for i in free if i not in self._headings]
         self._names = LawNames(sheet, unread)
-        findings.unread |= dict.fromkeys(passed_over(sheet, unread))
+        log.unread |= dict.fromkeys(passed_over(sheet, unread))
         with sheet.source.at(sheet.header.line):
             for column, word in self._headings.items():
                 unit = unit_of(sheet.header[column])
                 is_percent = unit == "%" and WHOLE_LAW.get(word) in _FRACTIONS
                 # In "scale (eta)" the brackets hold a symbol, not a unit.
-                is_symbol = unit in known and meanings(None).get(unit) == meanings(None).get(word)
+                is_symbol = unit in LAW_HEADINGS and meanings(None).get(unit) == meanings(None).get(word)
                 if not (is_percent or is_symbol or unit in ("", "-", "t", "0-1", "0..1")):
-                    findings.check_unit(unit)
+                    log.check_unit(unit)
 
     def law(self, row: Row) -> Law | None:
         """None if the row gives no values."""
         if self._unit_column is not None and row[self._unit_column] not in ("", "-"):
-            self._findings.check_unit(row[self._unit_column].casefold())
+            self._log.check_unit(row[self._unit_column].casefold())
         filled = self._value_columns(row)
         has_parameters = any(WHOLE_LAW.get(self._headings[column]) not in _COMPLETE for column in filled)
         named = self._names.named(row, filled, has_parameters)
-        values = {
-            key: self._text(row, column, key) for key, column in self._by_meaning(filled, named).items()
-        }
-        written = (named, *values.items())
-        if written not in self._shared:
-            self._shared[written] = _law_from(values, named)
-        law = self._shared[written]
+        columns = self._by_meaning(filled, named)
+        law = _law_from(named, **{key: self._text(row, column, key) for key, column in columns.items()})
         if law and has_parameters and not named:
-            for column, word in self._names.doubts(row, type(law)):
-                self._findings.doubts.setdefault((type(law), column), {})[word] = None
+            for column, word in self._names.unclear_words(row, type(law)):
+                self._log.unclear.setdefault((type(law), column), {})[word] = None
         return law
 
     def _value_columns(self, row: Row) -> list[int]:
         """Those that the row fills, but for a law column that only names the law of the other values."""
         filled = [column for column in self._headings if row[column]]
-        alone = all(column in self._names.certain for column in filled)
-        names = [i for i in self._names.certain if is_law_name(row[i]) or not (alone or "(" in row[i])]
+        alone = all(column in self._names.law_columns for column in filled)
+        names = [i for i in self._names.law_columns if is_law_name(row[i]) or not (alone or "(" in row[i])]
         return [column for column in filled if column not in names]
 
     def _by_meaning(self, columns: list[int], named: type[Law] | None) -> dict[str, int]:
@@ -147,12 +141,13 @@ class LawColumns:
         return text
 
 
-def _law_from(values: Mapping[str, str], named: type[Law] | None) -> Law | None:
-    """`values` holds formula text, by the meaning of its column."""
+@lru_cache(maxsize=4096)
+def _law_from(named: type[Law] | None, /, **values: str) -> Law | None:
+    """`values` holds formula text, by the meaning of its column. Rows that are alike share one law."""
     if list(values) == ["mttf"] and named in (None, Exponential):
         Condition(ValueReader().read(values["mttf"], "the MTTF"), POSITIVE, "the MTTF").check()
         return Exponential(rate=f"1/({values['mttf']})")
-    for kind in [named] if named else implied_laws():
+    for kind in [named] if named else IMPLIED_LAWS:
         if values.keys() == kind.parameters.keys():
             law = kind(**values)
             return FailsWith(0) if isinstance(law, Exponential) and law.rate == 0 else law
@@ -173,5 +168,5 @@ def _law_from(values: Mapping[str, str], named: type[Law] | None) -> Law | None:
 
 def law_choices() -> str:
     """The ways for a row to give a law, for a message."""
-    choices = dict.fromkeys([*WHOLE_LAW.values(), *(" and ".join(law.parameters) for law in implied_laws())])
+    choices = dict.fromkeys([*WHOLE_LAW.values(), *(" and ".join(law.parameters) for law in IMPLIED_LAWS)])
     return f"{', or '.join(choices)}, or a law's name under distribution and a column for each parameter"

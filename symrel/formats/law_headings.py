@@ -18,34 +18,27 @@ LETTERS = {"r": "reliability", "p": "reliability", "q": "unreliability"}
 WHOLE_LAW = {word: key for key, words in _WITHOUT_PARAMETERS.items() for word in words.split(", ")} | LETTERS
 
 
-def table_laws() -> dict[str, type[Law]]:
-    """The laws that a row can give by their parameters."""
-    return {name: law for name, law in known_laws().items() if law.tabular}
+# The laws that a row can give by their parameters, and those of them that it need not name.
+TABLE_LAWS = {name: law for name, law in known_laws().items() if law.tabular}
+IMPLIED_LAWS = [law for law in TABLE_LAWS.values() if law.implied_by_columns]
 
 
-def implied_laws() -> list[type[Law]]:
-    """The laws that a row need not name."""
-    return [law for law in table_laws().values() if law.implied_by_columns]
+def _parameter_headings(law: type[Law]) -> dict[str, str]:
+    return {heading(word): key for key, x in law.parameters.items() for word in (key, *x.headings)}
 
 
-def law_headings() -> set[str]:
-    """Every heading of a column that describes a law."""
-    return set(WHOLE_LAW).union(*map(_parameter_headings, table_laws().values()))
+LAW_HEADINGS = frozenset(WHOLE_LAW).union(*map(_parameter_headings, TABLE_LAWS.values()))
 
 
-def meanings(named: type[Law] | None) -> dict[str, str]:
+@cache
+def meanings(named: type[Law] | None) -> Mapping[str, str]:
     """What each heading means in a row that names this law, or none.
 
     One word can be different parameters of different laws. So a named law adds to its own words only the
     usual symbols of the implied laws, such as eta for a scale.
     """
-    found = {word: key for law in implied_laws() for word, key in _parameter_headings(law).items()}
+    found = {word: key for law in IMPLIED_LAWS for word, key in _parameter_headings(law).items()}
     if named:
         symbols = {word: key for word, key in found.items() if " " not in word and key in named.parameters}
-        found = symbols | dict(_parameter_headings(named))
+        found = symbols | _parameter_headings(named)
     return WHOLE_LAW | found
-
-
-@cache
-def _parameter_headings(law: type[Law]) -> Mapping[str, str]:
-    return {heading(word): key for key, x in law.parameters.items() for word in (key, *x.headings)}

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable, Iterator
 from functools import lru_cache
 
 from symrel.errors import ModelError, listing
-from symrel.formats.law_headings import table_laws
+from symrel.formats.law_headings import TABLE_LAWS
 from symrel.formats.sheet import Row, Sheet, heading
 from symrel.laws.law import Law
 from symrel.laws.registry import known_laws
@@ -33,15 +33,6 @@ def may_name_laws(column: str) -> bool:
     return bool(_MAYBE_OF_LAWS.search(heading(column)))
 
 
-def is_law_name(word: str) -> bool:
-    """Whether the word is the name of a law, be it one that symrel has or not."""
-    return _compact(word) in map(_compact, known_laws()) or bool(_LAW_IN_USE.fullmatch(_compact(word)))
-
-
-def _table_law(word: str) -> type[Law] | None:
-    return next((law for name, law in table_laws().items() if _compact(name) == _compact(word)), None)
-
-
 @lru_cache(maxsize=1024)
 def _compact(word: str) -> str:
     """A name without case, accents, punctuation and idle words: "2P Log-logistic law" is loglogistic."""
@@ -49,19 +40,36 @@ def _compact(word: str) -> str:
     return re.sub(r"(2|two)p(arameters?)?|distribution$|(?<!power)law$", "", letters)
 
 
+_REGISTERED = frozenset(map(_compact, known_laws()))
+_BY_COMPACT_NAME = {_compact(name): law for name, law in TABLE_LAWS.items()}
+
+
+def is_law_name(word: str) -> bool:
+    """Whether the word is the name of a law, be it one that symrel has or not."""
+    return _compact(word) in _REGISTERED or bool(_LAW_IN_USE.fullmatch(_compact(word)))
+
+
 class LawNames:
     """The columns of a sheet in which a row may name its law.
 
     Args:
         unread: The columns that have no other use.
+
+    Attributes:
+        law_columns: Those that hold nothing but laws, such as `distribution`. A column such as `type` may
+            name laws or kinds of equipment, and only its words tell which.
     """
 
     def __init__(self, sheet: Sheet, unread: Iterable[int]) -> None:
         self._header = sheet.header
         self._unread = list(unread)
-        self.certain = [i for i, cell in enumerate(sheet.header.cells) if _OF_LAWS.fullmatch(heading(cell))]
-        self._possible = [i for i in self._unread if i not in self.certain and may_name_laws(sheet.header[i])]
-        self._with_laws = [i for i in self._possible if any(is_law_name(row[i]) for row in sheet.rows)]
+        self.law_columns = [
+            i for i, cell in enumerate(sheet.header.cells) if _OF_LAWS.fullmatch(heading(cell))
+        ]
+        self._type_columns = [
+            i for i in self._unread if i not in self.law_columns and may_name_laws(sheet.header[i])
+        ]
+        self._naming_laws = [i for i in self._type_columns if any(is_law_name(row[i]) for row in sheet.rows)]
 
     def named(self, row: Row, law_text: Container[int], has_parameters: bool) -> type[Law] | None:
         """The law that the row names. One that symrel lacks is refused wherever it would matter.
@@ -71,37 +79,37 @@ class LawNames:
             has_parameters: Whether the row has values whose meaning depends on the law.
         """
         found: dict[type[Law], str] = {}
-        for column in (*self.certain, *self._possible):
+        for column in (*self.law_columns, *self._type_columns):
             word = row[column]
             if not word or column in law_text:
                 continue
-            if law := _table_law(word):
+            if law := _BY_COMPACT_NAME.get(_compact(word)):
                 found[law] = repr(word)
-            elif column in self.certain or (has_parameters and is_law_name(word)):
+            elif column in self.law_columns or (has_parameters and is_law_name(word)):
                 raise self._unknown(row, column)
         if len(found) > 1:
             raise ModelError(f"it names several laws: {listing(found.values())}")
         return next(iter(found), None)
 
-    def doubts(self, row: Row, implied: type[Law]) -> Iterator[tuple[str, str]]:
+    def unclear_words(self, row: Row, implied: type[Law]) -> Iterator[tuple[str, str]]:
         """The columns and words of a row that may mean another law than the one its values imply.
 
         No list of laws is complete. A scale and a shape fit many laws, so beside them any word in a
-        column such as `type` is a doubt, and an error if that column names laws in other rows.
+        column such as `type` gets a note, and is an error if that column names laws in other rows.
         """
         fits_many = len(implied.parameters) > 1
         for column in self._unread:
             word = row[column]
-            if not any(map(str.isalpha, word)) or _table_law(word) is implied:
+            if not any(map(str.isalpha, word)) or _BY_COMPACT_NAME.get(_compact(word)) is implied:
                 continue
-            if fits_many and column in self._with_laws:
+            if fits_many and column in self._naming_laws:
                 raise self._unknown(row, column)
-            if is_law_name(word) or column in (self._possible if fits_many else self._with_laws):
+            if is_law_name(word) or column in (self._type_columns if fits_many else self._naming_laws):
                 yield self._header[column], word
 
     def _unknown(self, row: Row, column: int) -> ModelError:
         return ModelError(
             f"unknown law {row[column]!r} in the column {self._header[column]!r}; a row can name "
-            f"{listing(sorted(table_laws()), 20)}. Write another law as text in a column called law, as in "
+            f"{listing(sorted(TABLE_LAWS), 20)}. Write another law as text in a column called law, as in "
             "survival(...), or rename a column that is not about laws"
         )

@@ -1,8 +1,8 @@
 """A CSV table of component data."""
 
 from symrel.errors import ModelError
-from symrel.formats.law_columns import Findings, LawColumns, law_choices
-from symrel.formats.law_headings import law_headings
+from symrel.formats.law_columns import ColumnLog, LawColumns, law_choices
+from symrel.formats.law_headings import LAW_HEADINGS
 from symrel.formats.sheet import find_sheet
 from symrel.formats.source import FilePath, read_source
 from symrel.formats.unread_columns import is_unsupported
@@ -36,8 +36,8 @@ def read_table(path: FilePath, encoding: str | None = None) -> ComponentData:
         raise source.error(f"found no header; it needs a column called name, and {law_choices()}")
     names = sheet.column(_NAMES, "names", otherwise=_OTHER_NAMES)
     assert names is not None
-    findings = Findings()
-    columns = LawColumns(sheet, findings, taken=[names])
+    log = ColumnLog()
+    columns = LawColumns(sheet, log, taken=[names])
     laws = ComponentData()
     lines: dict[str, int] = {}
     for row in sheet.rows:
@@ -51,10 +51,10 @@ def read_table(path: FilePath, encoding: str | None = None) -> ComponentData:
             if law is None:
                 raise ModelError("it has no value; give one, or remove the row")
         laws[name] = law
-    laws.notes = findings.notes()
+    laws.notes = log.notes()
     return laws
 
 
 def _is_header(headings: set[str]) -> bool:
-    has_values = headings & law_headings() or any(map(is_unsupported, headings))
+    has_values = headings & LAW_HEADINGS or any(map(is_unsupported, headings))
     return bool(has_values and headings & {*_NAMES, *_OTHER_NAMES})

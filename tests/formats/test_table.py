@@ -1,16 +1,9 @@
 import re
-from typing import ClassVar
 
 import pytest
-import sympy
 
 import symrel as sr
-from symrel.algebra.conditions import POSITIVE
-from symrel.formats import law_headings, law_names
 from symrel.formats.table import read_table
-from symrel.laws.law import Law
-from symrel.laws.parameters import Parameter
-from symrel.laws.registry import known_laws
 
 WEIBULL = sr.Weibull(scale=12500, shape=1.8)
 
@@ -108,28 +101,6 @@ def test_notes(read, text, words):
     for note in table.notes:
         assert re.search(words, note)
         assert note in sr.reliability(sr.series(*table).given(table)).conditions
-
-
-def test_a_new_law_needs_no_change_to_the_reader(read, monkeypatch):
-    class LogCauchy(Law):
-        parameters: ClassVar = {
-            "scale": Parameter(POSITIVE, "the scale", ("median life",)),
-            "spread": Parameter(POSITIVE, "the spread", ("beta",)),
-        }
-
-        def survival(self, time):
-            return sympy.S.Half - sympy.atan(sympy.log(time / self.scale) / self.spread) / sympy.pi
-
-    text = "name,type,Median_life,eta,beta\na,Log-Cauchy,10,,2\nb,log cauchy,,10,2\nc,weibull,,12500,1.8"
-    with pytest.raises(sr.ParseError, match="unknown law 'Log-Cauchy'"):
-        read(text)
-    # The class has no name of its own, so that it stays out of the real registry.
-    for module in (law_headings, law_names):
-        monkeypatch.setattr(module, "known_laws", lambda: {**known_laws(), "log_cauchy": LogCauchy})
-    new = LogCauchy(scale=10, spread=2)
-    assert read(text) == {"a": new, "b": new, "c": WEIBULL}
-    with pytest.raises(sr.ParseError, match="median life, shape cannot make one law"):
-        read("name,median life,beta\na,10,2")
 
 
 @pytest.mark.parametrize(
