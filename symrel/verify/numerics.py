@@ -1,9 +1,15 @@
-"""The verifier's own numerics, in mpmath: expressions, slopes, integrals and roots."""
+"""The verifier's own numerics, in mpmath: expressions, slopes, integrals and roots.
+
+Nothing here is shared with algebra/quadrature.py, so that a fault in either shows as a disagreement. There
+are three integrals: `over_time`, `convolution`, and `integrate`, which serves the other two. Each controls
+its relative error, and raises an error when it cannot.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -11,11 +17,18 @@ from mpmath import mp
 from sympy import Expr
 
 from symrel.algebra.special import Held, Phi, Probit
-from symrel.errors import ModelError
+from symrel.errors import ModelError, TooLargeError
 
 Real = Any
 Curve = Callable[[Real], Real]
-DIGITS = 32  # of every integral
+Heights = dict[Real, Real]  # the size of an integrand at each place where it was sampled
+DIGITS = 32  # of a smooth integral; the last sum is far better than the one that it is compared with
+_TOLERANCE = 1e-28  # of the whole integral
+_NEGLIGIBLE = 1e-34  # of the highest sample
+_NARROWEST = 1e-30  # the least width of a peak
+_REACH = 30_000  # in the logarithm of time
+_LEVELS = 6  # of ever finer sums, before a panel is halved
+_MOST_PANELS = 400
 _T = sympy.Symbol("t")
 
 
@@ -83,44 +96,150 @@ def slope(f: Curve, x: Real) -> Real:
         return (f(x + step) - f(x)) / step
 
 
-def integrate(f: Curve, step: float, count: int) -> Real:
-    """The integral over the whole line. A scan of `count` steps each way finds mass that quad can miss."""
-    precision = mp.dps
-    scan = {k * step: abs(f(mp.mpf(k * step))) for k in range(-count, count + 1)}
-    centre = max(scan, key=scan.__getitem__)
-    if not scan[centre]:
+def over_time(f: Curve, landmarks: Iterable[Real] = ()) -> Real:
+    """The integral of f(t) over t > 0. The landmarks are times; see `integrate`."""
+
+    def in_log_time(s: Real) -> Real:
+        time = mp.exp(s)
+        return f(time) * time
+
+    return integrate(in_log_time, 5, 12, [mp.log(time) for time in landmarks if 0 < time < mp.inf])
+
+
+def convolution(
+    f: Curve, g: Curve, time: Real, landmarks_of_f: Iterable[Real] = (), landmarks_of_g: Iterable[Real] = ()
+) -> Real:
+    """The integral of f(x) g(time - x) over 0 < x < time.
+
+    The variable is the logarithm of x / (time - x), so neither argument loses digits near its end.
+
+    Args:
+        f: In a cold standby, the density of the first unit.
+        g: The reliability, unreliability or density of the units that follow it.
+        time: The upper limit, which is finite.
+        landmarks_of_f: Ages at which f jumps, bends or has a narrow peak; see `integrate`.
+        landmarks_of_g: The same for g.
+    """
+    if not time:
         return mp.zero
 
-    def scaled(x: Real) -> Real:
-        with mp.workdps(precision):
-            return f(centre + mp.sinh(x)) * mp.cosh(x) / scan[centre]
+    def in_log_odds(s: Real) -> Real:
+        odds = mp.exp(s)
+        after = time / (1 + odds)
+        before = after * odds
+        return f(before) * g(after) * before * after / time
 
-    negligible = mp.mpf(10) ** -DIGITS
-    mass = [s - centre for s, value in scan.items() if value > negligible * scan[centre]]
-    offset = mp.mpf(precision) / 997  # a second try, at another precision, has other panels
-    edges = [offset]
-    for side, beyond in ((1, max(mass)), (-1, -min(mass))):
-        x = offset
-        while side * mp.sinh(x) <= beyond or abs(scaled(x)) > negligible:
-            edges.append(x := x + side)
-            if abs(x) > 11:
-                raise ModelError("the integral does not converge: the tail of the law is too heavy")
-    edges.sort()
-    with mp.workdps(DIGITS):
-        total = mp.fsum(_panel(scaled, a, b, 60) for a, b in zip(edges, edges[1:], strict=False))  # noqa: RUF007
-    return total * scan[centre]
+    places = [mp.log(x / (time - x)) for x in landmarks_of_f if 0 < x < time]
+    places += [mp.log((time - x) / x) for x in landmarks_of_g if 0 < x < time]
+    return integrate(in_log_odds, 4, 8, places)
 
 
-def _panel(f: Curve, a: Real, b: Real, depth: int) -> Real:
-    value, error = mp.quad(f, [a, b], method="gauss-legendre", error=True, maxdegree=5)
-    if error <= mp.mpf(10) ** (1 - DIGITS) or not depth:
-        return value
-    return _panel(f, a, (a + b) / 2, depth - 1) + _panel(f, (a + b) / 2, b, depth - 1)
+def integrate(f: Curve, step: float, count: int, landmarks: Iterable[Real] = ()) -> Real:
+    """The integral over the whole line, with an error below 1e-28 of the integral of |f|.
+
+    Where f loses its digits in rounding, it is called again at a higher precision.
+
+    Args:
+        f: The integrand.
+        step: The spacing of the first samples.
+        count: How many of them lie on each side of 0. More follow while the tails matter.
+        landmarks: Where f jumps or bends, and one place on each narrow peak that a wider one could hide.
+            The median of each group of a mixture will do. Each costs some 200 values of f.
+
+    Raises:
+        TooLargeError: The integral does not settle.
+    """
+    landmarks = list(landmarks)
+    places = [*(mp.mpf(k * step) for k in range(-count, count + 1)), *landmarks]
+    for factor in (1, 3, 9):
+        with mp.workdps(factor * max(mp.dps, DIGITS + 8)):
+            heights = {place: abs(f(place)) for place in places}
+            _follow_tails(f, heights, step)
+            peaks = _climb_peaks(f, heights)
+            with mp.extradps(20):
+                finer = {place: abs(f(place)) for place in heights}
+            rounding = max(abs(finer[place] - heights[place]) for place in heights)
+            if rounding <= _TOLERANCE / 100 * max(heights.values()):
+                return _sum_of_panels(f, heights, [*peaks, *landmarks])
+    if max(finer.values()) < 1e-10 * rounding:  # Every precision gave nothing but its own rounding.
+        return mp.zero
+    raise TooLargeError("an integral of the definition is lost in rounding")
 
 
-def over_time(f: Curve) -> Real:
-    """The integral of f(t) over t > 0."""
-    return integrate(lambda s: f(mp.exp(s)) * mp.exp(s), 2.5, 24)
+def _follow_tails(f: Curve, heights: Heights, step: float) -> None:
+    """Add samples beyond both ends, until f falls and is negligible there."""
+    for place, stride in ((min(heights), -step), (max(heights), step)):
+        while abs(stride) < _REACH:
+            before, place, stride = heights[place], place + stride, 2 * stride
+            heights[place] = abs(f(place))
+            if heights[place] <= before and heights[place] < _NEGLIGIBLE * max(heights.values()):
+                break
+        if heights[place] > _NEGLIGIBLE * max(heights.values()):
+            raise ModelError("the integral does not converge: the tail of the law is too heavy")
+
+
+def _climb_peaks(f: Curve, heights: Heights) -> list[Real]:
+    """Add samples around each one that stands above its neighbours, until they are nearly as high."""
+    places, peaks = sorted(heights), []
+    for left, top, right in zip(places, places[1:], places[2:], strict=False):
+        if not heights[left] < heights[top] >= heights[right]:
+            continue
+        while 10 * min(heights[left], heights[right]) < heights[top] and right - left > _NARROWEST:
+            probe = (top + max(left, right, key=lambda side: abs(side - top))) / 2
+            heights[probe] = abs(f(probe))
+            four = sorted([left, top, right, probe])
+            left, top, right = four[:3] if heights[four[1]] >= heights[four[2]] else four[1:]
+        peaks.append(top)
+    return peaks
+
+
+def _sum_of_panels(f: Curve, heights: Heights, cuts: list[Real]) -> Real:
+    """Cut the stretch that holds the mass into panels, and halve those that do not settle."""
+    gaps = list(pairwise(sorted(heights)))
+    least_area = mp.fsum((b - a) * min(heights[a], heights[b]) for a, b in gaps)
+    heavy = [(a, b) for a, b in gaps if (b - a) * max(heights[a], heights[b]) > _NEGLIGIBLE * least_area]
+    if not heavy:
+        return mp.zero
+    low, high = heavy[0][0], heavy[-1][1]
+    panels = list(pairwise(sorted({low, high, *(cut for cut in cuts if low < cut < high)})))
+    total = mp.zero
+    for _ in range(len(panels) + _MOST_PANELS):
+        a, b = panels.pop()
+        if (value := _tanh_sinh(f, a, b, _TOLERANCE * least_area)) is None:
+            panels += [(a, (a + b) / 2), ((a + b) / 2, b)]
+        else:
+            total += value
+        if not panels:
+            return total
+    raise TooLargeError("an integral of the definition does not settle")
+
+
+def _tanh_sinh(f: Curve, a: Real, b: Real, allowed: Real) -> Real | None:
+    """The integral over one panel, or None if no two sums in a row agree to within `allowed`.
+
+    The points crowd towards both ends (Takahasi and Mori, "Double exponential formulas for numerical
+    integration", 1974). mpmath's own rule is of no use here, since it controls only the absolute error.
+    """
+    width, nearest = b - a, 16 * mp.eps * max(abs(a), abs(b))
+    total = mp.zero
+    for level in range(_LEVELS):
+        nodes = [(width * gap, weight) for gap, weight in _nodes(level, mp.prec) if width * gap > nearest]
+        terms = [width * weight * (f(a + gap) + f(b - gap)) for gap, weight in nodes]
+        before, total = total, total / 2 + mp.fsum(terms)
+        if level > 1 and abs(total - before) <= allowed:
+            return total
+    return None
+
+
+@lru_cache(maxsize=64)
+def _nodes(level: int, bits: int) -> list[tuple[Real, Real]]:
+    """The points that a level adds to a panel of width 1: each one's distance from an end, and its weight."""
+    step, nodes = mp.mpf(2) ** -(level + 1), []
+    for k in range(1 if level else 0, int(mp.asinh(bits / 4) / step) + 1, 2 if level else 1):
+        gap = 1 / (1 + mp.exp(mp.pi * mp.sinh(k * step)))
+        weight = step * mp.pi * mp.cosh(k * step) * gap * (1 - gap)
+        nodes.append((gap, weight if k else weight / 2))  # The middle is reached from both ends.
+    return nodes
 
 
 def falling_to(f: Curve, level: Real, steps: int) -> Real:
