@@ -16,6 +16,7 @@ from symrel.cli.options import Model, Question
 from symrel.cli.quantities import answer, at_values
 from symrel.cli.reading import pairs, read_system
 from symrel.cli.rendering import Style, render
+from symrel.cli.running import standard_input
 from symrel.cli.verifying import verdict_on
 from symrel.errors import ModelError, ParseError, TooLargeError, unknown
 from symrel.files import write_files
@@ -24,7 +25,6 @@ from symrel.syntax.values import ValueReader
 from symrel.verify.verdict import Verdict
 
 REFUTED = 1
-_LONGEST_CLAIM = 100_000  # characters read from standard input; the reader's own limit is lower
 
 
 def derive(
@@ -60,13 +60,6 @@ def _is_number(claim: str) -> bool:
         return False
 
 
-def _from_standard_input() -> str:
-    try:
-        return sys.stdin.read(_LONGEST_CLAIM).lstrip("\ufeff")
-    except UnicodeDecodeError:
-        raise ModelError("the claim on standard input is not in the terminal's encoding") from None
-
-
 def _with_values(where: dict[str, str], values: dict[str, str]) -> dict[str, object]:
     """The values of --at hold for the claim and for --where too, which may still name those parameters."""
     if not values:
@@ -87,7 +80,7 @@ def check(
 ) -> int:
     if to not in ("text", "json"):
         raise ModelError(unknown("format", to, ("text", "json")))
-    claim = (_from_standard_input() if claim == "-" else claim).strip()
+    claim = (standard_input() if claim == "-" else claim).strip()
     if not source and not question.quantity.startswith(("doubling", "load")):
         raise ModelError("check needs a MODEL and a CLAIM, as in: symrel check 'a | b' '2p - p^2' --each p")
     with sr.limits(nodes=model.max_nodes, terms=model.max_terms):

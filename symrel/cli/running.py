@@ -1,27 +1,64 @@
-"""How a command ends: with a short message and an exit status, and a traceback only for a bug."""
+"""What surrounds every command: the encoding of its streams, its message for an error and its exit status."""
 
+import codecs
 import io
 import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from symrel.errors import SymrelError
+from symrel.errors import ModelError, SymrelError
 
 BAD_INPUT, BUG = 2, 70
+_LONGEST_INPUT = 400_000  # bytes
 
 
 @contextmanager
 def guarded(program: str) -> Iterator[None]:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a name that the terminal lacks must not end the run
-            stream.reconfigure(errors="backslashreplace")
+    """Run a command so that bad input ends with a short message, and only a bug with a traceback."""
+    _choose_output_encodings()
     try:
         yield
     except SymrelError as error:
         print(f"{program}: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)
-    except Exception:  # Python's own status for this is 1, which would read as "refuted"
+    except Exception:  # Python's own status for this is 1, which would read as "refuted".
         traceback.print_exc()
         print(f"{program}: this is a bug in symrel; please report it with the lines above", file=sys.stderr)
         sys.exit(BUG)
+
+
+def _choose_output_encodings() -> None:
+    """A file or a pipe gets UTF-8, whatever the locale, since that is what Python, JSON and LaTeX read.
+
+    A terminal keeps its own encoding, and shows a letter that it lacks as an escape.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def standard_input() -> str:
+    """All of standard input.
+
+    A terminal is read in its own encoding. A file or a pipe is UTF-8, or UTF-16 if it starts with that
+    byte-order mark, as the files of Windows PowerShell do.
+    """
+    if sys.stdin is None:
+        raise ModelError("standard input is closed")
+    if not isinstance(sys.stdin, io.TextIOWrapper):  # A calling program has put text there.
+        return sys.stdin.read().removeprefix("\ufeff")
+    data: bytes = sys.stdin.buffer.read(_LONGEST_INPUT + 1)
+    if len(data) > _LONGEST_INPUT:
+        raise ModelError(f"standard input is longer than the limit of {_LONGEST_INPUT:,} bytes")
+    if sys.stdin.isatty():
+        encoding = sys.stdin.encoding
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "UTF-16"
+    else:
+        encoding = "UTF-8"
+    try:
+        return data.decode(encoding).removeprefix("\ufeff")
+    except UnicodeDecodeError as error:
+        raise ModelError(f"standard input is not {encoding} text (see byte {error.start + 1})") from None
