@@ -320,7 +320,8 @@ class _Prover:
             sign = -1 if inside and inside[0][1] < 0 else 1
             erf = self.atom(("erf", tuple((m, c * sign) for m, c in inside)), _Atom())
             return ((), Fraction(start, 2)), (_single(erf)[0], Fraction(slope * sign, 2))
-        return (_single(self.atom((expr.func, *map(self.summands, expr.args)), _Atom())),)
+        arguments = (arg if arg is sympy.oo else self.summands(arg) for arg in expr.args)
+        return (_single(self.atom((expr.func, *arguments), _Atom())),)
 
     def _gamma(self, x: Expr) -> Term:
         """Γ(x + 1) = x Γ(x) brings the constant in the argument into (0, 1]."""

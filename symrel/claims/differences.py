@@ -12,7 +12,7 @@ from symrel.algebra.conditions import Point
 from symrel.algebra.program import Program
 from symrel.algebra.special import Sweep
 from symrel.algebra.time_at import TimeAt
-from symrel.claims.judging import value_at
+from symrel.claims.points import value_at
 from symrel.errors import listing
 from symrel.export.text import expression_text
 from symrel.verify.verdict import number_text

@@ -9,14 +9,14 @@ import sympy
 from sympy import Expr, Rational
 
 from symrel.algebra.conditions import BELOW_ONE, Condition, Point
-from symrel.algebra.evaluate import evaluate
 from symrel.algebra.identity import prove_equal
 from symrel.algebra.names import parameter_order
 from symrel.algebra.notation import shown
 from symrel.algebra.program import Program
 from symrel.algebra.special import Sweep
 from symrel.algebra.time_at import TimeAt
-from symrel.claims.points import Points
+from symrel.claims.cases import Cases
+from symrel.claims.points import Points, value_at
 from symrel.errors import ModelError, listing
 from symrel.verify.verdict import Counterexample, Verdict, number_text
 
@@ -29,14 +29,6 @@ _MOST_SWEPT, _SWEPT_ATOMS = 120, 100_000
 
 def _is_slow(program: Program) -> bool:
     return program.has(sympy.Integral, TimeAt, Sweep)
-
-
-def value_at(program: Program, point: Point, digits: int) -> Expr:
-    """NaN where there is no value."""
-    try:
-        return evaluate(program, point, digits)
-    except ModelError:
-        return sympy.nan
 
 
 def gap(claimed: Expr, correct: Expr) -> Expr:
@@ -86,6 +78,9 @@ class Judge:
         """Values come first: they refute quickly, and no proof is trusted against them."""
         digits = self._digits(claim)
         failure, agreed = self._compared(claim, self._probes(digits), digits, 0)
+        cases = Cases((claim, self.formula), self.points)
+        for point in cases.points:  # A side that has no value in a case is wrong there.
+            failure = failure or self._compared(claim, [point], digits, 0)[0]
         if failure is None and prove_equal(claim, self.formula, self.conditions):
             return Verdict(True, "proof", "the difference reduces to zero")
         if failure is None and digits != _SLOW_DIGITS:  # without a proof, look much further
@@ -99,7 +94,10 @@ class Judge:
         if not agreed:
             raise ModelError("the formula has a value at no point tried, so nothing can be held against it")
         where = f" at {agreed} points inside the conditions" if self.names else ""
-        return Verdict(True, "numeric", f"the two agree to {digits} digits{where}; no proof was found")
+        detail = f"the two agree to {digits} digits{where}; no proof was found"
+        if not cases.all_reached:
+            detail += "; there is a case in which no point was found, so it was not checked"
+        return Verdict(True, "numeric", detail)
 
     def _probes(self, digits: int) -> Iterator[Point]:
         slow = digits == _SLOW_DIGITS
@@ -162,7 +160,7 @@ class Judge:
             if next(agree, False) and next(agree, False) and all(agree):
                 wider = [case for case in found if value is not None or not set(group) < case[1]]
                 found = [*wider, (text, set(group) if value is None else set())]
-        return tuple(text for text, _ in found)
+        return tuple(dict.fromkeys(text for text, _ in found))
 
     def _cases(self, claim: Program) -> Iterator[tuple[str, Sequence[str], Expr | None]]:
         """Each as its text, its parameters, and their value; None stands for any one value."""
@@ -180,10 +178,14 @@ class Judge:
             values = [Rational(1, 2)] if bounds.high is not None else [1, 2] if bounds.low is not None else []
             for value in [0] if bounds == BELOW_ONE else values:
                 yield f"{name} = {shown(sympy.S(value))}", [name], sympy.S(value)
+        for name in Cases((claim, self.formula), self.points).names:
+            yield f"{name} = 0", [name], sympy.S.Zero
         for pair in (pair for group in groups if len(group) > 2 for pair in itertools.combinations(group, 2)):
             yield " = ".join(pair), pair, None
 
 
 def _is_extreme(value: Expr) -> bool:
     """Out there a right claim in another form may cancel more digits than can be carried."""
+    if value.is_infinite:
+        return False
     return value is sympy.nan or bool(abs(value) > 10**500 or abs(value) < Rational(1, 10**500))

@@ -79,6 +79,8 @@ def _word(token: Token, source: str, vocabulary: Vocabulary) -> list[Token]:
     bracket_follows = source[token.end_pos :].lstrip()[:1] in ("(", "[", "{")
     if function in FUNCTIONS and bracket_follows and not vocabulary.matches(word):
         return [made("FUNCTION", function)]
+    if word == "oo" and not called and word not in vocabulary.known:
+        return [made("NAME", "`∞`")]
     ways = [[word]] if word in vocabulary.known or word in ("pi", "oo") else vocabulary.splits(word)
     if len(ways) > 1:
         readings = " or ".join("*".join(way) for way in ways)

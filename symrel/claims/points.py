@@ -20,6 +20,14 @@ _TAME, _WIDE, _ROUND = 4, 10, 8
 _GRAIN = 99_991  # a prime, and large, so that two parameters are hardly ever equal
 
 
+def value_at(program: Program, point: Point, digits: int) -> Expr:
+    """NaN where there is no value."""
+    try:
+        return evaluate(program, point, digits)
+    except ModelError:
+        return sympy.nan
+
+
 class Points:
     def __init__(self, formula: Program, names: Iterable[str], conditions: Sequence[Condition]) -> None:
         self.formula = formula

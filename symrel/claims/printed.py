@@ -16,7 +16,7 @@ from symrel.algebra import safe
 from symrel.algebra.conditions import Condition, Point
 from symrel.algebra.notation import decimal_text, shown
 from symrel.algebra.program import Program
-from symrel.claims.judging import value_at
+from symrel.claims.points import value_at
 from symrel.claims.slips import digit_slips
 from symrel.errors import ModelError, ParseError
 from symrel.export.text import expression_text

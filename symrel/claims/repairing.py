@@ -15,7 +15,8 @@ from symrel.algebra.program import Program
 from symrel.claims.claim import Context
 from symrel.claims.edits import Edit, applied, cleaned, complement, described, sites_of, typos
 from symrel.claims.floats import Floats
-from symrel.claims.judging import Judge, value_at
+from symrel.claims.judging import Judge
+from symrel.claims.points import value_at
 from symrel.claims.printing import as_latex, as_text, brief, place
 from symrel.claims.screening import Screen
 from symrel.claims.slips import Slips, name, pieces_of
