@@ -14,81 +14,46 @@ import numpy as np
 
 from symrel.algebra.circuit import Circuit
 from symrel.kernel.exactness import exact_grid
-from symrel.kernel.instructions import Instruction, Kernel, operation
+from symrel.kernel.graph import Node, has_pole, holds_infinity, schedule, to_float
+from symrel.kernel.instructions import Kernel, operation
 from symrel.kernel.sweeps import sweep
 
-_EXACT: dict[str, Callable[..., Any]] = {
-    "add": operator.add,
-    "sub": operator.sub,
-    "mul": operator.mul,
-    "neg": operator.neg,
-    "abs": abs,
-    "min": min,
-    "max": max,
-}
-_EXACT_BITS = 256
-_ROUNDING = 1.5e-15
+__all__ = ["Builder", "KernelValue", "schedule"]
+
+_EXACT_BITS = 256  # Longer fractions are rounded to doubles, so that folding constants stays fast.
+_LARGEST_EXACT_CIRCUIT = 60
+_ROUNDING = 1.5e-15  # The error that a sum may have, as a share of the size of its terms.
 _TOLERANCE = 1e-10
-_NO_LOOPS: frozenset[KernelValue] = frozenset()
+_GOLDEN_RATIO = 0.618034
 
 
-def _to_float(number: Fraction | float) -> float:
-    try:
-        return float(number)
-    except OverflowError:
-        return math.inf if number > 0 else -math.inf
+def _operator(op: str, reflected: bool = False) -> Callable[[KernelValue, Any], KernelValue]:
+    def method(self: KernelValue, other: Any) -> KernelValue:
+        return self.builder.call(op, other, self) if reflected else self.builder.call(op, self, other)
+
+    return method
 
 
-class KernelValue:
-    """A number that the kernel will compute. `constant` is a Fraction while it is known exactly."""
+class KernelValue(Node):
+    """A number that the kernel will compute. Arithmetic on it adds steps to its builder."""
 
-    __slots__ = ("args", "builder", "constant", "data", "loops", "op")
+    __slots__ = ("builder",)
 
-    def __init__(
-        self, builder: Builder, op: str, args: tuple[KernelValue, ...] = (), data: Any = None
-    ) -> None:
-        self.builder, self.op, self.args, self.data = builder, op, args, data
-        self.constant: Fraction | float | None = data if op == "number" else None
-        self.loops = _NO_LOOPS  # the loop variables that it depends on
-        for arg in args:
-            if arg.loops:
-                self.loops |= arg.loops
+    def __init__(self, builder: Builder, op: str, args: tuple[Node, ...] = (), data: Any = None) -> None:
+        super().__init__(op, args, data)
+        self.builder = builder
 
-    def is_exactly(self, number: int) -> bool:
-        return isinstance(self.constant, Fraction) and self.constant == number
-
-    def __add__(self, other: Any) -> KernelValue:
-        return self.builder.call("add", self, other)
-
-    def __radd__(self, other: Any) -> KernelValue:
-        return self.builder.call("add", other, self)
-
-    def __sub__(self, other: Any) -> KernelValue:
-        return self.builder.call("sub", self, other)
-
-    def __rsub__(self, other: Any) -> KernelValue:
-        return self.builder.call("sub", other, self)
-
-    def __mul__(self, other: Any) -> KernelValue:
-        return self.builder.call("mul", self, other)
-
-    def __rmul__(self, other: Any) -> KernelValue:
-        return self.builder.call("mul", other, self)
-
-    def __truediv__(self, other: Any) -> KernelValue:
-        return self.builder.call("div", self, other)
-
-    def __rtruediv__(self, other: Any) -> KernelValue:
-        return self.builder.call("div", other, self)
-
-    def __pow__(self, other: Any) -> KernelValue:
-        return self.builder.call("pow", self, other)
+    __add__, __radd__ = _operator("add"), _operator("add", reflected=True)
+    __sub__, __rsub__ = _operator("sub"), _operator("sub", reflected=True)
+    __mul__, __rmul__ = _operator("mul"), _operator("mul", reflected=True)
+    __truediv__, __rtruediv__ = _operator("div"), _operator("div", reflected=True)
+    __pow__ = _operator("pow")
 
     def __neg__(self) -> KernelValue:
-        return self.builder.call("neg", self)
+        return self.apply("neg")
 
     def __abs__(self) -> KernelValue:
-        return self.builder.call("abs", self)
+        return self.apply("abs")
 
     def apply(self, function: str) -> KernelValue:
         """A function of one argument, applied to this value."""
@@ -96,41 +61,50 @@ class KernelValue:
 
 
 class Builder:
-    """`unrolled` is the largest circuit that is written out as arithmetic.
+    """Collects the steps of one kernel.
 
-    `alone` is for exported code, which cannot fall back on exact arithmetic. `snapping` is for
-    spreadsheets, which round a small difference to zero, so that no sum can be compensated.
+    Args:
+        unrolled: The largest circuit that is written out as arithmetic.
+        alone: Whether the kernel is for exported code, which cannot fall back on exact arithmetic.
+        snapping: Whether it is for a spreadsheet. That rounds a small difference to zero, so that no sum can
+            be compensated, and has neither infinity nor subnormal numbers.
+
+    Attributes:
+        never_negative: The expressions that the conditions of the formula keep from being negative.
     """
 
     def __init__(self, unrolled: int = 150, alone: bool = False, snapping: bool = False) -> None:
         self.unrolled, self.alone, self.snapping = unrolled, alone, snapping
+        self.never_negative: frozenset[object] = frozenset()
         self._values: dict[Any, KernelValue] = {}
-        self._least = 2.3e-308 if snapping else 1e-318  # spreadsheets have no subnormal numbers
-        self.never_negative: frozenset[object] = frozenset()  # expressions, by the conditions
-        self._cancellations = 0
-        self._nudging = False
-        self._chooses_infinity = False
+        self._sums_in_doubt: list[tuple[KernelValue, KernelValue]] = []
+        self._nudging = self._has_pole = False
 
     def _intern(self, op: str, args: tuple[KernelValue, ...] = (), data: Any = None) -> KernelValue:
+        """The one value that stands for this step, however often it is asked for."""
         key = op, args, data
         if (value := self._values.get(key)) is None:
             value = self._values[key] = KernelValue(self, op, args, data)
         return value
 
     def number(self, number: Any) -> KernelValue:
+        """A constant, which stays exact if it is an int or a Fraction. A KernelValue is returned as it is."""
         if isinstance(number, KernelValue):
             return number
         if isinstance(number, int):
             number = Fraction(number)
+        # As a key, the text of a float tells 1.0 from the exact 1, and finds NaN again.
         key = number.as_integer_ratio() if isinstance(number, Fraction) else repr(number := float(number))
         if (value := self._values.get(key)) is None:
             value = self._values[key] = KernelValue(self, "number", (), number)
         return value
 
     def input(self, position: int) -> KernelValue:
+        """The kernel's argument at this position."""
         return self._intern("input", data=position)
 
     def call(self, op: str, *operands: Any) -> KernelValue:
+        """Arithmetic, or a function of the table in algebra/special.py, on values or plain numbers."""
         args = tuple(map(self.number, operands))
         if (simpler := self._identity(op, args)) is not None:
             return simpler
@@ -140,9 +114,10 @@ class Builder:
         if (exact := _exactly(op, constants)) is not None:
             return self.number(exact)
         with np.errstate(all="ignore"):
-            return self.number(operation(op)(*map(_to_float, constants)))
+            return self.number(operation(op)(*map(to_float, constants)))
 
     def _identity(self, op: str, args: tuple[KernelValue, ...]) -> KernelValue | None:
+        """The result if it takes no step, as for x * 1 or x - x."""
         a, b = args[0], args[-1]
         if op == "mul" and (a.is_exactly(0) or b.is_exactly(1)):
             return a
@@ -159,17 +134,16 @@ class Builder:
         if (op == "sub" and a is b) or (op == "expm1" and a.is_exactly(0)):
             return self.number(0)
         if op == "add" and b.op == "neg":
-            return a - b.args[0]
+            return self.call("sub", a, b.args[0])
         if op == "neg" and a.op == "neg":
-            return a.args[0]
+            return self.number(a.args[0])
         return a if op in ("min", "max") and a is b else None
 
     def choose(self, a: Any, b: Any, if_less: Any, otherwise: Any) -> KernelValue:
+        """`if_less` where a < b, and `otherwise` elsewhere, which includes where a or b is NaN."""
         a, b, x, y = map(self.number, (a, b, if_less, otherwise))
         if a.constant is not None and b.constant is not None:
             return x if a.constant < b.constant else y
-        if math.inf in (x.constant, y.constant):
-            self._chooses_infinity = True
         return x if x is y else self._intern("choose", (a, b, x, y))
 
     def total(self, values: Iterable[KernelValue]) -> KernelValue:
@@ -180,39 +154,41 @@ class Builder:
         return reduce(partial(self.call, op), values)
 
     def sweep(self, circuit: Circuit, weights: Sequence[KernelValue]) -> KernelValue:
+        """The value of a decision diagram: as arithmetic if it is small, and otherwise as one step."""
         constants = [weight.constant for weight in weights if weight.constant is not None]
-        if len(circuit) <= (min(self.unrolled, 60) if len(constants) == len(weights) else self.unrolled):
+        all_known = len(constants) == len(weights)
+        if len(circuit) <= (min(self.unrolled, _LARGEST_EXACT_CIRCUIT) if all_known else self.unrolled):
             return circuit.fold(weights, self.number, lambda a, x, b, y: a * x + b * y)
-        if len(constants) < len(weights):
+        if not all_known:
             return self._intern("sweep", tuple(weights), circuit)
-        floats = tuple(map(_to_float, constants))
+        floats = tuple(map(to_float, constants))
         if floats not in circuit.results:
-            circuit.results.clear()  # a ranking asks for the same value once for each component
+            circuit.results.clear()
             with np.errstate(all="ignore"):
                 circuit.results[floats] = float(sweep(circuit, *floats))
         return self.number(circuit.results[floats])
 
     def loop(self, op: str, body: Callable[[KernelValue], KernelValue], *limits: Any) -> KernelValue:
-        """An "integrate", "root" or "series" over the variable that `body` takes."""
+        """An "integrate", "root" or "series" over the variable that `body` takes; see runtime.py."""
         variable = KernelValue(self, "variable")
-        variable.loops = frozenset([variable])
-        captured: list[KernelValue] = []
-        kernel = _schedule(body(variable), variable, captured)
+        captured: list[Node] = []
+        kernel = schedule(body(variable), variable, captured)
         return KernelValue(self, op, (*map(self.number, limits), *captured), kernel)
 
     def may_cancel(self, value: KernelValue, size: KernelValue) -> KernelValue:
-        """Mark a value as the sum of terms, of this total size, that may have cancelled."""
+        """Mark a value as the sum of terms, of this total size, that may have cancelled; see `kernel`."""
         if isinstance(value.constant, Fraction):
             return value
-        self._cancellations += 1
+        self._sums_in_doubt.append((value, size))
         if not self._nudging:
             return value
-        # Unequal nudges, so that two of them do not cancel in their turn.
-        nudged = value + size * (_ROUNDING * (1 + self._cancellations * 0.618034 % 1))
-        exact = exact_grid(value) if self.alone else None
-        if exact is None:
+        if self._has_pole:  # An infinite nudge would turn a sum of minus infinity into NaN.
+            size = self.call("min", size, sys.float_info.max)
+        # The nudges are unequal, so that two of them do not cancel in their turn.
+        nudged = value + size * (_ROUNDING * (1 + len(self._sums_in_doubt) * _GOLDEN_RATIO % 1))
+        if not self.alone or (exact := exact_grid(value)) is None:
             return nudged
-        grid, inputs = exact
+        grid, inputs = exact[0], map(self.input, exact[1])
         off_grid = self.total(self.choose(1, abs(x), 1, x * grid - (x * grid).apply("floor")) for x in inputs)
         return self.choose(0, off_grid, nudged, value)
 
@@ -223,10 +199,11 @@ class Builder:
         return self.choose(abs(value), math.inf, value, math.nan)
 
     def ratio(self, above: KernelValue, below: KernelValue) -> KernelValue:
-        """A quotient that is NaN, not wrong, where a side has underflowed."""
-        if above.is_exactly(0) or (
-            isinstance(above.constant, Fraction) and isinstance(below.constant, Fraction)
-        ):
+        """A quotient that is NaN, not wrong, where a side has underflowed.
+
+        A numerator below 1e-300 has few digits left, or none, so its divisor must not magnify it much.
+        """
+        if above.is_exactly(0) or all(isinstance(side.constant, Fraction) for side in (above, below)):
             return above if above.is_exactly(0) else above / below
         least = self.choose(abs(above), 1e-300, self.choose(0, abs(above), 1e-4, 1e-15), 1e-300)
         return self.choose(abs(below), least, math.nan, above / below)
@@ -234,64 +211,49 @@ class Builder:
     def kernel(self, build: Callable[[Builder], KernelValue]) -> Kernel:
         """The kernel of a computation, which gives NaN where cancellation has cost it its digits.
 
-        If any value is in doubt, all that depends on it is computed again with that value nudged by its
-        possible rounding error. The result counts only if it barely moves.
+        If any sum is in doubt, all that depends on it is computed again with that sum nudged by its
+        possible rounding error. The result counts only if it barely moves, or is the same infinity.
+
+        Args:
+            build: Writes the computation with this builder. It may be called twice.
         """
         result = build(self)
-        self._nudging = True
-        again = build(self) if self._cancellations else result
+        if not self._sums_in_doubt:
+            return schedule(result)
+        sums = list(self._sums_in_doubt)
+        self._nudging, self._has_pole = True, has_pole(result) and not self.snapping
+        again = build(self)
         if again is result:
             return schedule(result)
-        lost = self.number(math.nan)
-        if self._chooses_infinity and not self.snapping:  # Two infinities agree, but their difference is NaN.
-            largest = sys.float_info.max
-            lost = self.choose(largest, result, self.choose(largest, again, result, lost), lost)
-        allowed = _TOLERANCE * abs(result) + self._least
-        return schedule(self.choose(abs(again - result), allowed, result, lost))
+        otherwise = self.number(math.nan)
+        if self._has_pole or (holds_infinity(result) and not self.snapping):
+            otherwise = self._common_infinity(result, again)
+        if self._has_pole:  # Rounding noise divided by zero is infinite too, where the truth may be 0/0.
+            noisy = (self.choose(abs(x), size * _ROUNDING, 1, 0) for x, size in sums if not x.loops)
+            otherwise = self.choose(0, self.total(noisy), math.nan, otherwise)
+        allowed = _TOLERANCE * abs(result) + (2.3e-308 if self.snapping else 1e-318)
+        return schedule(self.choose(abs(again - result), allowed, result, otherwise))
+
+    def _common_infinity(self, a: KernelValue, b: KernelValue) -> KernelValue:
+        """The infinity that both values are, and NaN if there is none."""
+        largest = sys.float_info.max
+        negative = self.choose(a, -largest, self.choose(b, -largest, a, math.nan), math.nan)
+        return self.choose(largest, a, self.choose(largest, b, a, math.nan), negative)
 
 
 def _exactly(op: str, constants: list[Any]) -> Fraction | None:
+    """The result as a fraction; None if it is none, or would be too long."""
     if not all(isinstance(constant, Fraction) for constant in constants):
         return None
-    # One step is always exact, so that 1 - 0.999... keeps its digits however many there are.
-    bits = min(max(c.numerator.bit_length(), c.denominator.bit_length()) for c in constants)
-    most = max(max(c.numerator.bit_length(), c.denominator.bit_length()) for c in constants)
-    a, b = constants[0], constants[-1]
-    if most > _EXACT_BITS and not (op in ("add", "sub", "neg") and bits < 8):
+    bits = [max(c.numerator.bit_length(), c.denominator.bit_length()) for c in constants]
+    # A small number is always added exactly, so that 1 - 0.999... keeps its digits however many there are.
+    if max(bits) > _EXACT_BITS and not (op in ("add", "sub", "neg") and min(bits) < 8):
         return None
+    a, b = constants[0], constants[-1]
     if op == "div" and b:
         return Fraction(a / b)
-    if op == "pow" and a and b.denominator == 1 and abs(b) * most <= 2 * _EXACT_BITS:
+    if op == "pow" and a and b.denominator == 1 and abs(b) * max(bits) <= 2 * _EXACT_BITS:
         return Fraction(a**b)
-    return _EXACT[op](*constants) if op in _EXACT else None
-
-
-def schedule(result: KernelValue) -> Kernel:
-    return _schedule(result, None, [])
-
-
-def _schedule(result: KernelValue, variable: KernelValue | None, captured: list[KernelValue]) -> Kernel:
-    """The instructions for a result. In a loop, what does not vary becomes an input, listed in `captured`."""
-    position: dict[KernelValue, int] = {}
-    instructions: list[Instruction] = []
-    stack = [result]
-    while stack:
-        value = stack[-1]
-        if value in position:
-            stack.pop()
-            continue
-        if value.constant is not None:
-            instruction = Instruction("number", data=_to_float(value.constant))
-        elif value is variable:
-            instruction = Instruction("input", data=0)
-        elif variable and variable not in value.loops:
-            captured.append(value)
-            instruction = Instruction("input", data=len(captured))
-        elif waiting := [arg for arg in value.args if arg not in position]:
-            stack.extend(reversed(waiting))
-            continue
-        else:
-            instruction = Instruction(value.op, tuple(position[arg] for arg in value.args), value.data)
-        position[value] = len(instructions)
-        instructions.append(instruction)
-    return Kernel(tuple(instructions))
+    if op in ("min", "max"):
+        return Fraction(min(a, b) if op == "min" else max(a, b))
+    return getattr(operator, op)(*constants) if op in ("add", "sub", "mul", "neg", "abs") else None

@@ -4,13 +4,13 @@ Exported code has no exact arithmetic to fall back on. It may return a zero that
 only where this shows the zero to be true.
 """
 
-from __future__ import annotations
-
 import math
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-_BITS = 52  # of a double, after its leading one
+from symrel.kernel.graph import Node, in_order
+
+_BITS = 52  # A double has this many after its leading one.
 _MOST_PLACES = 20
 _HIGHEST_POWER = 15
 
@@ -26,18 +26,13 @@ class _Bound(NamedTuple):
     size: float
 
 
-def exact_grid(value: Any) -> tuple[int, list[Any]] | None:
-    """(n, inputs): this KernelValue is not rounded where those inputs are multiples of 1/n in [-1, 1].
+def exact_grid(value: Node) -> tuple[int, list[int]] | None:
+    """(n, positions): the value is not rounded where the inputs at those positions are multiples of 1/n.
 
-    None if there is no such n.
+    They must also lie in [-1, 1]. The answer is None if there is no such n.
     """
-    bounds: dict[Any, _Bound] = {}
-    stack = [value]
-    while stack:
-        if waiting := [arg for arg in stack[-1].args if arg not in bounds]:
-            stack += waiting
-            continue
-        part = stack.pop()
+    bounds: dict[Node, _Bound] = {}
+    for part in in_order(value, lambda node: node.args[::-1]):
         bound = _bound(part, [bounds[arg] for arg in part.args])
         if bound is None or bound.size > 2.0**_BITS:
             return None
@@ -45,10 +40,10 @@ def exact_grid(value: Any) -> tuple[int, list[Any]] | None:
     places = min((_BITS - b.places - math.log2(b.size + 1)) / max(b.degree, 1) for b in bounds.values())
     if places < 0:
         return None
-    return 2 ** min(int(places), _MOST_PLACES), [part for part in bounds if part.op == "input"]
+    return 2 ** min(int(places), _MOST_PLACES), [part.data for part in bounds if part.op == "input"]
 
 
-def _bound(value: Any, args: list[_Bound]) -> _Bound | None:
+def _bound(value: Node, args: list[_Bound]) -> _Bound | None:
     """The bound of a value from those of its arguments; None if it may be rounded at any point."""
     if value.op == "input":
         return _Bound(1, 0, 1)

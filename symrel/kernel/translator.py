@@ -81,8 +81,8 @@ class Translator:
         k = self.builder
         if isinstance(expr, Held):
             return self(expr.args[0])
-        if expr is sympy.oo:
-            return k.number(math.inf)
+        if expr in (sympy.oo, -sympy.oo):
+            return k.number(float(expr))
         if isinstance(expr, IfPositive):
             return self._if_positive(*expr.args)
         if not expr.free_symbols:
