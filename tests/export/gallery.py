@@ -1,6 +1,6 @@
 """Long formulas and awkward names, for the tests that typeset."""
 
-from brute import BRIDGE
+from brute import BRIDGE, build
 from export import cases
 
 import symrel as sr
@@ -78,12 +78,12 @@ def formulas():
 def random_formulas(rng):
     timed = cases.Model(rng, cases.TIMED, 4, 0).system
     plain = cases.Model(rng, cases.FIXED, 6, 0).system
-    named = cases.system_of(cases.structure(rng, rng.sample([*HOSTILE, "Widening_MW", "щюжмф"], 6)))
+    named = build(cases.structure(rng, rng.sample([*HOSTILE, "Widening_MW", "щюжмф"], 6)))
     yield from (sr.reliability(timed), sr.hazard(timed), sr.mttf(timed), sr.life(timed))
     yield from (sr.redundancy_gain(plain), sr.quality_gain(plain, "dP"), sr.unreliability(named))
     yield sr.importance(named, "criticality")[named.components[0]]
     yield sr.variance(cases.Model(rng, ["exponential", "standby"], 3, 0).system)
-    yield sr.selection_gain(cases.system_of(cases.structure(rng, list("abc"))).given(lot(rng.randint(2, 3))))
+    yield sr.selection_gain(build(cases.structure(rng, list("abc"))).given(lot(rng.randint(2, 3))))
 
 
 def assert_reads_back(formula, text, title):
