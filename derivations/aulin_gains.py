@@ -4,8 +4,6 @@
 several structures, and that is held against the derived gain.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
@@ -14,9 +12,9 @@ from sympy import Expr, Symbol
 
 import symrel as sr
 
-from .record import BRIDGE, Case, Note, Paper, case, figure, prove
+from .record import BRIDGE, Case, Paper, case, figure, prove
 
-SYSTEMS = {  # by the suffix of its functions in formulas.py
+SYSTEMS = {  # Each key ends the names of that system's functions in formulas.py.
     "series": ("3 in series", sr.series("a", "b", "c")),
     "parallel": ("2 in parallel", sr.parallel("a", "b")),
     "2_of_3": ("2-of-3", sr.k_of_n(2, "a", "b", "c")),
@@ -35,9 +33,8 @@ def derive() -> Paper:
         "V. Aulin and A. Hrynkiv, on the qualitative and quantitative gain in reliability of the electronic "
         "systems of transport machines.",
         r"$P_c$ is the reliability of a system of $m$ elements, $Q_i = 1 - P_i$, "
-        r"and $S$ is a set of elements. "
-        r"Derived formulas write $h$ for $P_c$ and $p_i$ for $P_i$. The bridge has the paths ad, be, ace, "
-        r"bcd.",
+        r"and $S$ is a set of elements. Derived formulas write $h$ for $P_c$ and $p_i$ for $P_i$. "
+        "The bridge has the paths ad, be, ace, bcd.",
     )
     one_element(paper)
     series_from_one_half(paper)
@@ -94,10 +91,9 @@ def series_from_one_half(paper: Paper) -> None:
 def expansion(system: sr.System, increments: Mapping[str, Expr], last: object = None) -> Expr:
     """The sum of derivatives times increments. `last` replaces the derivative in all the elements."""
     terms = {names: formula.expr for names, formula in sr.derivatives(system).items()}
-    terms |= {} if last is None else {system.components: last}
-    return sympy.Add(
-        *(factor * math.prod(increments[name] for name in names) for names, factor in terms.items())
-    )
+    if last is not None:
+        terms[system.components] = last
+    return sum(factor * math.prod(increments[name] for name in names) for names, factor in terms.items())
 
 
 def expanded(
@@ -161,8 +157,7 @@ def identical_elements(paper: Paper) -> None:
         *cases,
         general=(
             rf"{GAIN} = \sum_{{j=1}}^{{m}} C_m^j \, "
-            rf"\frac{{\partial^j P_c}}{{\partial P_i \cdots \partial P_k}}"
-            r" (\Delta P)^j",
+            rf"\frac{{\partial^j P_c}}{{\partial P_i \cdots \partial P_k}} (\Delta P)^j",
             rf"{GAIN} = \sum_{{j=1}}^{{m}} \frac{{1}}{{j!}} \frac{{\mathrm{{d}}^j P_c}}{{\mathrm{{d}}P^j}}"
             r" (\Delta P)^j",
         ),
@@ -170,9 +165,9 @@ def identical_elements(paper: Paper) -> None:
         correction="in general, sum the derivatives of each order",
         remark="This is no typo. The printed formula holds where all derivatives of one order are equal, "
         "as in $k$-of-$n$. Elsewhere it depends on which derivative is taken: from 0.8 to 0.9, "
-        "`a & (b | c)` gains "
-        f"{figure(sr.quality_gain(uneven, 0.1))}, and the formula gives {first:.3f} with a, ab, abc and "
-        f"{second:.3f} with b, bc, abc. In the general form, $P_c$ is a polynomial in the common $P$.",
+        f"`a & (b | c)` gains {figure(sr.quality_gain(uneven, 0.1))}, and the formula gives {first:.3f} "
+        f"with a, ab, abc and {second:.3f} with b, bc, abc. "
+        "In the general form, $P_c$ is a polynomial in the common $P$.",
     )
 
 
@@ -216,16 +211,13 @@ def the_split(paper: Paper) -> None:
     prove(sum(part.expr for part in parts), after)
 
     bridge = BRIDGE.given(0.8)
-    rows = [
-        (str(order or "all"), *(f"{float(gain):.10g}" for gain in gains))
-        for order in (1, 2, 3, 4, 5, None)
-        for gains in [(sr.quality_gain(bridge, 0.1, order), sr.redundancy_gain(bridge, order=order))]
-    ]
+    rows = []
+    for order in (1, 2, 3, 4, 5, None):
+        gains = sr.quality_gain(bridge, 0.1, order), sr.redundancy_gain(bridge, order=order)
+        rows.append((str(order or "all"), *(f"{float(gain):.10g}" for gain in gains)))
     text = (
         "The paper ends by splitting a reliability into its initial value, a quality gain and a redundancy "
-        "gain. The sum is exact if the redundancy gain is taken at the improved reliabilities; "
-        "that is proved "
-        "here for the bridge. The table gives the bridge's gains from $P = 0.8$, order by order."
+        "gain. The sum is exact if the redundancy gain is taken at the improved reliabilities; that is "
+        "proved here for the bridge. The table gives the bridge's gains from $P = 0.8$, order by order."
     )
-    heading = ("Order", "Improved to 0.9", "All duplicated")
-    paper.items.append(Note("The split into two gains", text, [heading, *rows]))
+    paper.note("The split into two gains", text, ("Order", "Improved to 0.9", "All duplicated"), rows)

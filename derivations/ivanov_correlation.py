@@ -3,13 +3,11 @@
 The LaTeX given to `case` is the formula as the paper prints it.
 """
 
-from __future__ import annotations
-
 from scipy.optimize import brentq
 
 import symrel as sr
 
-from .record import Example, Note, Number, Paper, case, figure, prove
+from .record import Example, Number, Paper, case, figure, prove
 
 TARGET, CORRELATION, COUNT, ELEMENT = 0.8, 0.95, 1000, 0.87  # the paper's worked example
 SERIES = sr.identical("n").given("R_e")
@@ -95,7 +93,7 @@ def example(paper: Paper) -> None:
     text = (
         f"The paper describes, and does not show, the $R_e$ that the rule asks for to reach $R_c = {TARGET}$."
     )
-    paper.items.append(Note("The chart", text, [("$r$", *(f"$n = {n}$" for n in sizes)), *rows]))
+    paper.note("The chart", text, ("$r$", *(f"$n = {n}$" for n in sizes)), rows)
 
 
 def caveat(paper: Paper) -> None:
@@ -116,13 +114,10 @@ def caveat(paper: Paper) -> None:
     ]
     text = (
         "This is no typo. The formula for a pair is exact when $r$ is the correlation of the two events of "
-        r"survival. But the $r$ that comes from $\sigma_R/\sigma_N$ is the "
-        r"correlation of the safety margins, "
-        "which is larger, and the rule uses it again at each doubling. So here the rule errs on the unsafe "
-        f"side: {COUNT} elements reach $R_c = {TARGET}$ only at "
+        r"survival. But the $r$ that comes from $\sigma_R/\sigma_N$ is the correlation of the safety "
+        "margins, which is larger, and the rule uses it again at each doubling. So here the rule errs on the "
+        f"unsafe side: {COUNT} elements reach $R_c = {TARGET}$ only at "
         f"$R_e = {needed(exact.subs(r=CORRELATION, n=COUNT))}$. The table gives $R_c$ at $R_e = {ELEMENT}$ "
         f"and $r = {CORRELATION}$."
     )
-    paper.items.append(
-        Note("A caveat on the doubling rule", text, [("$n$", "Doubling rule", "Exact"), *rows])
-    )
+    paper.note("A caveat on the doubling rule", text, ("$n$", "Doubling rule", "Exact"), rows)

@@ -3,13 +3,11 @@
 Every LaTeX string here is the formula as the paper prints it, faults included.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import symrel as sr
 
-from .record import BRIDGE, Example, Note, Number, Paper, case, figure, prove
+from .record import BRIDGE, Example, Number, Paper, case, figure, prove
 
 GROUPS = [sr.Weibull(scale=f"a_{i}", shape="b") for i in (1, 2, 3)]
 TWO_GROUPS = sr.Mixture(GROUPS[:2], weights=["Delta"])
@@ -214,4 +212,4 @@ def beyond_the_paper(paper: Paper) -> None:
         for name, system in systems.items()
     ]
     text = r"The gain at $\Delta = 0.2$, $a_2/a_1 = 0.2$ and $b = 2$. Below 1, selection does harm."
-    paper.items.append(Note("Beyond the paper: other structures", text, [("System", r"$\psi$"), *rows]))
+    paper.note("Beyond the paper: other structures", text, ("System", r"$\psi$"), rows)

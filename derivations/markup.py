@@ -1,14 +1,14 @@
 """The two markups of the report. Text may hold $LaTeX$ and `literal text`."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 
 import symrel as sr
+from symrel.export.latex.document import table
 
 _SPANS = re.compile(r"(\$[^$]*\$|`[^`]*`)")
-_WIDTH = 450.0  # points, of the text of report.tex
+_WIDTH = 450.0  # The text of report.tex is this many points wide.
+_HEADINGS = {1: "section", 2: "subsection", 3: "subsubsection"}
 
 
 class Markdown:
@@ -42,7 +42,7 @@ def _escaped(text: str) -> str:
 
 def _inline(text: str) -> str:
     def span(part: str) -> str:
-        if part.startswith("`"):  # a line may end after any operator
+        if part.startswith("`"):  # A line may end after a * or a /.
             return r"\texttt{" + re.sub(r"[*/]", r"\g<0>\\allowbreak{}", _escaped(part[1:-1])) + "}"
         return part if part.startswith("$") else _escaped(part)
 
@@ -61,11 +61,11 @@ class Latex(Markdown):
             r"\begin{document} \raggedright",
             rf"\begin{{center}}\Large\bfseries {title}\end{{center}}",
         ]
-        body = "\n\n".join(blocks).replace("\n\n\\[", "\n\\[")  # a display belongs to its paragraph
+        body = "\n\n".join(blocks).replace("\n\n\\[", "\n\\[")  # A display belongs to its paragraph.
         return "\n".join([*preamble, "", body, "", r"\end{document}", ""])
 
     def heading(self, level: int, text: str) -> str:
-        return rf"\{'sub' * (level - 1)}section{{\boldmath {_inline(text)}}}"
+        return rf"\{_HEADINGS[level]}{{\boldmath {_inline(text)}}}"
 
     def paragraph(self, text: str, lead: str = "") -> str:
         return (rf"\textbf{{{_inline(lead)}}} " if lead else "") + _inline(text)
@@ -78,8 +78,4 @@ class Latex(Markdown):
 
     def table(self, rows: Sequence[Sequence[str]], widths: Sequence[float] = ()) -> str:
         """`widths` are the columns' shares of the page."""
-        columns = "".join(f"p{{{share * _WIDTH - 13:.0f}pt}}" for share in widths) or "l" * len(rows[0])
-        start = r"\raggedright " if widths else ""
-        head, *body = (" & ".join(start + _inline(x) for x in row) + r" \tabularnewline" for row in rows)
-        lines = [rf"\begin{{tabular}}{{{columns}}} \hline", head + r" \hline", *body, r"\hline \end{tabular}"]
-        return "\n".join([r"\begin{center}\small\renewcommand{\arraystretch}{1.1}", *lines, r"\end{center}"])
+        return table([list(map(_inline, row)) for row in rows], [share * _WIDTH for share in widths])

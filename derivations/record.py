@@ -1,7 +1,5 @@
 """What a script records about its paper. Text may hold $LaTeX$ and `literal text`."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -34,13 +32,22 @@ def case(
     system: str = "",
     repair: bool = True,
 ) -> Case:
-    """Verify a formula and check the printed one. `function` is its name in formulas.py."""
+    """Verify a formula and check the printed one.
+
+    Args:
+        formula: The derived formula.
+        lhs: Its left side, in LaTeX.
+        printed: The paper's formula, if it has one.
+        where: What the paper's own symbols mean, as for `sr.check`.
+        function: Its name in formulas.py; left out, it is not exported.
+        system: The structure's name, where a finding has several.
+        repair: Whether to search for the typos of a printed formula that is wrong.
+    """
     verification = formula.verify()
     if not verification:
         raise sr.SymrelError(f"the derivation of {lhs} fails its verification: {verification}")
-    verdict = (
-        None if printed is None else sr.check(printed, formula, where=where, time_limit=_TIME_LIMIT * repair)
-    )
+    time_limit = _TIME_LIMIT if repair else 0
+    verdict = None if printed is None else sr.check(printed, formula, where=where, time_limit=time_limit)
     return Case(formula, lhs, verification, verdict, function, system)
 
 
@@ -56,6 +63,7 @@ class Finding:
     """One formula of a paper. One that depends on the structure has a case for each of several.
 
     `general` is then the printed form and the right one for any structure, and `correction` their difference.
+    `scope` says where a formula holds that has no typo and yet does not hold everywhere.
     """
 
     number: str
@@ -64,7 +72,7 @@ class Finding:
     remark: str = ""
     general: tuple[str, str] | None = None
     correction: str = ""
-    scope: str = ""  # where a formula holds that has no typo and yet does not hold everywhere
+    scope: str = ""
 
     @property
     def refuted(self) -> list[Case]:
@@ -106,6 +114,9 @@ class Paper:
 
     def finding(self, number: str, title: str, *cases: Case, **details: Any) -> None:
         self.items.append(Finding(number, title, cases, **details))
+
+    def note(self, title: str, text: str, heading: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+        self.items.append(Note(title, text, [heading, *rows]))
 
 
 def figure(formula: sr.Formula, **values: object) -> str:

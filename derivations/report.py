@@ -1,7 +1,5 @@
 """The report: each formula with its verdict, and the derivations as an appendix."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 
@@ -68,16 +66,15 @@ def _judgement(verdict: sr.Verdict) -> str:
     found = verdict.as_dict()["counterexample"]
     point = ", ".join(f"${_symbol(name)} = {x}$" for name, x in (found["point"] | found["others"]).items())
     special = f" It does hold when `{'` or `'.join(verdict.special_cases)}`." if verdict.special_cases else ""
-    return (
-        f"Wrong: at {point} it gives {found['claimed']}, and the right value is {found['correct']}.{special}"
-    )
+    claimed, correct = found["claimed"], found["correct"]
+    return f"Wrong: at {point} it gives {claimed}, and the right value is {correct}.{special}"
 
 
 def _equation(lhs: str, latex: str) -> str:
     start = r"\begin{aligned} &"
-    return (
-        latex.replace(start, rf"\begin{{aligned}} {lhs} = {{}} &") if start in latex else f"{lhs} = {latex}"
-    )
+    if start in latex:
+        return latex.replace(start, rf"\begin{{aligned}} {lhs} = {{}} &")
+    return f"{lhs} = {latex}"
 
 
 def _case(case: Case, out: Markdown, show_print: bool) -> Iterator[str]:
@@ -91,9 +88,10 @@ def _case(case: Case, out: Markdown, show_print: bool) -> Iterator[str]:
     yield out.paragraph(_judgement(verdict), "In print.")
     if show_print:
         yield out.math(_equation(case.lhs, verdict.repairs[0].marked if verdict.repairs else verdict.latex))
-    for repair in verdict.repairs[:1]:
+    if verdict.repairs:
         yield out.paragraph(f"{_edits(verdict)}.", "Corrected.")
-        yield from [out.math(_equation(case.lhs, repair.latex))] * show_print
+        if show_print:
+            yield out.math(_equation(case.lhs, verdict.repairs[0].latex))
 
 
 def _finding(finding: Finding, out: Markdown) -> Iterator[str]:
@@ -111,12 +109,12 @@ def _finding(finding: Finding, out: Markdown) -> Iterator[str]:
 
 def _example(example: Example, out: Markdown) -> Iterator[str]:
     yield out.heading(2, _capital(example.number))
-    rows = [
-        (number.inputs, v.printed, "no value" if v.computed is None else f"{float(v.computed):.6f}", v.status)
-        for number in example.numbers
-        for v in [number.verdict]
-    ]
-    yield out.table([("Inputs", "Printed", "Computed", "Verdict"), *rows])
+    rows = [("Inputs", "Printed", "Computed", "Verdict")]
+    for number in example.numbers:
+        verdict = number.verdict
+        computed = "no value" if verdict.computed is None else f"{float(verdict.computed):.6f}"
+        rows.append((number.inputs, verdict.printed, computed, verdict.status))
+    yield out.table(rows)
     yield out.paragraph(example.remark)
 
 

@@ -1,7 +1,5 @@
 """One value of a result, a formula or a fraction, in each form that is printed."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -14,11 +12,11 @@ from symrel.algebra.program import Program
 from symrel.algebra.special import Sweep
 from symrel.errors import TooLargeError
 from symrel.export.latex.layout import to_latex
-from symrel.export.text import program_text
+from symrel.export.text import height, program_text
 from symrel.formula import Formula
 
-_LONGEST_CLOSED_FORM = 80  # characters, beside a value
-_MOST_WRITTEN = 100  # components; past that a formula without parameters is given by its value alone
+# Past these limits, a formula without parameters is given by its value alone.
+_MOST_CHARACTERS, _MOST_ATOMS, _MOST_COMPONENTS, _LARGEST_INTEGER = 80, 200, 100, 10**12
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,8 @@ class Entry:
 
     @property
     def decimal(self) -> bool:
-        return not isinstance(self.item, Formula) or self.item._notation.decimal
+        """Whether the closed form shows 9/10 as 0.9."""
+        return isinstance(self.item, Formula) and self.item._notation.decimal
 
     @property
     def _number(self) -> str:
@@ -48,25 +47,25 @@ class Entry:
     def closed_form(self) -> Program | None:
         """None where the value is all that a reader could use."""
         if isinstance(self.item, Fraction):
-            return Program((), sympy.Rational(self.item.numerator, self.item.denominator))
+            return Program((), sympy.Rational(self.item))
         if self.parameters:
             return self.item._program
         query = self.item._query
-        if query.subject and len(query.system.components) > _MOST_WRITTEN:
+        if query.subject and len(query.system.components) > _MOST_COMPONENTS:
             return None
         program = self.item._program
-        long_fraction = program.result.is_Rational and max(abs(program.result.p), program.result.q) > 10**12
-        if long_fraction or program.definitions or not program.fits(200):
+        long_fraction = program.result.is_Rational and height(program.result) > _LARGEST_INTEGER
+        if long_fraction or program.definitions or not program.fits(_MOST_ATOMS):
             return None
-        return program if len(program_text(program, self.decimal)) <= _LONGEST_CLOSED_FORM else None
+        return program if len(program_text(program, self.decimal)) <= _MOST_CHARACTERS else None
 
-    def text(self, closed: bool = True) -> str:
-        """The formula; or its value, after the closed form if that is `closed`, short and no plain number."""
+    def text(self, with_closed_form: bool = True) -> str:
+        """The formula; or its value, which a short closed form precedes, as in "5/6 = 0.833333333333"."""
         if isinstance(self.item, Fraction) or self.parameters:
             return str(self.item)
         written = program_text(self.closed_form, self.decimal) if self.closed_form else ""
         plain = written.lstrip("-").replace(".", "").isdigit() or written == "oo"
-        return f"{written} = {self._number}" if closed and written and not plain else self._number
+        return f"{written} = {self._number}" if with_closed_form and written and not plain else self._number
 
     def program(self) -> tuple[Program, bool]:
         """What to typeset, and whether its fractions are shown as decimals."""
@@ -74,14 +73,14 @@ class Entry:
             return Program((), sympy.oo if self._number == "inf" else sympy.Rational(self._number)), True
         if self.closed_form.has(Sweep):
             raise TooLargeError("this formula is too large to typeset; --to numpy, c or octave still work")
-        return self.closed_form, isinstance(self.item, Formula) and self.decimal
+        return self.closed_form, self.decimal
 
     def as_dict(self) -> dict[str, Any]:
         try:
-            latex = to_latex(*self.program(), None, None)
+            latex = to_latex(*self.program())
         except TooLargeError:
             latex = None
-        # JSON has no infinity.
+        # JSON has no infinity, so that is given as text.
         value = self.value if self.value is None or math.isfinite(self.value) else str(self.value)
         return {"formula": self._sympy(), "latex": latex, "parameters": list(self.parameters), "value": value}
 

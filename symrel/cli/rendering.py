@@ -1,35 +1,34 @@
 """A result in the format of `--to`."""
 
-from __future__ import annotations
-
 import json
-import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from symrel.algebra.names import identifiers, natural_key
 from symrel.cli.entries import Entry
 from symrel.cli.quantities import Answer
-from symrel.errors import ModelError, unknown
+from symrel.errors import ModelError, counted, unknown
 from symrel.export.code import LANGUAGE_BY_SUFFIX, PRINTERS
 from symrel.export.code.python.merging import merged_python
-from symrel.export.display import Table, key_text
-from symrel.export.latex.document import conditions_paragraph, display, document, paragraph
+from symrel.export.display import Table, key_text, text_table
+from symrel.export.latex.document import conditions_paragraph, display, document, paragraph, table
 from symrel.export.latex.layout import column_width, to_latex
 from symrel.export.latex.names import sentence
 from symrel.formula import Formula
 from symrel.verify.verdict import Verdict
 
 _FORMATS = ("text", "json", "latex", *PRINTERS)
-_ROWS_PER_TABULAR = 35
+_LONGEST_ROW = 40  # With more characters than this in a row, the cells of a LaTeX table wrap.
 _BY_SUFFIX = {".json": "json", ".tex": "latex", **LANGUAGE_BY_SUFFIX}
 
 
 @dataclass(frozen=True)
 class Style:
+    """The options that say how a result is printed. `width` is that of the LaTeX column, in points."""
+
     to: str
     to_file: bool
     steps: bool
@@ -39,18 +38,17 @@ class Style:
     @classmethod
     def chosen(
         cls, to: str | None, output: Path | None, *, steps: bool, name: str | None, width: str | None
-    ) -> Style:
+    ) -> Self:
         suffix = output.suffix.lower() if output else ""
         to = _BY_SUFFIX.get(suffix, "text") if to is None else to.lower()
         if to not in _FORMATS:
             raise ModelError(unknown("format", to, _FORMATS))
         if name is None and output and suffix == ".m" and output.stem.isidentifier():
-            name = output.stem  # MATLAB finds a function by the name of its file
-        points = float(width) if width and width.isascii() and width.isdigit() else width
-        return cls(to, output is not None, steps, name, column_width(points))
+            name = output.stem  # MATLAB finds a function by the name of its file.
+        return cls(to, output is not None, steps, name, column_width(width))
 
     def require_fit(self, answer: Answer) -> None:
-        """Refuse before the verification, which may take long."""
+        """Refuse a style that cannot show the answer. This comes before the slow verification."""
         if answer.formula is not None:
             return
         if self.steps:
@@ -73,15 +71,8 @@ def _sets(answer: Answer) -> list[list[str]]:
 
 def _count(answer: Answer) -> str:
     total, kind = answer.result.count(), answer.quantity.removeprefix("min-").removesuffix("s")
-    listed = f", the first {answer.first:,} listed" * (total > answer.first)
-    return f"{total:,} minimal {kind} set{'s' * (total != 1)}{listed}"
-
-
-def _columns(rows: Sequence[tuple[str, str]]) -> str:
-    width = max(len(key) for key, _ in rows)
-    return "\n".join(
-        f"{key:{width}}  {textwrap.indent(text, ' ' * (width + 2)).lstrip()}" for key, text in rows
-    )
+    listed = f", the first {answer.first:,} listed" if total > answer.first else ""
+    return counted(total, f"minimal {kind} set") + listed
 
 
 def _text(answer: Answer, style: Style) -> str:
@@ -90,9 +81,8 @@ def _text(answer: Answer, style: Style) -> str:
         last = Entry(single).text() if single is result else repr(result)
         return f"{single.steps!r}\n\n{last}" if style.steps else last
     if isinstance(result, Table):
-        return _columns(
-            [result.heading, *((key_text(key), Entry(x).text(closed=False)) for key, x in result.items())]
-        )
+        rows = [(key_text(key), Entry(value).text(with_closed_form=False)) for key, value in result.items()]
+        return text_table([result.heading, *rows])
     return "\n".join([_count(answer), *(f"{{{', '.join(names)}}}" for names in _sets(answer))])
 
 
@@ -104,39 +94,23 @@ def _data(answer: Answer, style: Style) -> dict[str, Any]:
             data |= {key: vars(result)[key] for key in ("components", "cost", "optimal")}
         return data | ({"steps": repr(single.steps).splitlines()} if style.steps else {})
     if isinstance(result, Table):
-        return {
-            "heading": result.heading,
-            "rows": [{"key": k, **Entry(x).as_dict()} for k, x in result.items()],
-        }
+        rows = [{"key": key, **Entry(value).as_dict()} for key, value in result.items()]
+        return {"heading": result.heading, "rows": rows}
     return {"count": result.count(), "sets": _sets(answer)}
 
 
-def _table_latex(table: Table[Any, Any], width: float) -> Iterator[str]:
+def _table_latex(values: Table[Any, Any], width: float) -> list[str]:
     """Numbers as a table. Formulas get a display each, in which they can break across lines."""
-    entries = {key_text(key): Entry(value) for key, value in table.items()}
-    if any(entry.parameters for entry in entries.values()):
-        for formula in table.values():
-            yield display(*Entry(formula).program(), formula._derivation.lhs, width)
-    else:
-        cells = {key: to_latex(*entry.program(), None, None) for key, entry in entries.items()}
-        yield from _tabulars(
-            table.heading, [(sentence(key), f"${tex}$") for key, tex in cells.items()], width
-        )
+    formulas = values.values()
+    if any(Entry(formula).parameters for formula in formulas):
+        return [display(*Entry(formula).program(), formula._derivation.lhs, width) for formula in formulas]
+    rows = [(sentence(key_text(key)), f"${to_latex(*Entry(x).program())}$") for key, x in values.items()]
+    return [_two_columns(values.heading, rows, width)]
 
 
-def _tabulars(heading: Sequence[str], rows: Sequence[tuple[str, str]], width: float) -> Iterator[str]:
-    """Several for a long table, since one cannot break across pages."""
-    head = " & ".join(map(sentence, heading))
-    columns = rf"*2{{p{{{width / 2 - 16:.0f}pt}}}}" if any(len(a + b) > 40 for a, b in rows) else "ll"
-    for start in range(0, len(rows), _ROWS_PER_TABULAR):
-        body = [rf"{{}}{key} & {cell} \\" for key, cell in rows[start : start + _ROWS_PER_TABULAR]]
-        lines = [
-            rf"\begin{{tabular}}{{{columns}}} \hline",
-            rf"{head} \\ \hline",
-            *body,
-            r"\hline \end{tabular}",
-        ]
-        yield "\n".join([r"\begin{center}\sloppy", *lines, r"\end{center}"])
+def _two_columns(heading: Sequence[str], rows: Sequence[tuple[str, str]], width: float) -> str:
+    wrap = any(len(left + right) > _LONGEST_ROW for left, right in rows)
+    return table([list(map(sentence, heading)), *rows], [width / 2] * 2 if wrap else [])
 
 
 def _latex(answer: Answer, verdict: Verdict | str, style: Style) -> str:
@@ -149,10 +123,10 @@ def _latex(answer: Answer, verdict: Verdict | str, style: Style) -> str:
         parts += [conditions_paragraph(single.conditions, single._notation.decimal)]
         parts += [single.steps.latex(style.width)] if style.steps else []
     elif isinstance(result, Table):
-        parts = list(_table_latex(result, style.width))
+        parts = _table_latex(result, style.width)
     else:
         rows = [(str(len(names)), sentence(", ".join(names))) for names in _sets(answer)]
-        parts = [paragraph(f"{_count(answer)}."), *_tabulars(("size", "components"), rows, style.width)]
+        parts = [paragraph(f"{_count(answer)}."), _two_columns(("size", "components"), rows, style.width)]
     if style.to_file:
         parts.append(paragraph(sentence(f"Verification: {verdict}.")))
     body = "\n".join(filter(None, parts))
@@ -160,6 +134,7 @@ def _latex(answer: Answer, verdict: Verdict | str, style: Style) -> str:
 
 
 def _code(answer: Answer, style: Style) -> str:
+    """One function for a formula; for a table, a Python module with a function for each row."""
     if (single := answer.formula) is not None:
         return single.code(style.to, style.name)
     stem = style.name or answer.result.heading[1]
@@ -175,8 +150,8 @@ def render(answer: Answer, verdict: Verdict | str, style: Style) -> tuple[str, l
     assumed = (c for formula in _formulas(answer)[:1] for c in formula.conditions if isinstance(c, str))
     remarks = [f"note: {text}" for text in assumed]
     if style.to == "json":
-        judged = verdict.as_dict() if isinstance(verdict, Verdict) else None
-        judged = judged or {"holds": None, "method": None, "detail": verdict}
+        unverified = {"holds": None, "method": None, "detail": verdict}
+        judged = verdict.as_dict() if isinstance(verdict, Verdict) else unverified
         return json.dumps(_data(answer, style) | {"verdict": judged}, indent=2, ensure_ascii=False), remarks
     if style.to in PRINTERS:
         return _code(answer, style), remarks + [repr(f.steps) for f in _formulas(answer) if style.steps]

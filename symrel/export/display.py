@@ -173,6 +173,13 @@ def key_text(key: object) -> str:
     return ", ".join(map(str, key)) if isinstance(key, tuple) else str(key)
 
 
+def text_table(rows: Sequence[tuple[str, str]]) -> str:
+    """Two aligned columns. A value of several lines stays in its column."""
+    width = max(len(key) for key, _ in rows)
+    indent = " " * (width + 2)
+    return "\n".join(f"{key:{width}}  {textwrap.indent(text, indent).lstrip()}" for key, text in rows)
+
+
 class Table(dict[K, V]):
     """A dictionary that shows as a table. Its values are formulas or exact fractions."""
 
@@ -202,9 +209,8 @@ class Table(dict[K, V]):
         return [f"and {len(self) - _MOST_ENTRIES:,} more"] * (len(self) > _MOST_ENTRIES)
 
     def __repr__(self) -> str:
-        rows = [self.heading, *((key, abridged_text(*value)) for key, *value in self._entries())]  # type: ignore[arg-type]
-        width = max(len(key) for key, _ in rows)
-        return "\n".join([*(f"{key:{width}}  {text}" for key, text in rows), *self._rest()])
+        rows = [(key, abridged_text(program, decimal)) for key, program, decimal in self._entries()]
+        return "\n".join([text_table([self.heading, *rows]), *self._rest()])
 
     def _repr_latex_(self) -> str:
         width = _SCREEN - _KEY_COLUMN

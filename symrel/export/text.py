@@ -20,9 +20,14 @@ def rounded(number: Expr, decimal: bool) -> str | None:
     """A result that is one long fraction, to 15 digits; None for anything that is better shown exactly."""
     if not number.is_Rational or (decimal and decimal_text(number, 20)):
         return None
-    if max(abs(number.p), number.q) < (10**6 if decimal else _LONGEST_NUMBER):
+    if height(number) < (10**6 if decimal else _LONGEST_NUMBER):
         return None
     return str(sympy.Float(number, 15))
+
+
+def height(fraction: Expr) -> int:
+    """The larger of a fraction's numerator and denominator, without the sign."""
+    return int(max(abs(fraction.p), fraction.q))
 
 
 def integer_text(number: int) -> str:

@@ -12,8 +12,9 @@ from programs import has_cyrillic, pdflatex, program, run
 import symrel as sr
 from symrel.algebra.program import Program
 from symrel.algebra.special import IfPositive
-from symrel.export.latex.document import conditions_paragraph, document
+from symrel.export.latex.document import conditions_paragraph, document, table
 from symrel.export.latex.layout import to_latex
+from symrel.export.latex.names import sentence
 from symrel.export.text import expression_text
 
 WIDTHS = {None: "345pt", "8.5cm": "8.5cm"}
@@ -143,6 +144,18 @@ def test_derivations_fit_the_column(formulas_in_one_script, width, tmp_path):
         f.steps.latex(width) + conditions_paragraph(f.conditions, False) for _, f in formulas_in_one_script
     ]
     compile_in_column(blocks, width, tmp_path)
+
+
+def test_a_long_table_repeats_its_heading_and_no_row_starts_with_an_option():
+    lines = table([("name", "value"), *[(sentence("*a"), "1"), (sentence("[b]"), "2")] * 40]).splitlines()
+    starts = [line.split(" & ")[0] for line in lines if " & " in line]
+    assert (starts.count("name"), starts.count("{*}a"), starts.count("{[}b]")) == (3, 40, 40)
+
+
+def test_tables_fit_the_page(tmp_path):
+    long = table([("name", "value"), *[("pump", "$0.5$")] * 200])
+    wide = table([("size", "components"), ("60", "pump, " * 60)], [345 / 2] * 2)
+    pdflatex(document(f"{long}\n{wide}"), tmp_path)
 
 
 @pytest.mark.parametrize("width", WIDTHS)

@@ -1,9 +1,7 @@
-"""Running LaTeX: displays, conditions, derivations and whole documents."""
-
-from __future__ import annotations
+"""Running LaTeX: displays, conditions, derivations, tables and whole documents."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import sympy
 from sympy import Expr
@@ -16,17 +14,41 @@ from symrel.export.latex.names import has_glyph, is_cyrillic, sentence
 _RELATIONS = {">": ">", ">=": r"\ge", "<": "<", "<=": r"\le", "==": "=", "!=": r"\ne"}
 _LIST_INDENT = 25.0
 _MOST_CONDITIONS = 40
-_ROWS_PER_DISPLAY = 200  # TeX holds a whole display in memory
+_ROWS_PER_DISPLAY = 200  # TeX holds a whole display in memory.
+_ROWS_PER_TABULAR = 35  # A tabular cannot break across pages.
+_COLUMN_PADDING = 13.0
 
 
 def display(program: Program, decimal: bool, lhs: str | None, width: float = COLUMN) -> str:
     """A display that may break across pages."""
     rows = to_rows(program, decimal, lhs, width)
-    parts = (rows[start : start + _ROWS_PER_DISPLAY] for start in range(0, len(rows), _ROWS_PER_DISPLAY))
-    return "\n".join("\\begin{align*}\n" + " \\\\\n".join(part) + "\n\\end{align*}" for part in parts)
+    parts = (" \\\\\n".join(part) for part in _batches(rows, _ROWS_PER_DISPLAY))
+    return "\n".join(f"\\begin{{align*}}\n{part}\n\\end{{align*}}" for part in parts)
 
 
-def relation_latex(relation: Expr, decimal: bool) -> str:
+def table(rows: Sequence[Sequence[str]], widths: Sequence[float] = ()) -> str:
+    """A centred table. A long one comes in several parts, each with the heading.
+
+    Args:
+        rows: The cells, as LaTeX. The first row is the heading.
+        widths: The points that each column takes, within which its cells wrap. Left out, none wraps.
+    """
+    columns = "".join(f"p{{{width - _COLUMN_PADDING:.0f}pt}}" for width in widths) or "l" * len(rows[0])
+    start = r"\raggedright " if widths else ""
+    head, *body = (" & ".join(start + cell for cell in row) + r" \tabularnewline" for row in rows)
+    lines = []
+    for part in _batches(body, _ROWS_PER_TABULAR):
+        lines.append(r"\begin{center}\small\renewcommand{\arraystretch}{1.1}")
+        lines += [rf"\begin{{tabular}}{{{columns}}} \hline", rf"{head} \hline", *part]
+        lines += [r"\hline \end{tabular}", r"\end{center}"]
+    return "\n".join(lines)
+
+
+def _batches(rows: list[str], size: int) -> list[list[str]]:
+    return [rows[start : start + size] for start in range(0, len(rows), size)]
+
+
+def _relation(relation: Expr, decimal: bool) -> str:
     setter = Typesetter({}, decimal)
     left = setter.box(relation.args[0], "slash").tex
     if isinstance(relation, sympy.Contains):
@@ -40,7 +62,7 @@ def _chained(relations: list[Expr], decimal: bool) -> list[str]:
     ceilings = {r.lhs: r for r in relations if isinstance(r, sympy.Le | sympy.Lt)}
     found = []
     for relation in relations:
-        subject, text = relation.args[0], relation_latex(relation, decimal)
+        subject, text = relation.args[0], _relation(relation, decimal)
         if subject in floors and subject in ceilings:
             if relation is floors[subject]:
                 continue
@@ -55,7 +77,7 @@ def conditions_paragraph(conditions: Iterable[Expr | str], decimal: bool) -> str
     relations = _chained([item for item in items if not isinstance(item, str)], decimal)
     if len(relations) > _MOST_CONDITIONS:
         relations[_MOST_CONDITIONS:] = [f"and {len(relations) - _MOST_CONDITIONS} more"]
-    sentences = [f"Conditions: {', '.join(relations)}."] * bool(relations)
+    sentences = [f"Conditions: {', '.join(relations)}."] if relations else []
     return paragraph(" ".join(sentences + [sentence(item) for item in items if isinstance(item, str)]))
 
 
@@ -65,7 +87,7 @@ def paragraph(tex: str) -> str:
 
 
 def _with_symbols(text: str) -> str:
-    """A step's sentence, with its lone letters set as mathematics. The article is no letter."""
+    """A step's sentence, with its lone letters set as mathematics. The words "a", "A" and "I" stay text."""
     pieces = re.split(r"(?<![^ (])((?![aAI] )[A-Za-z](?:\(t\))?)(?=[,.;)]*(?: |$))", text)
     return "".join(f"${piece}$" if index % 2 else sentence(piece) for index, piece in enumerate(pieces))
 
@@ -91,5 +113,4 @@ def document(body: str, preamble: str = "") -> str:
     for c in characters:
         if not has_glyph(c):
             lines.append(rf"\DeclareUnicodeCharacter{{{ord(c):04X}}}{{[U+{ord(c):04X}]}}")
-    lines += [preamble] * bool(preamble)
-    return "\n".join([*lines, r"\begin{document}", body, r"\end{document}", ""])
+    return "\n".join([*lines, *preamble.splitlines(), r"\begin{document}", body, r"\end{document}", ""])

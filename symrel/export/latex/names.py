@@ -29,7 +29,8 @@ _IN_TEXT = {
     "^": r"\textasciicircum{}",
     "~": r"\textasciitilde{}",
     '"': "''",
-    "[": "{[}",
+    # At the start of a table's row, these two would be read as options of the line break before it.
+    **{sign: f"{{{sign}}}" for sign in "[*"},
 }
 
 
