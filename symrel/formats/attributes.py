@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from symrel.formats.law_columns import ColumnLog, LawColumns
+from symrel.formats.law_columns import LawColumns
 from symrel.formats.law_headings import LAW_HEADINGS, LETTERS, WHOLE_LAW
 from symrel.formats.law_names import is_law_name, may_name_laws
 from symrel.formats.numerals import is_number
 from symrel.formats.sheet import Row, Sheet, heading
-from symrel.formats.unread_columns import PROBABILITY_HEADINGS, is_unsupported
+from symrel.formats.unread_columns import NOT_READ, PROBABILITY_HEADINGS, is_unsupported
 from symrel.formats.xml_tree import Element
 from symrel.laws.law import Law
 
@@ -25,7 +25,7 @@ def add_attribute(attributes: dict[str, str], name: str, text: str, place: Eleme
     attributes[key] = text
 
 
-def law_of_attributes(element: Element, attributes: Mapping[str, str], log: ColumnLog) -> Law | None:
+def law_of_attributes(element: Element, attributes: Mapping[str, str]) -> Law | None:
     """The law of a node or a link, if it has one.
 
     Graph editors use words such as r, shape and rate for colours, shapes and bit rates. So the letters never
@@ -41,8 +41,8 @@ def law_of_attributes(element: Element, attributes: Mapping[str, str], log: Colu
         # The numbers of a node without a law are mostly its coordinates, and not worth a note.
         for name, text in data.items():
             if is_number(text) and (element.tag == "edge" or heading(name) in _BARE_PARAMETERS):
-                log.unread[name] = None
+                element.source.note(NOT_READ, repr(name))
         return None
     row = Row(element.line, list(data.values()))
     sheet = Sheet(element.source, "", Row(element.line, list(data)), [row])
-    return LawColumns(sheet, log, taken=(), ignored=ignored).law(row)
+    return LawColumns(sheet, ignored=ignored).law(row)

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from symrel.errors import ModelError, listing
+from symrel.errors import ModelError
 from symrel.formats.graphs import Edge, GraphFile, Vertex, network_system
 from symrel.formats.law_columns import LawColumns
 from symrel.formats.sheet import Row, Sheet, checked_sheet, find_sheet, heading, rows_of, separators
@@ -37,7 +37,8 @@ def read_edge_list(source: Source, **options: Any) -> System:
     names = sheet.column(_NAMES, "link names", otherwise=["id"])
     flags, kinds = sheet.column(("directed", "direction"), "directions"), sheet.column(["type"], "types")
     graph = GraphFile(source, links_state_direction=flags is not None)
-    columns = LawColumns(sheet, graph.column_log, taken=(start, end, names, flags))
+    columns = LawColumns(sheet, taken=(start, end, names, flags))
+    _drop_stray_decimals(sheet, start, end)
     for row in sheet.rows:
         if not (row[start] and row[end]):
             raise source.error("a link needs a node at each end", row.line)
@@ -49,12 +50,20 @@ def read_edge_list(source: Source, **options: Any) -> System:
             graph.vertices.setdefault(node, Vertex(row.line))
     if pair == ("u", "v") and graph.vertices.keys() & {sheet.header[start], sheet.header[end]}:
         raise source.error(f"this row may be a header or a link; {_HEADER_ADVICE}", sheet.header.line)
-    graph.notes += _lookalike_notes(graph)
+    _note_lookalikes(graph)
     return network_system(graph, **options)
 
 
 def _end_headings(headings: set[str]) -> tuple[str, str] | None:
     return next((pair for pair in _ENDS if headings >= set(pair)), None)
+
+
+def _drop_stray_decimals(sheet: Sheet, start: int, end: int) -> None:
+    """Pandas may write node 1 as 1.0 all down one column and as 1 in the other. They are the same node."""
+    decimal = [i for i in (start, end) if all(re.fullmatch(r"[0-9]+\.0", row[i]) for row in sheet.rows)]
+    if len(decimal) == 1 and not any("." in row[start] and "." in row[end] for row in sheet.rows):
+        for row in sheet.rows:
+            row.cells[decimal[0]] = row[decimal[0]].removesuffix(".0")
 
 
 def _direction(row: Row, flags: int | None, kinds: int | None) -> bool | None:
@@ -77,10 +86,11 @@ def _headless(source: Source) -> Sheet:
     raise source.error(f"found no header; {_HEADER_ADVICE} (a table of component data goes with --given)", 1)
 
 
-def _lookalike_notes(graph: GraphFile) -> list[str]:
+def _note_lookalikes(graph: GraphFile) -> None:
     """A list defines its nodes by using them, so a slip of the keyboard makes a new one."""
     spellings: dict[str, list[str]] = {}
     for node in graph.vertices:
         spellings.setdefault(re.sub(r"^0+(?=[0-9])|[.,]0+$| ", "", node.casefold()), []).append(node)
-    alike = [" and ".join(map(repr, nodes)) for nodes in spellings.values() if len(nodes) > 1]
-    return [f"these are different nodes: {listing(alike, 4)}"] if alike else []
+    for nodes in spellings.values():
+        if len(nodes) > 1:
+            graph.source.note("these are different nodes", " and ".join(map(repr, nodes)))

@@ -60,8 +60,8 @@ CONNECTIVES: Mapping[str, Callable[[Sequence[Node]], Node]] = {
 }
 
 
-def tree_system(top: Node, laws: Mapping[str, Law], notes: Sequence[str], notation: Notation) -> System:
+def tree_system(top: Node, laws: Mapping[str, Law], notation: Notation) -> System:
     """The system of one top event, with the laws of the basic events under it."""
     bare = System(all_of([top]) if isinstance(top, str) else top)
     used = {name: laws[name] for name in bare.components if name in laws}
-    return System(bare.structure, used, notes=tuple(notes), notation=notation, memo=bare.memo)
+    return System(bare.structure, used, notation=notation, memo=bare.memo)

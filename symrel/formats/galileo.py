@@ -39,10 +39,6 @@ _UNSUPPORTED = {
     "interval": ("inspection", 0),
     "maintain": ("maintenance", 0),
 }
-_NOTES = {
-    Weibull: "the rate of a Galileo Weibull law is read as its scale, as in Storm",
-    Lognormal: "mean and stddev of a Galileo lognormal law are those of the life's logarithm, as in Storm",
-}
 
 
 class _Statement(NamedTuple):
@@ -73,15 +69,13 @@ def read_galileo(source: Source, top: str | None = None) -> System:
         raise source.error("the file has no toplevel statement; add one, or pass top=")
     if chosen not in nodes:
         raise source.error(unknown("top event", chosen, tree.elements), line)
-    kinds = {type(law) for law in tree.laws.values()}
-    notes = [note for kind, note in _NOTES.items() if kind in kinds]
     structure = nodes[chosen]
     used = {chosen}.union(*inputs.values())
     if top is None and (idle := [name for name in tree.laws if name not in used]):
         # They stay components, as in Storm, so that they have an importance too.
         structure = all_of([structure, at_least(0, idle)])
-        notes.append(f"no gate uses {listing(idle)}, which therefore has no effect")
-    return tree_system(structure, tree.laws, notes, tree.reader.notation)
+        source.note("these events have no effect, since no gate uses them", *idle)
+    return tree_system(structure, tree.laws, tree.reader.notation)
 
 
 def _statements(source: Source) -> Iterator[_Statement]:
@@ -106,6 +100,7 @@ class _Tree:
     """The statements of a file, sorted into gates and basic events, which together are its elements."""
 
     def __init__(self, source: Source) -> None:
+        self.source = source
         self.toplevel: tuple[str | None, int | None] = None, None  # its name and its line
         self.parameters: set[str] = set()
         self.elements: dict[str, _Statement] = {}
@@ -154,13 +149,13 @@ class _Tree:
                 phases = values.get("phases", sympy.S.One)
                 if not (phases.is_Integer and phases > 0):
                     raise ModelError(f"phases must be a whole number, 1 or more, not {given['phases']}")
-                if values["lambda"] == 0:
-                    return FailsWith(0)
-                one_phase = Exponential(rate=given["lambda"])
-                return one_phase if phases == 1 else Gamma(shape=phases, scale=1 / one_phase.rate)
+                phase = Exponential(rate=given["lambda"])
+                return phase if phases == 1 or phase.rate == 0 else Gamma(shape=phases, scale=1 / phase.rate)
             case ["rate", "shape"]:
+                self.source.note("the rate of a Galileo Weibull law is read as its scale, as in Storm")
                 return Weibull(scale=given["rate"], shape=given["shape"])
             case ["mean", "stddev"]:
+                self.source.note("Galileo's mean and stddev are those of the life's logarithm, as in Storm")
                 return Lognormal(mu=given["mean"], sigma=given["stddev"])
         advice = "give prob, or lambda with or without phases, or rate and shape, or mean and stddev"
         raise ModelError(f"{advice}; not {listing(keys)}" if keys else advice)

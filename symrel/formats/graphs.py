@@ -2,12 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import cast
 
 from symrel.errors import listing, unknown
 from symrel.formats.attributes import law_of_attributes
-from symrel.formats.law_columns import ColumnLog
 from symrel.formats.source import Source
 from symrel.formats.xml_tree import Element
 from symrel.laws.law import Law
@@ -51,8 +50,6 @@ class GraphFile:
     source: Source
     vertices: dict[str, Vertex] = field(default_factory=dict)
     edges: list[Edge] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    column_log: ColumnLog = field(default_factory=ColumnLog)
     ids_are_serial: bool = False
     links_state_direction: bool = False
 
@@ -61,13 +58,13 @@ class GraphFile:
         if key in self.vertices:
             raise element.error(f"node {key!r} is defined twice; see line {self.vertices[key].line}")
         with self.source.at(element.line, f"node {key!r}"):
-            law = law_of_attributes(element, data, self.column_log)
+            law = law_of_attributes(element, data)
         self.vertices[key] = Vertex(element.line, data.get("label") or data.get("name", ""), law)
 
     def add_edge(self, element: Element, data: Mapping[str, str], graph_is_directed: bool) -> None:
         start, end = element.need("source"), element.need("target")
         with self.source.at(element.line, f"the link from {start!r} to {end!r}"):
-            law = law_of_attributes(element, data, self.column_log)
+            law = law_of_attributes(element, data)
         directed = element.flag("directed", default=graph_is_directed)
         self.links_state_direction |= "directed" in element.attributes
         self.edges.append(Edge(element.line, start, end, directed, data.get("name", ""), law))
@@ -81,7 +78,7 @@ def network_system(
     names = _node_names(graph)
     one_way = _one_way_links(graph, directed)
     if not any(one_way):
-        graph.notes += _two_way_notes(graph, names, directed)
+        _check_two_way(graph, names, directed)
     if terminals is None:
         raise graph.source.error(
             "a network needs terminals: pass terminals= (--terminals on the command line) with two or "
@@ -129,7 +126,7 @@ def _terminal(graph: GraphFile, names: Mapping[str, str], word: str) -> str:
         raise graph.source.error(unknown("terminal", word, dict.fromkeys([*names.values(), *names])))
     if len(found) > 1 and graph.ids_are_serial and len(by_label) == 1:
         note = f"terminal {word} is the node with that label; for the one with that id, write id:{word}"
-        graph.notes.append(note)
+        graph.source.note(note)
     elif len(found) > 1:
         choices = listing(f"id:{key}" for key in found)
         raise graph.source.error(f"the terminal {word!r} fits several nodes; write one of {choices}")
@@ -152,19 +149,16 @@ def _one_way_links(graph: GraphFile, directed: bool | None) -> list[bool]:
     return [meant and direction is True for direction in stated]
 
 
-def _two_way_notes(graph: GraphFile, names: Mapping[str, str], directed: bool | None) -> list[str]:
-    notes = []
+def _check_two_way(graph: GraphFile, names: Mapping[str, str], directed: bool | None) -> None:
+    """Say where a network that is read as two-way may have been meant otherwise."""
     if directed is None:
         _refuse_mirrored(graph)
         if any(edge.directed for edge in graph.edges):
-            notes.append("the file declares directed links, but without directed=True they are two-way")
+            graph.source.note("the file declares directed links, but without directed=True they are two-way")
     unclear = [edge for edge in graph.edges if edge.directed or not edge.name]
     pairs = Counter(tuple(sorted((names[edge.start], names[edge.end]))) for edge in unclear)
     if repeated := [f"{start} - {end}" for (start, end), count in pairs.items() if count > 1]:
-        notes.append(
-            f"links that are listed more than once are separate and parallel: {listing(repeated, 4)}"
-        )
-    return notes
+        graph.source.note("links that are listed more than once are separate and parallel", *repeated)
 
 
 def _refuse_mirrored(graph: GraphFile) -> None:
@@ -191,16 +185,17 @@ def _refuse_mirrored(graph: GraphFile) -> None:
 def _with_laws(system: System, graph: GraphFile) -> System:
     """The system with the laws of what fails in it, and with a note on the laws of what does not."""
     network = cast(Network, system.structure)
-    links = {
-        link.component: edge.law for link, edge in zip(network.links, graph.edges, strict=True) if edge.law
-    }
-    if None in links:
-        graph.notes.append("the links do not fail, so their reliabilities in the file are not used")
-    nodes = {index: vertex.law for index, vertex in enumerate(graph.vertices.values()) if vertex.law}
-    if perfect := [network.labels[index] for index in nodes if index not in network.failing_nodes]:
-        graph.notes.append(
-            f"these nodes do not fail, so their reliabilities are not used: {listing(perfect, 4)}"
-        )
-    laws = {name: law for name, law in links.items() if name is not None}
-    laws |= {network.labels[index]: law for index, law in nodes.items() if index in network.failing_nodes}
-    return replace(system.given(laws), notes=(*graph.notes, *system.notes, *graph.column_log.notes()))
+    laws: dict[str, Law] = {}
+    for link, edge in zip(network.links, graph.edges, strict=True):
+        if edge.law and link.component:
+            laws[link.component] = edge.law
+        elif edge.law:
+            graph.source.note("the links do not fail, so their reliabilities in the file are not used")
+    for index, vertex in enumerate(graph.vertices.values()):
+        if vertex.law and index in network.failing_nodes:
+            laws[network.labels[index]] = vertex.law
+        elif vertex.law:
+            graph.source.note(
+                "these nodes do not fail, so their reliabilities are not used", network.labels[index]
+            )
+    return system.given(laws)

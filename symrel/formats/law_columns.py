@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Container
-from dataclasses import dataclass, field
 from functools import lru_cache
 
 from symrel.algebra.conditions import POSITIVE, Condition
@@ -11,7 +10,8 @@ from symrel.formats.law_headings import IMPLIED_LAWS, LAW_HEADINGS, WHOLE_LAW, m
 from symrel.formats.law_names import LawNames, is_law_name
 from symrel.formats.numerals import Numerals
 from symrel.formats.sheet import Row, Sheet, heading, unit_of
-from symrel.formats.unread_columns import passed_over
+from symrel.formats.source import Source
+from symrel.formats.unread_columns import pass_over
 from symrel.laws.exponential import Exponential
 from symrel.laws.formulas import FailsWith, Survival
 from symrel.laws.law import Law
@@ -30,41 +30,6 @@ _TIME_UNITS = {
 }
 
 
-@dataclass
-class ColumnLog:
-    """What the columns of one file have shown so far.
-
-    Attributes:
-        unread: The headers of the columns that were passed over and may matter.
-        unclear: For a law that was implied and a column, the words there that may mean another law.
-    """
-
-    time_unit: str = ""
-    unread: dict[str, None] = field(default_factory=dict)
-    unclear: dict[tuple[type[Law], str], dict[str, None]] = field(default_factory=dict)
-
-    def check_unit(self, unit: str) -> None:
-        """Nothing is converted, so a file must keep to one unit of time, without a multiplier."""
-        word = re.sub(r"^(failures ?)?(1 ?/|/|per |in ) ?|(\^?-1|⁻¹)$", "", unit)
-        if word not in _TIME_UNITS:
-            raise ModelError(f"the unit {unit!r} is not converted; give plain values in one unit of time")
-        self.time_unit = self.time_unit or _TIME_UNITS[word]
-        if self.time_unit != _TIME_UNITS[word]:
-            raise ModelError(
-                f"the file mixes {self.time_unit} with {_TIME_UNITS[word]}; use one unit of time"
-            )
-
-    def notes(self) -> tuple[str, ...]:
-        notes = [
-            f"the law is taken to be {law.__name__} where the column {column!r} says "
-            f"{listing(map(repr, words), 4)}; a column called distribution can name the law"
-            for (law, column), words in self.unclear.items()
-        ]
-        if self.unread:
-            notes.append(f"these columns of the file are not read: {listing(map(repr, self.unread), 40)}")
-        return tuple(notes)
-
-
 class LawColumns:
     """The columns of a sheet that describe a law.
 
@@ -73,10 +38,8 @@ class LawColumns:
         ignored: Headings that describe no law in this sheet.
     """
 
-    def __init__(
-        self, sheet: Sheet, log: ColumnLog, taken: Container[int | None], ignored: Container[str] = ()
-    ) -> None:
-        self._sheet, self._log = sheet, log
+    def __init__(self, sheet: Sheet, taken: Container[int | None] = (), ignored: Container[str] = ()) -> None:
+        self._sheet = sheet
         self._unit_column = sheet.column(("unit", "units"), "units")
         free = {
             i: heading(cell)
@@ -87,7 +50,7 @@ class LawColumns:
         self._numerals = Numerals((row[i] for row in sheet.rows for i in self._headings), sheet.separator)
         unread = [i for i in free if i not in self._headings]
         self._names = LawNames(sheet, unread)
-        log.unread |= dict.fromkeys(passed_over(sheet, unread))
+        pass_over(sheet, unread)
         with sheet.source.at(sheet.header.line):
             for column, word in self._headings.items():
                 unit = unit_of(sheet.header[column])
@@ -95,20 +58,19 @@ class LawColumns:
                 # In "scale (eta)" the brackets hold a symbol, not a unit.
                 is_symbol = unit in LAW_HEADINGS and meanings(None).get(unit) == meanings(None).get(word)
                 if not (is_percent or is_symbol or unit in ("", "-", "t", "0-1", "0..1")):
-                    log.check_unit(unit)
+                    _check_time_unit(unit, sheet.source)
 
     def law(self, row: Row) -> Law | None:
         """None if the row gives no values."""
         if self._unit_column is not None and row[self._unit_column] not in ("", "-"):
-            self._log.check_unit(row[self._unit_column].casefold())
+            _check_time_unit(row[self._unit_column].casefold(), self._sheet.source)
         filled = self._value_columns(row)
         has_parameters = any(WHOLE_LAW.get(self._headings[column]) not in _COMPLETE for column in filled)
         named = self._names.named(row, filled, has_parameters)
         columns = self._by_meaning(filled, named)
         law = _law_from(named, **{key: self._text(row, column, key) for key, column in columns.items()})
         if law and has_parameters and not named:
-            for column, word in self._names.unclear_words(row, type(law)):
-                self._log.unclear.setdefault((type(law), column), {})[word] = None
+            self._names.check_implied(row, type(law))
         return law
 
     def _value_columns(self, row: Row) -> list[int]:
@@ -141,6 +103,16 @@ class LawColumns:
         return text
 
 
+def _check_time_unit(unit: str, source: Source) -> None:
+    """Nothing is converted, so a file must keep to one unit of time, without a multiplier."""
+    word = re.sub(r"^(failures ?)?(1 ?/|/|per |in ) ?|(\^?-1|⁻¹)$", "", unit)
+    if word not in _TIME_UNITS:
+        raise ModelError(f"the unit {unit!r} is not converted; give plain values in one unit of time")
+    if source.time_unit not in ("", _TIME_UNITS[word]):
+        raise ModelError(f"the file mixes {source.time_unit} with {_TIME_UNITS[word]}; use one unit of time")
+    source.time_unit = _TIME_UNITS[word]
+
+
 @lru_cache(maxsize=4096)
 def _law_from(named: type[Law] | None, /, **values: str) -> Law | None:
     """`values` holds formula text, by the meaning of its column. Rows that are alike share one law."""
@@ -149,8 +121,7 @@ def _law_from(named: type[Law] | None, /, **values: str) -> Law | None:
         return Exponential(rate=f"1/({values['mttf']})")
     for kind in [named] if named else IMPLIED_LAWS:
         if values.keys() == kind.parameters.keys():
-            law = kind(**values)
-            return FailsWith(0) if isinstance(law, Exponential) and law.rate == 0 else law
+            return kind(**values)
     if named:
         given, needed = listing(values) or "no values", " and ".join(named.parameters)
         raise ModelError(f"a {named.name} law cannot be made from {given}; it needs {needed}")

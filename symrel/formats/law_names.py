@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterable
 from functools import lru_cache
 
 from symrel.errors import ModelError, listing
@@ -61,7 +61,7 @@ class LawNames:
     """
 
     def __init__(self, sheet: Sheet, unread: Iterable[int]) -> None:
-        self._header = sheet.header
+        self._header, self._source = sheet.header, sheet.source
         self._unread = list(unread)
         self.law_columns = [
             i for i, cell in enumerate(sheet.header.cells) if _OF_LAWS.fullmatch(heading(cell))
@@ -91,8 +91,8 @@ class LawNames:
             raise ModelError(f"it names several laws: {listing(found.values())}")
         return next(iter(found), None)
 
-    def unclear_words(self, row: Row, implied: type[Law]) -> Iterator[tuple[str, str]]:
-        """The columns and words of a row that may mean another law than the one its values imply.
+    def check_implied(self, row: Row, implied: type[Law]) -> None:
+        """Look for words in a row that may mean another law than the one that its values imply.
 
         No list of laws is complete. A scale and a shape fit many laws, so beside them any word in a
         column such as `type` gets a note, and is an error if that column names laws in other rows.
@@ -105,7 +105,8 @@ class LawNames:
             if fits_many and column in self._naming_laws:
                 raise self._unknown(row, column)
             if is_law_name(word) or column in (self._type_columns if fits_many else self._naming_laws):
-                yield self._header[column], word
+                place = f"where the column {self._header[column]!r} says"
+                self._source.note(f"the law is taken to be {implied.__name__} {place}", repr(word))
 
     def _unknown(self, row: Row, column: int) -> ModelError:
         return ModelError(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -78,7 +79,9 @@ def load(
     for name in options:
         if name not in kind.options:
             raise sources[0].error(f"the option {name} does not apply to {kind.holds}")
-    return kind.read(*sources, **options)
+    system = kind.read(*sources, **options)
+    notes = [note for source in sources for note in source.notes()]
+    return replace(system, notes=(*notes, *system.notes))
 
 
 def _files(paths: Sequence[object]) -> list[Path]:

@@ -28,7 +28,7 @@ def read_openpsa(*sources: Source, top: str | None = None) -> System:
     expressions = Expressions(model.in_order("parameter"))
     laws = {event.name: expressions.law(event) for event in basic_events if event.body}
     structure = nodes[_top(model, top, sources[0])]
-    return tree_system(structure, laws, expressions.notes(), expressions.reader.notation)
+    return tree_system(structure, laws, expressions.reader.notation)
 
 
 def _top(model: Definitions, wanted: str | None, source: Source) -> Definition:

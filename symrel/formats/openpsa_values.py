@@ -8,11 +8,12 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra.conditions import REAL, Condition
-from symrel.errors import listing, unknown
+from symrel.errors import unknown
 from symrel.formats.definitions import bounded
 from symrel.formats.openpsa_names import Definition, check_arity
 from symrel.formats.openpsa_operations import BUILT_INS, OPERATIONS, as_written, is_true, named_law
 from symrel.formats.xml_tree import Element
+from symrel.laws.exponential import Exponential
 from symrel.laws.formulas import FailsWith
 from symrel.laws.law import Law
 from symrel.syntax.values import ValueReader
@@ -37,31 +38,20 @@ class Expressions:
         self.reader = ValueReader()
         self._numbers: dict[str, Expr] = {}
         self._laws: dict[Expr, Law] = {}  # by the probability of failure, so equal events share one object
-        self._deviates: dict[str, None] = {}
-        self._units: dict[str, None] = {}
-        self._histogram = False
         self._parameters: dict[Definition, Expr] = {}
         for parameter in parameters:
-            self._note_unit(parameter.element)
+            _note_unit(parameter.element)
             self._parameters[parameter] = self._value_of(parameter)
 
     def law(self, event: Definition) -> Law:
         """The law of a basic event that has a value."""
         probability = self._value_of(event)
+        if probability == 0 and event.body and event.body.all("system-mission-time"):
+            return Exponential(rate=0)  # This is a life that never ends, not a fixed probability.
         if probability not in self._laws:
             with event.element.source.at(event.element.line, f"basic event {event.name!r}"):
                 self._laws[probability] = FailsWith(as_written(probability))
         return self._laws[probability]
-
-    def notes(self) -> list[str]:
-        notes = []
-        if self._deviates:
-            notes.append(f"each random deviate is taken at its mean (in {listing(self._deviates, 3)})")
-        if self._histogram:
-            notes.append("a histogram's bins hold values, as Open-PSA specifies, not weights, as in SCRAM")
-        if self._units:
-            notes.append(f"units are not converted: values in {listing(self._units)} are used as written")
-        return notes
 
     def _value_of(self, owner: Definition) -> Expr:
         """The value of a definition's body. An element waits on a stack until its operands are known."""
@@ -81,14 +71,15 @@ class Expressions:
         tag = element.tag
         if tag in _NUMBERS or tag == "bool":
             return self._constant(element)
-        self._note_unit(element)
+        _note_unit(element)
         if tag == "parameter":
             return self._parameter(element, owner.references[element])
         if tag in _CHOICES:
             return args[-1]
         if tag == "histogram" or tag.endswith("-deviate"):
-            self._deviates[owner.name] = None
-            self._histogram |= tag == "histogram"
+            element.source.note("each random deviate is taken at its mean, in these definitions", owner.name)
+        if tag == "histogram":
+            element.source.note("a histogram's bins hold values, as in Open-PSA, not weights, as in SCRAM")
         with element.source.at(element.line, f"<{tag}> in {owner.name!r}"):
             value = bounded(OPERATIONS[tag].compute(*args))
             if tag not in BUILT_INS:
@@ -116,10 +107,11 @@ class Expressions:
             raise reference.error(f"parameter {parameter.name!r} is defined in {defined} but used in {used}")
         return self._parameters[parameter]
 
-    def _note_unit(self, element: Element) -> None:
-        unit = element.attributes.get("unit", "").strip()
-        if unit and unit not in _PLAIN_UNITS:
-            self._units[unit] = None
+
+def _note_unit(element: Element) -> None:
+    unit = element.attributes.get("unit", "").strip()
+    if unit and unit not in _PLAIN_UNITS:
+        element.source.note("values are used as written, since these units are not converted", unit)
 
 
 def _operands(element: Element, owner: Definition, computed: list[Expr]) -> Iterator[Element]:

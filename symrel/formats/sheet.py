@@ -14,6 +14,8 @@ from symrel.formats.source import Source
 
 _SEPARATORS = (";", "\t", ",", "|")
 _ROWS_ABOVE_HEADER = 50
+_TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
+_UNIT = re.compile(r"-?|%|units?:?|(1 ?/|/|per ).*|h|hrs?|(hour|day|month|year|cycle)s?|fit|fpmh", re.I)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))
 
 
@@ -125,4 +127,13 @@ def checked_sheet(source: Source, separator: str, header: Row, rows: list[Row]) 
             raise source.error(f"the row has more cells than the header's {width}{hint}", row.line)
     if not rows:
         raise source.error("there are no rows under the header", header.line)
+    # A row of units could pass as a link from "-" to "-", whose rate is the parameter FIT.
+    if all(_UNIT.fullmatch(cell.strip("()[]")) for cell in rows[0].cells):
+        raise source.error(
+            "a row of units is not read; put each in its header, as in rate (1/h)", rows[0].line
+        )
+    if len(rows) > 1 and _TOTAL.fullmatch(rows[-1][0]):
+        raise source.error(
+            "a row of totals is not read; remove it, or move it up if it is none", rows[-1].line
+        )
     return Sheet(source, separator, header, rows)

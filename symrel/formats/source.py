@@ -1,25 +1,41 @@
-"""The text of a file, and errors that point into it."""
+"""A file that is being read: its text, errors that point into it, and notes on how it was read."""
 
 import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from symrel.errors import ModelError, ParseError, TooLargeError
+from symrel.errors import ModelError, ParseError, TooLargeError, listing
 from symrel.formats.decoding import decode
 
 FilePath = str | os.PathLike[str]
 MOST_BYTES = 50_000_000
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Source:
-    """A file's name, for messages, and its text."""
+    """A file that is being read.
+
+    Attributes:
+        name: Its path, for messages.
+        time_unit: The unit of time that the file has stated, if any. It may state only one.
+    """
 
     name: str
     text: str
+    time_unit: str = ""
+    _notes: dict[str, dict[str, None]] = field(default_factory=dict)
+
+    def note(self, sentence: str, *names: str) -> None:
+        """Tell the user what was assumed or passed over. A sentence is said once, with all its names."""
+        self._notes.setdefault(sentence, {}).update(dict.fromkeys(names))
+
+    def notes(self) -> tuple[str, ...]:
+        return tuple(
+            f"{text}: {listing(names, 12)}" if names else text for text, names in self._notes.items()
+        )
 
     def error(self, message: str, line: int | None = None) -> ParseError:
         return ParseError(message, self.name, line)

@@ -1,7 +1,7 @@
 """A CSV table of component data."""
 
 from symrel.errors import ModelError
-from symrel.formats.law_columns import ColumnLog, LawColumns, law_choices
+from symrel.formats.law_columns import LawColumns, law_choices
 from symrel.formats.law_headings import LAW_HEADINGS
 from symrel.formats.sheet import find_sheet
 from symrel.formats.source import FilePath, read_source
@@ -33,11 +33,13 @@ def read_table(path: FilePath, encoding: str | None = None) -> ComponentData:
     source = read_source(path, encoding)
     sheet = find_sheet(source, _is_header)
     if sheet is None:
-        raise source.error(f"found no header; it needs a column called name, and {law_choices()}")
+        raise source.error(
+            f"found no header; it needs a column called name, and {law_choices()}. Units such as FIT, FPMH "
+            "and AFR, and multipliers such as 10^-6, are not converted; a unit of time goes in brackets"
+        )
     names = sheet.column(_NAMES, "names", otherwise=_OTHER_NAMES)
     assert names is not None
-    log = ColumnLog()
-    columns = LawColumns(sheet, log, taken=[names])
+    columns = LawColumns(sheet, taken=[names])
     laws = ComponentData()
     lines: dict[str, int] = {}
     for row in sheet.rows:
@@ -51,7 +53,7 @@ def read_table(path: FilePath, encoding: str | None = None) -> ComponentData:
             if law is None:
                 raise ModelError("it has no value; give one, or remove the row")
         laws[name] = law
-    laws.notes = log.notes()
+    laws.notes = source.notes()
     return laws
 
 

@@ -1,7 +1,7 @@
 """Columns that are not read. Those known to change the answer are refused, and other numbers get a note."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from symrel.formats.numerals import is_number
@@ -23,6 +23,7 @@ class _Unsupported(NamedTuple):
     no_effect: str = ""
 
 
+NOT_READ = "these columns of the file are not read"
 PROBABILITY_HEADINGS = ("probability", "prob")
 _UNITS = "(unit|part|item|component|link)s?"
 _UNSUPPORTED = (
@@ -62,8 +63,8 @@ def is_unsupported(word: str) -> bool:
     return any(re.fullmatch(kind.headings, word) for kind in _UNSUPPORTED)
 
 
-def passed_over(sheet: Sheet, columns: Iterable[int]) -> Iterator[str]:
-    """The headers to mention, of columns that are not read. One that would change the answer is refused."""
+def pass_over(sheet: Sheet, columns: Iterable[int]) -> None:
+    """Refuse any of these columns that would change the answer, and note the others that may matter."""
     for column in columns:
         header, word = sheet.header[column], heading(sheet.header[column])
         cells = [row[column] for row in sheet.rows if row[column] not in ("", "-")]
@@ -79,7 +80,7 @@ def passed_over(sheet: Sheet, columns: Iterable[int]) -> Iterator[str]:
                 _refuse(sheet, header, numbers, kind.no_effect, advice)
         # Under an everyday heading, a word may be the name of a parameter.
         if numbers or (cells and any(word in kind.everyday for kind in _UNSUPPORTED)):
-            yield header or f"column {column + 1}"
+            sheet.source.note(NOT_READ, repr(header or f"column {column + 1}"))
 
 
 def _refuse(sheet: Sheet, header: str, cells: list[str], no_effect: str, advice: str) -> None:

@@ -231,6 +231,11 @@ def test_bare_pairs_and_lookalike_nodes(load):
     assert "'a' and 'A'" in load("from,to\ns,a\nA,t").notes[0]
 
 
+def test_a_column_of_nodes_with_decimal_points(load):
+    assert value(load("from,to,p\n1.0,2,0.9\n2.0,3,0.8", terminals=[1, 3])) == 0.72
+    assert value(load("from,to,p\n1.0,2.0,0.9\n2.0,2.1,0.8", terminals=["1.0", "2.1"])) == 0.72
+
+
 NODES = '<graphml><graph>\n<node id="s"/><node id="t"/>\n{}</graph></graphml>'
 
 
@@ -249,6 +254,8 @@ NODES = '<graphml><graph>\n<node id="s"/><node id="t"/>\n{}</graph></graphml>'
         ("n.csv", "from,to,type,scale,shape\ns,t,gumbel,1,3", "line 2: .*unknown law 'gumbel'"),
         ("n.csv", "name,from,to\nx,s,a\nx,a,t", "line 3: .*also called 'x'"),
         ("n.csv", 'from,to\ns,t\ns,"a\na,t\n', "line 3: .*not closed"),
+        ("n.csv", "from,to,rate\n-,-,FIT\ns,t,5", "line 2: a row of units"),
+        ("n.csv", "name,from,to,rate\na,1,2,5\nb,2,3,5\nTotal,3,5,10", "line 4: a row of totals"),
         ("n.csv", "from,to\ns,a", "unknown terminal 't'"),
         ("n.graphml", NODES.format('<edge source="s" target="x"/>'), "line 3: unknown node 'x'"),
         ("n.graphml", NODES.format("<hyperedge/>"), "line 3: <hyperedge>"),

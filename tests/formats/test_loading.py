@@ -67,3 +67,22 @@ def test_the_limit_on_size(monkeypatch):
     monkeypatch.setattr(source, "MOST_BYTES", 100)
     with pytest.raises(sr.TooLargeError, match="limit"):
         sr.load(EXAMPLES / "tank.xml")
+
+
+NEVER_FAILS = {
+    "model.toml": 'version = 1\nstructure = "a"\neach = "exponential(rate=r)"\n[parameters]\nr = 0',
+    "tree.dft": "toplevel a; a lambda=0;",
+    "erlang.dft": "toplevel a; a lambda=0 phases=3;",
+    "tree.xml": """<opsa-mef><define-gate name="top"><event name="a"/></define-gate>
+        <define-basic-event name="a"><exponential><float value="0"/><system-mission-time/></exponential>
+        </define-basic-event></opsa-mef>""",
+    "net.csv": "name,from,to,rate\na,s,t,0",
+    "net.gml": 'graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 name "a" failure_rate 0.0 ] ]',
+}
+
+
+@pytest.mark.parametrize("name", NEVER_FAILS)
+def test_a_failure_rate_of_0_is_the_same_in_every_format(tmp_path, name):
+    path = tmp_path / name
+    path.write_text(NEVER_FAILS[name])
+    assert sr.load(path, **options(path)).laws == {"a": sr.Exponential(rate=0)}

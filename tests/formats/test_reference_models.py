@@ -71,4 +71,4 @@ def test_topology_zoo_links_are_two_way(name, nodes):
     assert len(system.structure.labels) == nodes
     assert len(system.components) == path.read_text(encoding="utf-8").count("<edge ")
     assert not system.structure.directed
-    assert "two-way" in system.notes[0]
+    assert any("two-way" in note for note in system.notes)
