@@ -3,78 +3,39 @@
 from __future__ import annotations
 
 import importlib.util
-import math
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
-import numpy as np
 import sympy
 from sympy import Expr
 
 from symrel.algebra import safe
-from symrel.algebra.conditions import Condition, Sampler, require
-from symrel.algebra.evaluate import UndefinedError, evaluate, rounded
-from symrel.algebra.names import parameter_order, t
+from symrel.algebra.conditions import Condition, about
+from symrel.algebra.names import parameter_order
 from symrel.algebra.notation import Notation
 from symrel.algebra.program import Program, Step
 from symrel.algebra.special import Sweep
+from symrel.derivation import Derivation
 from symrel.errors import ModelError, TooLargeError, listing, unknown
 from symrel.export.code import printer_for
 from symrel.export.display import Steps, abridged_latex, abridged_text
 from symrel.export.latex.layout import to_latex
 from symrel.export.text import expression_text, program_text
-from symrel.kernel.builder import Builder, KernelValue, schedule
+from symrel.kernel.builder import Builder, schedule
 from symrel.kernel.function import NumericFunction
-from symrel.kernel.instructions import Kernel
-from symrel.kernel.routine import Check, Routine
-from symrel.kernel.translator import Translator
 from symrel.model.query import Query
+from symrel.quantity import Quantity
 from symrel.settings import current_limits, limits
 from symrel.syntax.values import ValueReader
 from symrel.verify.verdict import Verdict
 
-T = TypeVar("T")
-_SMALL_SYSTEM = 8  # components; up to here the parameters are read off the formula itself
-
-
-class Derivation(ABC):
-    """How one quantity is derived. The constructor refuses a query for which it is not defined."""
-
-    title: str  # the quantity in words
-    label: str  # its symbol in plain text
-    lhs: str  # and in LaTeX
-
-    def __init__(self, query: Query) -> None:
-        self.query = query
-
-    @abstractmethod
-    def conditions(self) -> Iterable[Condition]: ...
-
-    @abstractmethod
-    def program(self) -> Program:
-        """The formula as a paper would print it."""
-
-    @abstractmethod
-    def value(self, translate: Translator) -> KernelValue:
-        """The same quantity, arranged to keep its digits in floating point."""
-
-    @abstractmethod
-    def steps(self) -> Iterable[Step]:
-        """What leads up to the result."""
-
-    def notes(self) -> Iterable[str]:
-        """Assumptions that are no inequality."""
-        return ()
-
-    def names(self) -> frozenset[str]:
-        """The parameters that the result may depend on."""
-        return self.query.names
-
-    def require_written_form(self) -> None:  # noqa: B027
-        """Raise TooLargeError if `program` only stands in for a closed form that is past the limit."""
+_MOST_DIGITS = 10_000
+_LARGEST_SHOWN_AS_A_FORMULA = 100  # A system of more components, all numbers, shows just its value.
+_LARGEST_WRITTEN_TO_SEE_T = 500
+# The largest decision diagram that each backend gets as plain arithmetic, and not as a table to sweep.
+_UNROLLED = {"numpy": 150, "numba": 4}
 
 
 class Formula:
@@ -87,18 +48,17 @@ class Formula:
     0.972
     """
 
+    _quantity: Quantity
     _derivation: Derivation
-    _conditions: tuple[Condition, ...]
 
-    def __init__(self, derivation: Derivation) -> None:
-        conditions = require(derivation.conditions())
-        self.__dict__.update(_derivation=derivation, _conditions=conditions, _limits=current_limits())
+    def __init__(self, quantity: Quantity) -> None:
+        self.__dict__.update(_quantity=quantity, _derivation=Derivation(quantity))
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a Formula cannot be changed; subs returns a new one")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _derive_again, (type(self._derivation), self._query, self.__dict__["_limits"])
+        return _derive_again, (type(self._quantity), self._query, self._derivation.limits)
 
     def __eq__(self, other: object) -> bool:
         return self._query == other._query if isinstance(other, Formula) else NotImplemented
@@ -108,24 +68,19 @@ class Formula:
 
     @property
     def _query(self) -> Query:
-        return self._derivation.query
+        return self._quantity.query
 
     @property
     def _notation(self) -> Notation:
         return self._query.notation
 
-    def _limited(self, work: Callable[[], T]) -> T:
-        """Work is put off until it is needed, but runs under the limits that held when it was asked for."""
-        with limits(**vars(current_limits(self.__dict__["_limits"]))):
-            return work()
-
     @property
     def _program(self) -> Program:
-        key = f"_program for {current_limits(self.__dict__['_limits'])}"
-        if key not in self.__dict__:
-            self.__dict__[key] = self._limited(self._derivation.program)
-        program: Program = self.__dict__[key]
-        return program
+        return self._derivation.program
+
+    @property
+    def _conditions(self) -> tuple[Condition, ...]:
+        return self._derivation.written_conditions
 
     @cached_property
     def expr(self) -> Expr:
@@ -134,8 +89,9 @@ class Formula:
         >>> sr.mttf(sr.parallel("a", "b").given(sr.Exponential(rate="r"))).expr
         3/(2*r)
         """
-        self._limited(self._derivation.require_written_form)
-        written = self._limited(lambda: self._program.inline(current_limits().terms))
+        with self._derivation.under_its_limits():
+            self._quantity.require_written_form()
+            written = self._program.inline(current_limits().terms)
         return self._notation.restore(safe.plain(written))
 
     def _sympy_(self) -> Expr:
@@ -148,15 +104,7 @@ class Formula:
         >>> sr.reliability(sr.series("x").given(sr.Weibull(scale="a", shape="b"))).parameters
         ('t', 'a', 'b')
         """
-        query, names = self._query, self._derivation.names()
-        if names and (not query.subject or len(query.system.components) <= _SMALL_SYSTEM):
-            names = self._program.names
-        time = () if query.time is None else query.time.free_symbols
-        return parameter_order([*names, *(symbol.name for symbol in time)])
-
-    def _conditions_on(self, names: Iterable[str]) -> list[Condition]:
-        present = set(names)
-        return [c for c in self._conditions if all(symbol.name in present for symbol in c.expr.free_symbols)]
+        return self._derivation.parameters
 
     @cached_property
     def conditions(self) -> tuple[Expr | str, ...]:
@@ -165,9 +113,11 @@ class Formula:
         >>> sr.mttf(sr.series("x").given(sr.Weibull(scale="a", shape="b"))).conditions
         (a > 0, b > 0)
         """
-        relations = (r for condition in self._conditions_on(self.parameters) for r in condition.relations())
+        relations = (
+            r for condition in about(self.parameters, self._conditions) for r in condition.relations()
+        )
         own = (r.func(self._notation.restore(r.args[0]), r.args[1], evaluate=False) for r in relations)
-        return *dict.fromkeys(own), *dict.fromkeys(self._derivation.notes())
+        return *dict.fromkeys(own), *dict.fromkeys(self._quantity.notes())
 
     @cached_property
     def steps(self) -> Steps:
@@ -176,12 +126,16 @@ class Formula:
         >>> print(sr.reliability(sr.series("a", "b").given("p")).steps[-1].text)
         The result.
         """
-        derivation = self._derivation
-        result = Step("The result.", derivation.label, derivation.lhs, self._program)
-        return Steps((*self._limited(lambda: list(derivation.steps())), result), self._notation.decimal)
+        result = Step("The result.", self._quantity.label, self._quantity.lhs, self._program)
+        with self._derivation.under_its_limits():
+            return Steps((*self._quantity.steps(), result), self._notation.decimal)
 
     def subs(self, values: Mapping[Any, object] | None = None, /, **by_name: object) -> Formula:
         """The formula with numbers or formulas for some parameters, all replaced at once.
+
+        Args:
+            values: A mapping from names or symbols to values, for names such as lambda that are no keyword.
+            by_name: More values, as keywords.
 
         >>> f = sr.reliability(sr.series("a").given(sr.Exponential(rate="lambda")))
         >>> f.subs({"lambda": 1e-3}, t="2*T")
@@ -198,14 +152,14 @@ class Formula:
                 raise ModelError(f"the parameter {name!r} is given twice")
             new[sympy.Symbol(name)] = reader.read(value, f"the value of {name}")
         try:
-            return self._limited(
-                lambda: Formula(type(self._derivation)(self._query.substituted(new, reader.notation)))
-            )
+            with self._derivation.under_its_limits():
+                return Formula(type(self._quantity)(self._query.substituted(new, reader.notation)))
         except ModelError as error:
             raise ModelError(f"{self._blame(new)}{error}") from None
 
     def _blame(self, values: Mapping[Expr, Expr]) -> str:
-        for condition in self._conditions:
+        """The start of a message, which names the expression whose condition these values break."""
+        for condition in self._derivation.conditions:
             value = safe.substitute(condition.expr, values)
             if not value.free_symbols and not condition.holds(values):
                 return f"{expression_text(condition.expr)}: "
@@ -219,92 +173,74 @@ class Formula:
 
     def _needed_names(self) -> tuple[str, ...]:
         """The parameters, without a t that is only formal, as in a constant hazard."""
-        formal = (
-            self.parameters == ("t",) and len(self._query.system.components) < 500 and not self._program.names
-        )
-        return () if formal else self.parameters
+        if self.parameters == ("t",) and len(self._query.system.components) < _LARGEST_WRITTEN_TO_SEE_T:
+            return self.parameters if self._program.names else ()
+        return self.parameters
 
     def evalf(self, digits: int = 15) -> Expr:
-        """The value as a SymPy Float with this many right digits.
+        """The value as a SymPy Float whose digits are all right.
+
+        Args:
+            digits: How many significant digits it has.
 
         >>> sr.mttf(sr.series("x").given(sr.Weibull(scale=1, shape=2))).evalf(30)
         0.886226925452758013649083741671
         """
-        if not isinstance(digits, int) or not 1 <= digits <= 10_000:
-            raise ModelError(f"digits must be a whole number from 1 to 10,000, not {digits!r}")
+        if not isinstance(digits, int) or not 1 <= digits <= _MOST_DIGITS:
+            raise ModelError(f"digits must be a whole number from 1 to {_MOST_DIGITS:,}, not {digits!r}")
         self._require_values()
-        return rounded(self._program, self._stand_ins(()), digits)
+        return self._derivation.to_digits(digits)
 
     def __float__(self) -> float:
         self._require_values()
-        with np.errstate(all="ignore"):
-            value = float(self._kernel((), Builder()).run())
-        return value if math.isfinite(value) else float(self.evalf(17))
-
-    def _stand_ins(self, arguments: Iterable[str]) -> dict[str, Expr]:
-        """Values for the parameters that cancel out of the result; any within the conditions will do."""
-        idle = self._query.names - set(arguments)
-        return Sampler(idle, self._conditions_on(idle)).point() if idle else {}
-
-    def _kernel(self, arguments: Sequence[str], builder: Builder) -> Kernel:
-        known = {sympy.Symbol(name): builder.input(index) for index, name in enumerate(arguments)}
-        signed = (c for c in self._conditions if c.range.low is not None and c.range.low >= 0)
-        builder.never_negative = frozenset([t, *(condition.expr for condition in signed)])
-        constants = Translator(builder, {})
-        known |= {sympy.Symbol(name): constants(x) for name, x in self._stand_ins(arguments).items()}
-        return self._limited(lambda: builder.kernel(lambda k: self._derivation.value(Translator(k, known))))
-
-    def _routine(self, order: Sequence[Any], builder: Builder) -> Routine:
-        first = [getattr(name, "name", name) for name in order]
-        for name in first:
-            if name not in self._query.names:
-                raise ModelError(unknown("parameter", name, self.parameters))
-            if first.count(name) > 1:
-                raise ModelError(f"the parameter {name!r} is listed twice")
-        arguments = tuple(dict.fromkeys([*first, *self.parameters]))
-        position = {name: index for index, name in enumerate(arguments)}
-        checks = tuple(_check(condition, position) for condition in self._conditions_on(arguments))
-        derivation = self._derivation
-        return Routine(
-            derivation.title, arguments, self._kernel(arguments, builder), checks, tuple(derivation.notes())
-        )
+        return self._derivation.to_float()
 
     def _exact(self, point: Mapping[str, float]) -> float:
-        values = {name: sympy.Rational(*value.as_integer_ratio()) for name, value in point.items()}
-        try:
-            return float(evaluate(self._program, self._stand_ins(values) | values, 17))
-        except UndefinedError:
-            return math.nan
+        """What a function of `lambdify` falls back on. Its pickle holds this method by name."""
+        return self._derivation.exact(point)
 
     def lambdify(self, *order: Any, backend: str = "numpy") -> NumericFunction:
-        """A function on numbers and arrays. Its arguments are those in `order`, then the other parameters.
+        """A function on numbers and arrays.
+
+        Args:
+            order: The names of its first arguments. The other parameters follow.
+            backend: "numpy", or "numba" for large arrays.
 
         >>> f = sr.unreliability(sr.parallel("a", "b", "c").given(sr.Exponential(rate=1))).lambdify()
         >>> print(f"{f(t=1e-9):.9e}")
         9.999999985e-28
         """
-        if backend not in ("numpy", "numba"):
-            raise ModelError(unknown("backend", backend, ("numpy", "numba")))
+        if backend not in _UNROLLED:
+            raise ModelError(unknown("backend", backend, _UNROLLED))
         if backend == "numba" and importlib.util.find_spec("numba") is None:
             raise ModelError("the numba backend needs Numba: install symrel with the extra [fast]")
         names = order[0] if len(order) == 1 and isinstance(order[0], list | tuple) else order
-        routine = self._routine(names, Builder(unrolled=4 if backend == "numba" else 150))
+        routine = self._derivation.routine(names, Builder(unrolled=_UNROLLED[backend]))
         return NumericFunction(routine, self._query.quantity, self._exact, backend)
 
     def code(self, language: str = "numpy", name: str | None = None, *, order: Sequence[Any] = ()) -> str:
-        """Source text that needs no symrel: "numpy", "c", "octave" or "excel". `order` is as in `lambdify`.
+        """Source text that needs no symrel.
+
+        Args:
+            language: "numpy", "c", "octave" or "excel".
+            name: The name of the function; that of the quantity if left out.
+            order: The names of its first arguments. The other parameters follow.
 
         >>> print(sr.reliability(sr.series("a", "b")).code("c").splitlines()[-2])
             return p_a * p_b;
         """
         printer = printer_for(language)
-        routine = self._routine(order, Builder(alone=True, snapping=printer.SNAPPING))
+        routine = self._derivation.routine(order, Builder(alone=True, snapping=printer.SNAPPING))
         if not routine.parameters:
             routine = replace(routine, kernel=schedule(Builder().number(float(self))))
         return printer(routine, self._query.quantity if name is None else name).source()
 
     def latex(self, lhs: str | None = None, width: float | str | None = None) -> str:
-        r"""Math-mode text for an amsmath display, broken to fit `width`: points, or a length such as "8.5cm".
+        r"""Math-mode text for an amsmath display.
+
+        Args:
+            lhs: LaTeX for the left-hand side, if there is to be one.
+            width: The column that the lines are broken to fit: points, or a length such as "8.5cm".
 
         >>> print(sr.reliability(sr.parallel("a", "b").given("p")).latex(lhs="R"))
         R = 2 p - p^{2}
@@ -324,7 +260,7 @@ class Formula:
         """
         from symrel.verify.verifier import verify
 
-        return verify(_Delivered(self))
+        return verify(self._derivation)
 
     def __str__(self) -> str:
         return program_text(self._program, self._notation.decimal)
@@ -333,46 +269,16 @@ class Formula:
         return abridged_text(self._shown(), self._notation.decimal)
 
     def _repr_latex_(self) -> str:
-        return abridged_latex(self._shown(), self._notation.decimal, self._derivation.lhs)
+        return abridged_latex(self._shown(), self._notation.decimal, self._quantity.lhs)
 
     def _shown(self) -> Program:
         """The formula; or just its value where that is all there is to see."""
-        large = self._query.subject and len(self._query.system.components) > 100 and not self._query.names
-        return Program((), sympy.Float(float(self), 12)) if large else self._program
+        subject = self._query.subject
+        if subject and len(subject.components) > _LARGEST_SHOWN_AS_A_FORMULA and not self._query.names:
+            return Program((), sympy.Float(float(self), 12))
+        return self._program
 
 
-class _Delivered:
-    """What the verifier may see of a formula: the results, and nothing of how they came about."""
-
-    def __init__(self, formula: Formula) -> None:
-        self._formula, self.query, self.conditions = formula, formula._query, formula._conditions
-
-    @property
-    def program(self) -> Program:
-        return self._formula._program
-
-    @cached_property
-    def _function(self) -> Kernel:
-        return self._formula._kernel(parameter_order(self.query.names), Builder())
-
-    def number(self, point: Mapping[str, Expr]) -> float:
-        with np.errstate(all="ignore"):
-            return float(self._function.run(*(np.float64(point[name]) for name in parameter_order(point))))
-
-    def asked_of(self, query: Query) -> _Delivered:
-        return _Delivered(self._formula._limited(lambda: Formula(type(self._formula._derivation)(query))))
-
-
-def _check(condition: Condition, position: Mapping[str, int]) -> Check:
-    builder = Builder()
-    inputs = {symbol: builder.input(position[symbol.name]) for symbol in condition.expr.free_symbols}
-    kernel = schedule(Translator(builder, inputs)(condition.expr))
-    subject = (
-        condition.expr.name if condition.expr.is_Symbol else expression_text(condition.expr, decimal=True)
-    )
-    return Check(subject, condition.range, kernel)
-
-
-def _derive_again(kind: type[Derivation], query: Query, bounds: Any) -> Formula:
+def _derive_again(kind: type[Quantity], query: Query, bounds: Any) -> Formula:
     with limits(**vars(bounds)):
         return Formula(kind(query))

@@ -31,6 +31,11 @@ class Range:
     whole: bool = False
     nonzero: bool = False
 
+    @property
+    def is_non_negative(self) -> bool:
+        """Whether it is x >= 0, however that is phrased."""
+        return self == Range(self.phrase, 0)
+
     def contains(self, x: Expr) -> bool:
         top, bottom = (x.p, x.q) if x.is_Rational else (x, 1)
         if self.low is not None and not (
@@ -98,6 +103,12 @@ def require(conditions: Iterable[Condition]) -> tuple[Condition, ...]:
         if not condition.expr.is_Rational and condition.expr.free_symbols:
             kept.append(condition)
     return tuple(kept)
+
+
+def about(names: Iterable[str], conditions: Iterable[Condition]) -> list[Condition]:
+    """The conditions that hold no other parameters than these."""
+    known = set(names)
+    return [c for c in conditions if all(symbol.name in known for symbol in c.expr.free_symbols)]
 
 
 class Sampler:

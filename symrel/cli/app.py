@@ -2,6 +2,7 @@
 
 import re
 import sys
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -12,6 +13,7 @@ from typer import Argument, Option
 from symrel import __version__
 from symrel.cli.options import Model, Question, option, with_groups
 from symrel.cli.running import guarded
+from symrel.public_names import QUANTITIES
 
 app = typer.Typer(
     add_completion=False,
@@ -21,12 +23,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
 )
 _MODEL = "Structure text such as 'a & (b | c)', or a file; several files make one Open-PSA model."
-_QUANTITIES = """\b
-Quantities:
-  reliability unreliability density hazard mttf moment variance life
-  derivative derivatives quality-gain redundancy-gain selection-gain best-duplication
-  importance signature survival-signature min-paths min-cuts
-  doubling-reliability doubling-requirement load-correlation (these three take no MODEL)"""
+_LISTED = textwrap.indent(textwrap.fill(" ".join(QUANTITIES), 90, break_on_hyphens=False), "  ")
+# The first character tells Click to keep the lines as they are.
+_QUANTITIES = f"\b\nQuantities (the doubling rule and load-correlation take no MODEL):\n{_LISTED}"
 
 
 def _version(wanted: bool) -> None:

@@ -4,31 +4,38 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 
 import symrel as sr
 from symrel.cli.options import Model, Question
 from symrel.cli.reading import blaming, names_in, pairs, read_system
-from symrel.derive.base import MOST_LISTED_UNITS
-from symrel.derive.importances import MEASURES
 from symrel.errors import ModelError, unknown
 from symrel.export.display import Table
 from symrel.formula import Formula
 from symrel.model.system import System
+from symrel.public_names import QUANTITIES
+from symrel.quantities.importance import MEASURE_NAMES
+from symrel.quantities.requirements import MOST_NAMED_UNITS
 from symrel.syntax.values import ValueReader
 
 
 @dataclass(frozen=True)
 class Answer:
-    """`result` is a Formula, a Table, MinimalSets or a Duplication."""
+    """What was derived.
+
+    Attributes:
+        result: A Formula, a Table, MinimalSets or a Duplication.
+        first: How many minimal sets to list.
+        types: The components of each type in a survival signature.
+    """
 
     quantity: str
     result: Any
     system: System | None
-    first: int = 100  # how many minimal sets to list
-    types: Sequence[Sequence[str]] = ()  # of a signature
+    first: int = 100
+    types: Sequence[Sequence[str]] = ()
 
     @property
     def formula(self) -> Formula | None:
@@ -87,8 +94,8 @@ def _best_duplication(system: System, question: Question) -> sr.Duplication:
         raise ModelError("best-duplication needs --budget")
     texts, reader = pairs(question.at, "--at"), ValueReader(system.notation)
     time = texts.pop("t", None)
-    for name in sorted(texts.keys() - system.names):
-        raise ModelError(unknown("parameter", name, sorted(system.names)))
+    if strangers := texts.keys() - system.names:
+        raise ModelError(unknown("parameter", min(strangers), sorted(system.names)))
     values = {sympy.Symbol(name): reader.read(text, f"the value of {name}") for name, text in texts.items()}
     costs = pairs(question.cost, "--cost", set(system.components))
     if system.timed and time is None:
@@ -97,49 +104,62 @@ def _best_duplication(system: System, question: Question) -> sr.Duplication:
     return sr.best_duplication(system, question.budget, costs, t=time)
 
 
-# For each quantity: how to derive it, and the options of Question that it takes.
-_OF_A_SYSTEM: dict[str, tuple[Callable[[System, Question], Any], str]] = {
-    "reliability": (lambda s, q: sr.reliability(s), "at"),
-    "unreliability": (lambda s, q: sr.unreliability(s), "at"),
-    "density": (lambda s, q: sr.density(s), "at"),
-    "hazard": (lambda s, q: sr.hazard(s), "at"),
-    "mttf": (lambda s, q: sr.mttf(s), "at"),
-    "moment": (lambda s, q: sr.moment(s, 2 if q.order is None else q.order), "at order"),
-    "variance": (lambda s, q: sr.variance(s), "at"),
-    "life": (lambda s, q: sr.life(s, 0.9 if q.reliability is None else q.reliability), "at reliability"),
-    "derivative": (_derivative, "at component"),
-    "derivatives": (lambda s, q: sr.derivatives(s, _whole(q.order)), "at order"),
-    "quality-gain": (_quality_gain, "at increment order"),
-    "redundancy-gain": (
-        lambda s, q: sr.redundancy_gain(s, _components(s, q) or None, _whole(q.order)),
-        "at component order",
+def _elements(question: Question) -> int:
+    return 2 if question.n is None else question.n
+
+
+class _Recipe(NamedTuple):
+    """How to derive a quantity from a system and a question, and the options of Question that it takes."""
+
+    derive: Callable[[Any, Question], Any]
+    options: tuple[str, ...] = ("at",)
+    about_a_system: bool = True
+
+
+# A quantity whose function takes a system and nothing else needs no entry here.
+_RECIPES = {
+    "moment": _Recipe(lambda s, q: sr.moment(s, 2 if q.order is None else q.order), ("at", "order")),
+    "life": _Recipe(
+        lambda s, q: sr.life(s, 0.9 if q.reliability is None else q.reliability), ("at", "reliability")
     ),
-    "selection-gain": (lambda s, q: sr.selection_gain(s), "at"),
-    "importance": (_importance, "at measure component"),
-    "signature": (lambda s, q: sr.signature(s).table(), ""),
-    "survival-signature": (lambda s, q: sr.survival_signature(s, _types(s, q)), "type"),
-    "min-paths": (lambda s, q: sr.min_paths(s), "first"),
-    "min-cuts": (lambda s, q: sr.min_cuts(s), "first"),
-    "best-duplication": (_best_duplication, "at budget cost"),
+    "derivative": _Recipe(_derivative, ("at", "component")),
+    "derivatives": _Recipe(lambda s, q: sr.derivatives(s, _whole(q.order)), ("at", "order")),
+    "quality-gain": _Recipe(_quality_gain, ("at", "increment", "order")),
+    "redundancy-gain": _Recipe(
+        lambda s, q: sr.redundancy_gain(s, _components(s, q) or None, _whole(q.order)),
+        ("at", "component", "order"),
+    ),
+    "importance": _Recipe(_importance, ("at", "measure", "component")),
+    "signature": _Recipe(lambda s, q: sr.signature(s).table(), ()),
+    "survival-signature": _Recipe(lambda s, q: sr.survival_signature(s, _types(s, q)), ("type",)),
+    "min-paths": _Recipe(lambda s, q: sr.min_paths(s), ("first",)),
+    "min-cuts": _Recipe(lambda s, q: sr.min_cuts(s), ("first",)),
+    "best-duplication": _Recipe(_best_duplication, ("at", "budget", "cost")),
+    "doubling-reliability": _Recipe(
+        lambda _, q: sr.doubling_reliability("R_e", "r", _elements(q)), ("at", "n"), about_a_system=False
+    ),
+    "doubling-requirement": _Recipe(
+        lambda _, q: sr.doubling_requirement("R_c", "r", _elements(q)), ("at", "n"), about_a_system=False
+    ),
+    "load-correlation": _Recipe(
+        lambda _, q: sr.load_correlation(strength_sd="sigma_R", load_sd="sigma_N"), about_a_system=False
+    ),
 }
-_ON_THEIR_OWN: dict[str, tuple[Callable[[int], Formula], str]] = {
-    "doubling-reliability": (lambda n: sr.doubling_reliability("R_e", "r", n), "at n"),
-    "doubling-requirement": (lambda n: sr.doubling_requirement("R_c", "r", n), "at n"),
-    "load-correlation": (lambda n: sr.load_correlation(strength_sd="sigma_R", load_sd="sigma_N"), "at"),
-}
-QUANTITIES = (*_OF_A_SYSTEM, *_ON_THEIR_OWN)
+
+
+def _recipe(name: str) -> _Recipe:
+    return _RECIPES.get(name) or _Recipe(lambda system, _: getattr(sr, name.replace("-", "_"))(system))
 
 
 def _named(question: Question) -> Question:
     """The question with its quantity spelled as in the tables; a measure's name stands for importance."""
     name = question.quantity.lower().replace("_", "-")
-    if name.replace("-", "_") in MEASURES and question.measure is None:
+    if name.replace("-", "_") in MEASURE_NAMES and question.measure is None:
         return replace(question, quantity="importance", measure=name)
     if name not in QUANTITIES:
-        raise ModelError(unknown("quantity", question.quantity, (*QUANTITIES, *MEASURES)))
-    taken = (_OF_A_SYSTEM.get(name) or _ON_THEIR_OWN[name])[1].split()
+        raise ModelError(unknown("quantity", question.quantity, (*QUANTITIES, *MEASURE_NAMES)))
     for key, value in vars(question).items():
-        if key != "quantity" and value is not None and key not in taken:
+        if key != "quantity" and value is not None and key not in _recipe(name).options:
             raise ModelError(f"--{key} does not apply to {name}")
     if question.first is not None and question.first < 0:
         raise ModelError(f"--first must be 0 or more, not {question.first}")
@@ -160,16 +180,15 @@ def at_values(result: Any, items: Sequence[str] | None) -> Any:
 def answer(source: Sequence[str], question: Question, model: Model) -> Answer:
     """The quantity, still without the values of --at."""
     question = _named(question)
-    name = question.quantity
-    if name in _ON_THEIR_OWN:
+    name, recipe = question.quantity, _recipe(question.quantity)
+    if not recipe.about_a_system:
         if source or model != Model():
             raise ModelError(f"{name} is about no particular system; leave out MODEL and its options")
-        return Answer(name, _ON_THEIR_OWN[name][0](2 if question.n is None else question.n), None)
+        return Answer(name, recipe.derive(None, question), None)
     system = read_system(source, model)
     if name.endswith(("signature", "paths", "cuts")):
-        system = system.listed(MOST_LISTED_UNITS)
-    found = Answer(name, _OF_A_SYSTEM[name][0](system, question), system)
-    if name.endswith("signature"):
-        types = [system.components] if name == "signature" else list(_types(system, question).values())
-        return replace(found, types=types)
+        system = system.written_out(MOST_NAMED_UNITS)
+    found = Answer(name, recipe.derive(system, question), system)
+    if name == "survival-signature":
+        return replace(found, types=list(_types(system, question).values()))
     return found if question.first is None else replace(found, first=question.first)

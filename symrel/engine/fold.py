@@ -5,10 +5,11 @@ The same recursions give a SymPy expression, an exact polynomial or stable float
 
 from __future__ import annotations
 
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
-from typing import Any
+from typing import Generic, TypeVar
 
 from symrel.algebra.circuit import Circuit
 from symrel.algebra.pair import Pair
@@ -16,50 +17,52 @@ from symrel.engine.diagram import Diagram
 from symrel.engine.differences import differentiate, increment_circuit
 from symrel.engine.modules import Module, ModuleInput, ModuleTree
 
-Number = Any  # whatever the algebra computes with; it has + and *
+V = TypeVar("V")
 
 
-class Algebra(ABC):
+class Algebra(ABC, Generic[V]):
+    """Sums and products of values of type V, and with them the probabilities of one module."""
+
     @abstractmethod
-    def number(self, value: int) -> Number: ...
+    def number(self, value: int) -> V: ...
 
     @abstractmethod
-    def sweep(self, circuit: Circuit, weights: Sequence[Number], signed: bool = False) -> Number:
+    def sweep(self, circuit: Circuit, weights: Sequence[V], signed: bool = False) -> V:
         """The value of a circuit. `signed` warns that weights may be negative."""
 
-    def product(self, values: Iterable[Number]) -> Number:
-        return reduce(lambda a, b: a * b, values, self.number(1))
+    def product(self, values: Iterable[V]) -> V:
+        return reduce(operator.mul, values, self.number(1))
 
-    def total(self, values: Iterable[Number]) -> Number:
-        return reduce(lambda a, b: a + b, values, self.number(0))
+    def total(self, values: Iterable[V]) -> V:
+        return reduce(operator.add, values, self.number(0))
 
-    def expected(self, diagram: Diagram, inputs: Sequence[Pair], complement: bool = False) -> Number:
+    def expected(self, diagram: Diagram, inputs: Sequence[Pair], complement: bool = False) -> V:
         """The expected value of a diagram, or of 1 minus it."""
         return self.sweep(diagram.circuit(complement), [value for pair in inputs for value in pair])
 
-    def not_all(self, module: Module, inputs: Sequence[Pair]) -> Number:
+    def not_all(self, module: Module, inputs: Sequence[Pair]) -> V:
         """The probability that a series module fails, or that a parallel one works."""
         return self.expected(module.diagram, inputs, complement=module.kind == "series")
 
-    def outcome(self, module: Module, inputs: Sequence[Pair], works: bool) -> Number:
+    def outcome(self, module: Module, inputs: Sequence[Pair], works: bool) -> V:
         if module.kind == "general":
             return self.expected(module.diagram, inputs, complement=not works)
         if works == (module.kind == "series"):
-            return self.product(pair.works if works else pair.fails for pair in inputs)
+            return self.product(pair.chance(works) for pair in inputs)
         return self.not_all(module, inputs)
 
     def pair(self, module: Module, inputs: Sequence[Pair]) -> Pair:
         return Pair(self.outcome(module, inputs, True), self.outcome(module, inputs, False))
 
-    def slope(self, diagram: Diagram, levels: Sequence[int], inputs: Sequence[Pair]) -> Number:
+    def slope(self, diagram: Diagram, levels: Sequence[int], inputs: Sequence[Pair]) -> V:
         """The mixed partial derivative of a diagram's expected value."""
         return self.expected(reduce(differentiate, levels, diagram), inputs)
 
 
-class Fold:
+class Fold(Generic[V]):
     """A tree with a pair of probabilities at each component."""
 
-    def __init__(self, algebra: Algebra, tree: ModuleTree, component: Callable[[str], Pair]) -> None:
+    def __init__(self, algebra: Algebra[V], tree: ModuleTree, component: Callable[[str], Pair]) -> None:
         self.algebra, self.tree = algebra, tree
         self.pairs: dict[ModuleInput, Pair] = {name: component(name) for name in tree.components}
         for module in tree.modules[:-1]:
@@ -68,18 +71,18 @@ class Fold:
     def inputs(self, module: Module) -> list[Pair]:
         return [self.pairs[part] for part in module.parts]
 
-    def outcome(self, works: bool) -> Number:
+    def outcome(self, works: bool) -> V:
         """The system's reliability, or its unreliability."""
         return self.algebra.outcome(self.tree.top, self.inputs(self.tree.top), works)
 
-    def derivative(self, names: Sequence[str]) -> Number:
+    def derivative(self, names: Sequence[str]) -> V:
         """A mixed partial derivative: by the chain rule, one factor for each module above the components."""
         touched = _touched(self.tree, names)
         if touched is None:
             return self.algebra.number(0)
         return self.algebra.product(self._slope(module, levels) for module, levels in touched.items())
 
-    def _slope(self, module: Module, levels: set[int]) -> Number:
+    def _slope(self, module: Module, levels: set[int]) -> V:
         inputs = self.inputs(module)
         if module.kind == "general":
             return self.algebra.slope(module.diagram, sorted(levels), inputs)
@@ -90,19 +93,20 @@ class Fold:
             [self.algebra.number((-1) ** (len(levels) - 1)), *(p.fails for p in others)]
         )
 
-    def change(self, increments: Mapping[str, Number], after: Fold, signed: bool) -> Number:
+    def change(self, increments: Mapping[str, V], after: Fold[V], signed: bool) -> V:
         """The whole change in reliability when the components gain these increments, which gives `after`."""
         return self._series(increments, 1, after, signed)
 
-    def term(self, increments: Mapping[str, Number], order: int, signed: bool) -> Number:
+    def term(self, increments: Mapping[str, V], order: int, signed: bool) -> V:
         """The part of that change which is of one order in the increments."""
         if order > len(increments):
             return self.algebra.number(0)
         return self._series(increments, order, self, signed or order > 1)
 
-    def _series(self, increments: Mapping[str, Number], order: int, after: Fold, signed: bool) -> Number:
+    def _series(self, increments: Mapping[str, V], order: int, after: Fold[V], signed: bool) -> V:
+        """Each module passes up the terms of its own change, by order. The top needs only one of them."""
         zero = self.algebra.number(0)
-        series: dict[ModuleInput, list[Number]] = {name: [value] for name, value in increments.items()}
+        series: dict[ModuleInput, list[V]] = {name: [value] for name, value in increments.items()}
         for module in self.tree.modules:
             inner = [series.get(part, []) for part in module.parts]
             highest = min(order, sum(map(len, inner)))

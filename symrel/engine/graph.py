@@ -6,20 +6,22 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Literal
 
-from symrel.model.structure import Gate, Network, Node, bottom_up, key_of
+from symrel.model.structure import BlackBox, Gate, Network, Node, bottom_up, key_of
 
 Kind = Literal["component", "series", "parallel", "count", "network"]
 
 
 @dataclass(eq=False, slots=True)
 class Vertex:
+    """A gate, network or component. A "count" gate works with from `low` to `high` working inputs."""
+
     kind: Kind
     inputs: list[Vertex]
     name: str = ""
     low: int = 0
     high: int = 0
     network: Network | None = None
-    module: bool = False  # nothing outside it shares anything inside it
+    module: bool = False  # This is true if nothing outside it shares anything inside it.
 
 
 def simplified(root: Node) -> Vertex | bool:
@@ -35,8 +37,9 @@ def simplified(root: Node) -> Vertex | bool:
             if isinstance(vertex, Vertex) and vertex.kind in ("series", "parallel", "count"):
                 key = vertex.kind, vertex.low, vertex.high, tuple(sorted(map(id, vertex.inputs)))
                 vertex = unique.setdefault(key, vertex)
+        elif isinstance(node, BlackBox):
+            vertex = Vertex("component", [], node.name, module=True)
         else:
-            assert isinstance(node, Network)
             parts = [made[name] for name in node.inputs]
             vertex = Vertex("network", [part for part in parts if isinstance(part, Vertex)], network=node)
         made[key_of(node)] = vertex
@@ -94,7 +97,10 @@ def _coalesce(top: Vertex) -> None:
 
 
 def _mark_modules(top: Vertex) -> None:
-    """Dutuit and Rauzy's test: all below a module is visited only while the walk is inside it."""
+    """Mark each vertex below which everything is visited only while a depth-first walk is inside it.
+
+    See Dutuit and Rauzy, "A Linear-Time Algorithm to Find Modules of Fault Trees", 1996.
+    """
     entered, left, last = {top: 0}, {}, {}
     clock, order, stack = 0, [], [(top, iter(top.inputs))]
     while stack:

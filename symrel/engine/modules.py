@@ -21,7 +21,7 @@ class Module:
     kind: Literal["series", "parallel", "general"]
     parts: tuple[str | Module, ...]
     diagram: Diagram
-    monotone: bool = True  # known from how it was built; False says nothing
+    monotone: bool = True  # This is known from how it was built, so False says nothing.
 
     @cached_property
     def signs(self) -> tuple[int, ...] | None:
@@ -61,6 +61,10 @@ class ModuleTree:
     def size(self) -> int:
         return sum(len(module.diagram) for module in self.modules)
 
+    @cached_property
+    def series_parallel(self) -> bool:
+        return all(module.kind != "general" for module in self.modules)
+
     def path(self, part: ModuleInput) -> Iterator[tuple[Module, int]]:
         """The places from a part up to the top."""
         while part in self.places:
@@ -88,8 +92,7 @@ class ModuleTree:
 
 
 def tree_of(system: System) -> ModuleTree:
-    tree: ModuleTree = system.remember("tree", lambda: _tree(simplified(system.structure)))
-    return tree
+    return system.remember("tree", lambda: _tree(simplified(system.structure)))
 
 
 def _tree(top: Vertex | bool) -> ModuleTree:

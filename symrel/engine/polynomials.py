@@ -18,7 +18,7 @@ Polynomial = Any
 _WORK_PER_TERM = 1_500
 
 
-class Polynomials(Algebra):
+class Polynomials(Algebra[Polynomial]):
     """Polynomials in `count` variables, of at most `terms` terms."""
 
     def __init__(self, count: int, terms: int) -> None:
@@ -28,9 +28,6 @@ class Polynomials(Algebra):
 
     def number(self, value: Any) -> Polynomial:
         return self.context.constant(value)
-
-    def complete(self, works: Polynomial) -> Pair:
-        return Pair(works, 1 - works)
 
     def product(self, values: Iterable[Polynomial]) -> Polynomial:
         result = self.number(1)
@@ -42,7 +39,7 @@ class Polynomials(Algebra):
         return 1 - self.outcome(module, inputs, module.kind == "series")
 
     def pair(self, module: Module, inputs: Sequence[Pair]) -> Pair:
-        return self.complete(self.outcome(module, inputs, True))
+        return Pair.from_works(self.outcome(module, inputs, True))
 
     def sweep(self, circuit: Circuit, weights: Sequence[Polynomial], signed: bool = False) -> Polynomial:
         self._spend(10 * len(circuit))

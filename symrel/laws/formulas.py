@@ -63,6 +63,11 @@ class _UsersFormula(Law):
                 )
             before = value
 
+    def assumptions_as_a_life(self) -> list[str]:
+        if self.names > {"t"}:
+            return ["A reliability given as a formula in t must fall, and lie between 0 and 1, at all times."]
+        return []
+
     def __repr__(self) -> str:
         return f"{type(self).__name__}({shown(*self._values().values())})"
 

@@ -74,7 +74,8 @@ class Law(Parameterised, ABC):
         if not works.has(t):
             return works
         limit = works.xreplace({t: sympy.oo})
-        return limit if limit.is_Rational and limit > 0 else sympy.S.Zero
+        unknown = limit.has(sympy.oo, -sympy.oo, sympy.zoo, sympy.nan, sympy.AccumBounds)
+        return sympy.S.Zero if unknown else limit
 
     def pair(self, time: KernelValue, translate: Translator) -> Pair:
         """The probabilities of working and of having failed."""
@@ -149,6 +150,10 @@ class Law(Parameterised, ABC):
         """Refuse a survival function that is no law of a life. Only a user's own formula can be that."""
         for part in self.parts:
             part.require_falling()
+
+    def assumptions_as_a_life(self) -> Iterable[str]:
+        """What `require_falling` could not check, in words."""
+        return [note for part in self.parts for note in part.assumptions_as_a_life()]
 
     def leaves(self) -> Iterator[Law]:
         """The simple laws that it is made of; a simple law is its own leaf."""

@@ -10,8 +10,10 @@ import sympy
 from symrel.algebra.notation import Notation
 from symrel.errors import ModelError, TooLargeError
 from symrel.laws.law import Law
-from symrel.model.structure import Identical, Node, at_least
-from symrel.model.system import LARGEST_LISTED_FAMILY, System
+from symrel.model.dependence import Dependence
+from symrel.model.identical import Identical
+from symrel.model.structure import Node, at_least
+from symrel.model.system import LARGEST_WRITTEN_OUT, System
 from symrel.syntax.values import ValueReader
 
 NameOrSystem = str | System
@@ -20,6 +22,9 @@ MOST_UNITS = 1_000_000
 
 def series(*parts: NameOrSystem) -> System:
     """Works when all its parts work.
+
+    Args:
+        parts: Names of components, or other systems. A name that appears twice is one component.
 
     >>> sr.reliability(sr.series("a", "b"))
     p_a*p_b
@@ -30,6 +35,9 @@ def series(*parts: NameOrSystem) -> System:
 def parallel(*parts: NameOrSystem) -> System:
     """Works when at least one of its parts works.
 
+    Args:
+        parts: Names of components, or other systems. A name that appears twice is one component.
+
     >>> sr.reliability(sr.parallel("a", "b"))
     1 - (1 - p_a)*(1 - p_b)
     """
@@ -38,6 +46,10 @@ def parallel(*parts: NameOrSystem) -> System:
 
 def k_of_n(k: int, *parts: NameOrSystem) -> System:
     """Works when at least `k` of its parts work.
+
+    Args:
+        k: How many must work.
+        parts: Names of components, or other systems. A name that appears twice is one component.
 
     >>> sr.reliability(sr.k_of_n(2, "a", "b", "c").given("p"))
     3*p^2 - 2*p^3
@@ -51,6 +63,10 @@ def k_of_n(k: int, *parts: NameOrSystem) -> System:
 
 def units(name: str, count: int) -> tuple[str, ...]:
     """The names name_1 to name_count.
+
+    Args:
+        name: The stem of the names.
+        count: How many there are.
 
     >>> sr.units("blade", 3)
     ('blade_1', 'blade_2', 'blade_3')
@@ -69,6 +85,9 @@ def numbered(name: str, first: int, last: int) -> tuple[str, ...]:
 def from_paths(paths: Iterable[Iterable[NameOrSystem]]) -> System:
     """Works when all the components of some path work. The paths need not be minimal.
 
+    Args:
+        paths: Lists of names or systems.
+
     >>> sr.reliability(sr.from_paths([["a", "b"], ["a", "c"]]))
     p_a*(1 - (1 - p_b)*(1 - p_c))
     """
@@ -78,6 +97,9 @@ def from_paths(paths: Iterable[Iterable[NameOrSystem]]) -> System:
 def from_cuts(cuts: Iterable[Iterable[NameOrSystem]]) -> System:
     """Fails when all the components of some cut have failed. The cuts need not be minimal.
 
+    Args:
+        cuts: Lists of names or systems.
+
     >>> sr.reliability(sr.from_cuts([["a"], ["b", "c"]]))
     p_a*(1 - (1 - p_b)*(1 - p_c))
     """
@@ -85,18 +107,20 @@ def from_cuts(cuts: Iterable[Iterable[NameOrSystem]]) -> System:
 
 
 def identical(n: object, k: object = None) -> System:
-    """`n` like components, of which `k` must work (all, if left out). Both may be symbols.
+    """Like components, of which some must work.
+
+    Args:
+        n: How many there are: a number or a symbol.
+        k: How many must work: a number or a symbol. Left out, all must.
 
     >>> sr.reliability(sr.identical("n", k=1).given("p"))
     1 - (1 - p)^n
     """
     reader = ValueReader()
-    size = reader.read(n, "n")
-    needed = size if k is None else reader.read(k, "k")
-    if "t" in {symbol.name for symbol in size.free_symbols | needed.free_symbols}:
-        raise ModelError("n and k cannot depend on t, which is time")
+    size = reader.read_constant(n, "n")
+    needed = size if k is None else reader.read_constant(k, "k")
     notation = Notation(reader.notation.symbols)
-    return System(Identical(size, needed), notation=notation).checked().listed(LARGEST_LISTED_FAMILY)
+    return System(Identical(size, needed), notation=notation).checked().written_out(LARGEST_WRITTEN_OUT)
 
 
 def whole_number(value: object, role: str, least: int) -> int:
@@ -136,16 +160,16 @@ def _combine(builder: str, k: int, parts: Sequence[NameOrSystem]) -> System:
         raise ModelError(f"{builder} needs at least one part")
     inputs: list[Node] = []
     laws: dict[str, Law] = {}
-    lots: list[tuple[str, ...]] = []
+    dependences: dict[int, Dependence] = {}
     notes: dict[str, None] = {}
     notation = Notation()
     for part in parts:
         if not isinstance(part, System):
             inputs.append(component_name(part))
             continue
-        if part.load is not None:
-            raise ModelError("a common load acts on the whole system: combine the parts first, then apply it")
-        if part.family:
+        for dependence in part.dependences:
+            dependences[dependence.rank] = dependence.in_larger_system(dependences.get(dependence.rank))
+        if part.submodel:
             raise ModelError(
                 "identical(n) with a symbolic or very large n cannot be a part of another system"
             )
@@ -154,16 +178,7 @@ def _combine(builder: str, k: int, parts: Sequence[NameOrSystem]) -> System:
                 raise ModelError(f"component {name!r} has two laws: {laws[name]} and {part.laws[name]}")
         inputs.append(part.structure)
         laws.update(part.laws.copy())  # type: ignore[attr-defined]
-        lots = _joined(lots, part.lots)
         notes.update(dict.fromkeys(part.notes))
         notation |= part.notation
-    return System(at_least(k, inputs), laws, tuple(lots), None, tuple(notes), notation)
-
-
-def _joined(lots: list[tuple[str, ...]], added: Iterable[tuple[str, ...]]) -> list[tuple[str, ...]]:
-    """Two lots that share a component share its group too."""
-    for lot in added:
-        touching = [other for other in lots if not set(lot).isdisjoint(other)]
-        merged = tuple(dict.fromkeys(name for members in (*touching, lot) for name in members))
-        lots = [other for other in lots if other not in touching] + [merged]
-    return lots
+    in_order = tuple(dependences[rank] for rank in sorted(dependences))
+    return System(at_least(k, inputs), laws, in_order, tuple(notes), notation)

@@ -1,13 +1,16 @@
-"""A structure in words, for people to read."""
+"""A structure and its laws in words, for people to read."""
 
 from __future__ import annotations
 
 import json
 import re
+from collections.abc import Iterable, Mapping
 
-from symrel.model.structure import Gate, Identical, Network, Node, bottom_up, key_of
+from symrel.laws.law import Law
+from symrel.model.structure import BlackBox, Gate, Network, Node, bottom_up, key_of
 
 _LONGEST = 200
+MOST_LAWS_SHOWN = 8
 
 
 def describe(root: Node) -> str:
@@ -20,12 +23,31 @@ def describe(root: Node) -> str:
             ends = [node.labels[index] for index in node.terminals]
             joined = f"{len(ends)} terminals" if len(ends) > 4 else "terminals " + ", ".join(ends)
             text = f"network({len(node.labels)} nodes, {len(node.links)} links, {joined})"
-        elif isinstance(node, Identical):
-            text = f"identical({node.n}, {node.k})"
+        elif isinstance(node, BlackBox):
+            text = str(node)
         else:
             text = _gate(node, [texts[key_of(part)] for part in node.inputs[:_LONGEST]])
         texts[key_of(node)] = text if len(text) <= _LONGEST else text[: _LONGEST - 4] + " ..."
     return texts[key_of(root)]
+
+
+def users_of_each_law(laws: Mapping[str, Law], names: Iterable[str]) -> dict[Law, list[str]]:
+    users: dict[Law, list[str]] = {}
+    for name in names:
+        if name in laws:
+            users.setdefault(laws[name], []).append(name)
+    return users
+
+
+def describe_laws(laws: Mapping[str, Law], components: int) -> list[str]:
+    """A line for each of the first laws, with the components that have it."""
+    users, lines = users_of_each_law(laws, laws), []
+    for law, names in list(users.items())[:MOST_LAWS_SHOWN]:
+        some = ", ".join(names if len(names) <= 4 else [*names[:4], "..."])
+        lines.append(f"{'each' if len(names) == components else some}: {law.summary()}")
+    if len(users) > MOST_LAWS_SHOWN:
+        lines.append(f"and {len(users) - MOST_LAWS_SHOWN} more laws")
+    return lines
 
 
 def _gate(gate: Gate, parts: list[str]) -> str:

@@ -1,10 +1,11 @@
-"""A question about a system: all that the derivation and the verifier have in common."""
+"""A question about a system: which quantity is asked for, and with which arguments."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from sympy import Expr
 
@@ -12,7 +13,8 @@ from symrel.algebra import safe
 from symrel.algebra.names import t
 from symrel.algebra.notation import Notation
 from symrel.errors import ModelError
-from symrel.model.system import System
+from symrel.model.system import System, as_system
+from symrel.syntax.values import ValueReader
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,30 @@ class Query:
     count: int | None = None
     time: Expr | None = None
     notation: Notation = field(default_factory=Notation)
+
+    @classmethod
+    def about(
+        cls,
+        quantity: str,
+        system: object,
+        *,
+        over_time: bool = True,
+        reader: ValueReader | None = None,
+        **rest: Any,
+    ) -> Query:
+        """The query for a quantity of a system.
+
+        Args:
+            quantity: Its name.
+            system: What the user gave as the system.
+            over_time: Whether it is a function of t where the system has lifetimes. A moment is not.
+            reader: The reader of its own arguments, which knows their notation.
+            rest: The fields `components`, `values` and `count`.
+        """
+        subject = as_system(system)
+        notation = subject.notation | reader.notation if reader else subject.notation
+        varies = subject.timed or any(t in value.free_symbols for value in rest.get("values", ()))
+        return cls(quantity, subject, time=t if over_time and varies else None, notation=notation, **rest)
 
     @property
     def system(self) -> System:

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any, TypeAlias
-
-from sympy import Expr
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,16 +48,15 @@ class Network:
         return (*links, *(self.labels[node] for node in sorted(self.failing_nodes)))
 
 
-@dataclass(frozen=True)
-class Identical:
-    """k of n like components. The one name `unit` stands for each of them."""
+class BlackBox:
+    """A node over the components in `inputs` that the diagram takes as one, called `name`. See `Submodel`."""
 
-    n: Expr
-    k: Expr
-    inputs = ("unit",)
+    name: str
+    inputs: tuple[str, ...]
 
 
-Node: TypeAlias = "str | Gate | Network | Identical"
+Node: TypeAlias = "str | Gate | Network | BlackBox"
+Family = SimpleNamespace  # Pickles of the first release hold the n and k of `identical` under this name.
 
 
 def at_least(k: int, inputs: Iterable[Node]) -> Gate:

@@ -1,6 +1,4 @@
-"""Structures as text, such as `valve & (pump_a | pump_b)`."""
-
-from __future__ import annotations
+"""A system from structure text, such as `valve & (pump_a | pump_b)`."""
 
 import re
 from functools import cache
@@ -11,20 +9,9 @@ import lark
 from symrel.errors import ModelError, ParseError, TooLargeError, unknown
 from symrel.model import builders
 from symrel.model.system import System
+from symrel.syntax.structure_text import GRAMMAR, LONGEST_STRUCTURE
 from symrel.syntax.tree import check_length, parse_with
 
-LONGEST_STRUCTURE = 2_000_000
-_GRAMMAR = r"""
-?start: any
-?any: all ("|" all)*
-?all: part ("&" part)*
-?part: name | "(" any ")" | NAME "(" argument ("," argument)* ","? ")" -> call
-?argument: any | name "[" NAME ".." NAME "]" -> span | NAME "=" NAME -> keyword
-name: NAME | QUOTED
-NAME: /\w+(?:-\w+|\.\w+)*/
-QUOTED: /"[^"\n]+"|'[^'\n]+'/
-%ignore /\s+/
-"""
 _CALLS = ("series", "parallel", "k_of_n", "identical")
 
 
@@ -83,7 +70,7 @@ def _identical(function: lark.Token, arguments: tuple[Any, ...]) -> System:
 
 @cache
 def _parser() -> lark.Lark:
-    return lark.Lark(_GRAMMAR, parser="lalr", transformer=_Builder())
+    return lark.Lark(GRAMMAR, parser="lalr", transformer=_Builder())
 
 
 def _check_ranges(text: str) -> None:
@@ -95,8 +82,9 @@ def _check_ranges(text: str) -> None:
 def parse(text: str) -> System:
     """A system from text: `&` is series and binds tighter than `|`, which is parallel.
 
-    `series(...)`, `parallel(...)`, `k_of_n(k, ...)` and `identical(n, k)` are read too, with ranges such as
-    `blade[1..80]`. Put a name with spaces or signs in quotes.
+    Args:
+        text: Names joined by `&` and `|`, or by `series(...)`, `parallel(...)` and `k_of_n(k, ...)`, which
+            take ranges such as `blade[1..80]`; or `identical(n, k)`. Put a name with spaces in quotes.
 
     >>> sr.parse("k_of_n(2, pump[1..3]) & 'main valve'").components
     ('pump_1', 'pump_2', 'pump_3', 'main valve')

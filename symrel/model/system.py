@@ -11,21 +11,24 @@ from typing import Any, TypeVar
 import sympy
 from sympy import Expr
 
-from symrel.algebra import safe
-from symrel.algebra.conditions import COUNT, NON_NEGATIVE, PROBABILITY, Condition
-from symrel.algebra.names import t
-from symrel.algebra.notation import Notation, shown
+from symrel import hooks
+from symrel.algebra.conditions import Condition
+from symrel.algebra.notation import Notation
 from symrel.errors import ModelError, unknown
 from symrel.laws.formulas import Survival
 from symrel.laws.law import Law
-from symrel.laws.mixture import Mixture
 from symrel.laws.registry import as_law
-from symrel.model.describe import describe
-from symrel.model.structure import Identical, Node, at_least, bottom_up, flatten, unflatten
+from symrel.model.common_load import CommonLoad
+from symrel.model.dependence import Dependence, Scenario
+from symrel.model.describe import describe, describe_laws
+from symrel.model.identical import Identical
+from symrel.model.selective_assembly import SelectiveAssembly
+from symrel.model.structure import Family, Node, bottom_up, flatten, unflatten
+from symrel.model.submodel import Submodel
 from symrel.syntax.values import ValueReader
 
 T = TypeVar("T")
-LARGEST_LISTED_FAMILY = 200
+LARGEST_WRITTEN_OUT = 200  # A sub-model of up to this many units is replaced by gates over named units.
 _MOST_RECALLED = 16
 
 
@@ -42,21 +45,22 @@ class System:
 
     structure: Node
     laws: Mapping[str, Law] = field(default_factory=dict)
-    lots: tuple[tuple[str, ...], ...] = ()  # the components of each lot come from one of its groups
-    load: Expr | None = None  # the correlation of the safety margins
-    notes: tuple[str, ...] = ()  # assumptions in words; they reach Formula.conditions
+    dependences: tuple[Dependence, ...] = ()
+    notes: tuple[str, ...] = ()  # These are assumptions in words, which reach Formula.conditions.
     notation: Notation = field(default_factory=Notation)
-    # What was computed from the structure alone; shared by every system made from this one.
+    # This holds what was computed from the structure alone, and is shared by every system made from this one.
     memo: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not isinstance(self.laws, MappingProxyType):
             object.__setattr__(self, "laws", MappingProxyType(self.laws))
 
-    def remember(self, key: str, compute: Callable[[], Any]) -> Any:
+    def remember(self, key: str, compute: Callable[[], T]) -> T:
+        """The result of `compute`, which depends on the structure alone and so is computed once."""
         if key not in self.memo:
             self.memo[key] = compute()
-        return self.memo[key]
+        found: T = self.memo[key]
+        return found
 
     def recall(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Like `remember`, for what depends on the laws too, and so is shared with no other system."""
@@ -74,16 +78,14 @@ class System:
         >>> sr.parse("b & (a | b)").components
         ('b', 'a')
         """
-        found: tuple[str, ...] = self.remember(
+        return self.remember(
             "components", lambda: tuple(node for node in bottom_up(self.structure) if isinstance(node, str))
         )
-        return found
 
     def component(self, name: object) -> str:
         """The name itself, once it is known to be a component's."""
-        if not isinstance(name, str) or name not in self.remember(
-            "names", lambda: frozenset(self.components)
-        ):
+        known = self.remember("names", lambda: frozenset(self.components))
+        if not isinstance(name, str) or name not in known:
             raise ModelError(unknown("component", name, self.components))
         return name
 
@@ -93,25 +95,54 @@ class System:
         return {name: self.laws.get(name) or Survival(sympy.Symbol(f"p_{name}")) for name in self.components}
 
     @cached_property
+    def distinct_laws(self) -> tuple[Law, ...]:
+        return tuple(dict.fromkeys(self.all_laws.values()))
+
+    @cached_property
+    def integral_depth(self) -> int:
+        """How many integrals lie inside one another in its reliability."""
+        of_laws = max((law.integral_depth for law in self.distinct_laws), default=0)
+        return of_laws + sum(dependence.integrals for dependence in self.dependences)
+
+    @cached_property
     def timed(self) -> bool:
         return any(law.timed for law in self.laws.values())
 
     @property
-    def dependent(self) -> bool:
-        return (
-            self.load not in (None, 0)
-            or any(len(lot) > 1 for lot in self.lots)
-            or bool(self.lots and self.family)
-        )
+    def submodel(self) -> Submodel | None:
+        """The sub-model that the system consists of. One cannot yet be a part of a larger structure."""
+        return self.structure if isinstance(self.structure, Submodel) else None
 
     @property
-    def family(self) -> Identical | None:
-        return self.structure if isinstance(self.structure, Identical) else None
+    def causes_of_dependence(self) -> list[str]:
+        """What ties its components together, in words; nothing if they are independent."""
+        return [x.cause for x in self.dependences if x.binds(each_name_is_one_unit=not self.submodel)]
+
+    @property
+    def in_lockstep(self) -> bool:
+        return any(dependence.in_lockstep for dependence in self.dependences)
+
+    @property
+    def independent_in_each_scenario(self) -> bool:
+        return not (self.in_lockstep or any(dependence.integrals for dependence in self.dependences))
+
+    def scenarios(self) -> list[Scenario]:
+        """Every combination of the hidden variables that change the laws; just one if there are none."""
+        found = [Scenario((), self.all_laws)]
+        for dependence in self.dependences:
+            found = [
+                Scenario(outer.shares + inner.shares, inner.laws)
+                for outer in found
+                for inner in dependence.scenarios(outer.laws)
+            ]
+        return found
 
     def given(self, what: object) -> System:
-        """The system with one law for all components, or with a mapping of names to laws.
+        """The system with laws for its components. They stay independent, even with the same law.
 
-        A bare number or formula is a reliability. Components stay independent, even with the same law.
+        Args:
+            what: One law for all components, or a mapping of names to laws. A law may be law text, and a
+                bare number or formula is a reliability.
 
         >>> sr.reliability(sr.series("a", "b").given("p").given({"b": 0.5}))
         0.5*p
@@ -124,9 +155,11 @@ class System:
         for law in new.values():
             notation |= law.notation
         laws = {**self.laws, **new}
-        lots = _regrouped(self.lots, new, laws) if self.lots else ()
-        notes = tuple(dict.fromkeys([*self.notes, *getattr(what, "notes", ())]))
-        return replace(self, laws=laws, lots=lots, notes=notes, notation=notation)
+        dependences = tuple(left for x in self.dependences if (left := x.with_laws(new, laws)))
+        # A table that was read from a file says what its reader passed over.
+        read = getattr(what, "notes", ()) if isinstance(what, dict) else ()
+        notes = tuple(dict.fromkeys([*self.notes, *read]))
+        return replace(self, laws=laws, dependences=dependences, notes=notes, notation=notation)
 
     def symbolic(self) -> System:
         """The structure again, with nothing given.
@@ -143,34 +176,40 @@ class System:
         >>> sr.reliability(sr.series("x", "y").given(lot).selective())
         Delta*p_1^2 + (1 - Delta)*p_2^2
         """
-        lots = _regrouped(
-            (), {name: self.laws[name] for name in self.components if name in self.laws}, self.laws
-        )
-        if not lots:
+        in_order = {name: self.laws[name] for name in self.components if name in self.laws}
+        lots = SelectiveAssembly(()).with_laws(in_order, self.laws)
+        if lots is None:
             raise ModelError(
                 "selective assembly needs components with a Mixture; call given(Mixture(...)) first"
             )
-        return replace(self, lots=lots)
+        return self.with_dependence(lots)
 
     def common_load(self, correlation: object) -> System:
-        """All components bear one normal load, so their safety margins have this correlation.
+        """All components bear one normal load. Each alone keeps its reliability.
+
+        Args:
+            correlation: That of any two components' safety margins, from 0 to 1.
 
         >>> round(float(sr.reliability(sr.series("a", "b").given(0.87).common_load(0.95))), 6)
         0.843343
         """
         reader = ValueReader(self.notation)
-        value = reader.read(correlation, "the correlation")
-        if t in value.free_symbols:
-            raise ModelError("the correlation cannot depend on t, which is time")
-        return replace(self, load=value, notation=reader.notation).checked()
+        load = CommonLoad(reader.read_constant(correlation, "the correlation"))
+        return replace(self, notation=reader.notation).with_dependence(load)
+
+    def with_dependence(self, dependence: Dependence) -> System:
+        """The system with this dependence, in place of any of its kind."""
+        kept = self.without(type(dependence)).dependences
+        return replace(self, dependences=tuple(sorted([*kept, dependence], key=lambda x: x.rank))).checked()
+
+    def without(self, kind: type) -> System:
+        """The system with no dependence of this kind."""
+        return replace(self, dependences=tuple(x for x in self.dependences if not isinstance(x, kind)))
 
     def own_conditions(self) -> list[Condition]:
         """What the system assumes apart from its laws."""
-        found = [] if self.load is None else [Condition(self.load, PROBABILITY, "the correlation")]
-        if family := self.family:
-            found += [Condition(family.n, COUNT, "n"), Condition(family.k, COUNT, "k")]
-            found += [Condition(family.n - family.k, NON_NEGATIVE, "n - k")]
-        return found
+        found = [condition for dependence in self.dependences for condition in dependence.conditions()]
+        return found + self.submodel.conditions() if self.submodel else found
 
     def checked(self) -> System:
         for condition in self.own_conditions():
@@ -181,35 +220,33 @@ class System:
     def names(self) -> frozenset[str]:
         """The names of all its parameters, without t."""
         own = (s.name for condition in self.own_conditions() for s in condition.expr.free_symbols)
-        return frozenset(own).union(*(law.names for law in self.all_laws.values())) - {"t"}
+        return frozenset(own).union(*(law.names for law in self.distinct_laws)) - {"t"}
 
     def substituted(self, values: Mapping[Expr, Expr]) -> System:
         """The system with values for its parameters. Lots stay apart even if their laws become equal."""
         values = {symbol: value for symbol, value in values.items() if symbol.name in self.names}
         if not values:
             return self
-        new = {law: law.substituted(values) for law in dict.fromkeys(self.all_laws.values())}
+        new = {law: law.substituted(values) for law in self.distinct_laws}
         laws = {name: new[law] for name, law in self.all_laws.items() if name in self.laws or new[law] != law}
-        load = None if self.load is None else safe.substitute(self.load, values)
-        system = replace(self, laws=laws, load=load)
-        if family := self.family:
-            n, k = (safe.substitute(size, values) for size in (family.n, family.k))
-            return replace(system, structure=Identical(n, k), memo={}).checked().listed(LARGEST_LISTED_FAMILY)
-        return system.checked()
+        system = replace(self, laws=laws, dependences=tuple(x.substituted(values) for x in self.dependences))
+        if self.submodel:
+            system = replace(system, structure=self.submodel.substituted(values), memo={})
+        return system.checked().written_out(LARGEST_WRITTEN_OUT)
 
-    def listed(self, most: int) -> System:
-        """A family of known size, at most `most`, with each unit named; any other system as it is."""
-        family = self.family
-        if not (family and family.n.is_Integer and family.k.is_Integer and family.n <= most):
+    def written_out(self, most: int) -> System:
+        """The system with gates in place of a sub-model, where that takes at most `most` named units."""
+        found = self.submodel.written_out(most) if self.submodel else None
+        if found is None:
             return self
-        names = tuple(f"unit_{i}" for i in range(1, family.n + 1))
-        laws = dict.fromkeys(names, self.laws["unit"]) if self.laws else {}
-        lots = (names,) if self.lots else ()
-        return replace(self, structure=at_least(int(family.k), names), laws=laws, lots=lots, memo={})
+        structure, units = found
+        laws = {unit: law for name, law in self.laws.items() for unit in units[name]}
+        dependences = tuple(dependence.renamed(units) for dependence in self.dependences)
+        return replace(self, structure=structure, laws=laws, dependences=dependences, memo={})
 
     def _key(self) -> tuple[object, ...]:
         flat = self.remember("flat", lambda: flatten(self.structure))
-        return flat, frozenset(self.laws.items()), self.lots, self.load
+        return flat, frozenset(self.laws.items()), self.dependences
 
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, System) and self._key() == other._key())
@@ -218,36 +255,28 @@ class System:
         return hash(self._key())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        state = (dict(self.laws), self.lots, self.load, self.notes, self.notation)
-        return _restore, (flatten(self.structure), *state)
+        state = (dict(self.laws), self.dependences, self.notes, self.notation)
+        return _unpickle, (flatten(self.structure), *state)
 
     def __repr__(self) -> str:
-        lines = [f"System: {describe(self.structure)}"]
-        users: dict[Law, list[str]] = {}
-        for name, law in self.laws.items():
-            users.setdefault(law, []).append(name)
-        for law, names in list(users.items())[:8]:
-            who = (
-                "each"
-                if len(names) == len(self.components)
-                else ", ".join(names[:4]) + ", ..." * (len(names) > 4)
-            )
-            lines.append(f"  {who}: {law.summary()}")
-        lines += [f"  and {len(users) - 8} more laws"] * (len(users) > 8)
-        lines += ["  assembled selectively"] * bool(self.lots)
-        lines += [] if self.load is None else [f"  common load with correlation {shown(self.load)}"]
-        return "\n".join(lines)
+        given = [*describe_laws(self.laws, len(self.components)), *(x.summary() for x in self.dependences)]
+        return "\n  ".join([f"System: {describe(self.structure)}", *given])
 
     def _repr_svg_(self) -> str | None:
-        # Looked up by name: the model must not depend on the optional pictures.
-        from importlib import import_module
-
-        picture: str | None = import_module("symrel.plot").inline_svg(self)
-        return picture
+        return hooks.inline_picture(self)
 
 
-def _restore(rows: tuple[Any, ...], *state: Any) -> System:
+def _unpickle(rows: tuple[Any, ...], *state: Any) -> System:
     return System(unflatten(rows), *state)
+
+
+def _restore(rows: tuple[Any, ...], laws: Any, lots: Any, load: Any, *state: Any) -> System:
+    """Pickles of the first release call this, with the lots and the load as fields of their own."""
+    rows = tuple(Identical(row.n, row.k) if isinstance(row, Family) else row for row in rows)
+    dependences: list[Dependence] = [SelectiveAssembly(lots)] if lots else []
+    if load is not None:
+        dependences.append(CommonLoad(load))
+    return _unpickle(rows, laws, tuple(dependences), *state)
 
 
 def _law_of(name: str, value: object) -> Law:
@@ -255,28 +284,6 @@ def _law_of(name: str, value: object) -> Law:
         return as_law(value)
     except ModelError as error:
         raise ModelError(f"component {name!r}: {error}") from None
-
-
-def _regrouped(
-    lots: tuple[tuple[str, ...], ...], new: Mapping[str, Law], laws: Mapping[str, Law]
-) -> tuple[tuple[str, ...], ...]:
-    """The lots once some components have new laws: each joins a lot of its mixture, its own if it can."""
-    pieces = [[name for name in lot if name not in new] for lot in lots]
-    home = {name: index for index, lot in enumerate(lots) for name in lot}
-    places: dict[tuple[int | None, Law], list[str]] = {}
-    for index, piece in enumerate(pieces):
-        if piece:
-            places[index, laws[piece[0]]] = piece
-            places.setdefault((None, laws[piece[0]]), piece)
-    for name, law in new.items():
-        if isinstance(law, Mixture):
-            key = home.get(name), law
-            if key not in places:
-                places[key] = []
-                pieces.append(places[key])
-                places.setdefault((None, law), places[key])
-            places[key].append(name)
-    return tuple(tuple(piece) for piece in pieces if piece)
 
 
 def as_system(value: object) -> System:

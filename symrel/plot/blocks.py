@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from symrel.model.structure import Gate, Identical, Network, Node, bottom_up, key_of
+from symrel.model.identical import Identical
+from symrel.model.structure import Gate, Network, Node, bottom_up, key_of
 from symrel.plot.graphs import graph_key, graph_sketch
 from symrel.plot.sketch import Box, Sketch, component, labelled, wires, with_notes
 
@@ -104,6 +105,8 @@ def _part(node: Node, inputs: Sequence[_Part], tints: Mapping[str, int]) -> _Par
         return _framed(with_notes(graph_sketch(node, tints), graph_key(node)))
     if isinstance(node, Identical):
         return _family(node)
+    if not isinstance(node, Gate):
+        return _block(labelled(node.name, "other"))
     if not inputs:
         return _block(labelled("always works" if node.low == 0 else "always failed", "other"))
     if kind := _kind(node):

@@ -6,13 +6,13 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from symrel.derive import importances
 from symrel.errors import ModelError, listing
 from symrel.export.display import key_text, rounded_text
 from symrel.formula import Formula
 from symrel.model.builders import whole_number
 from symrel.model.system import System
 from symrel.plot.canvas import chart_axes, literal_label, require_matplotlib
+from symrel.quantities.importance import importance as importance_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,14 +49,14 @@ def importance(
     _bars(axes, [value for _, value in ranked], style)
     axes.set_yticks(range(len(ranked)), [literal_label(name) for name, _ in ranked])
     axes.set_ylim(len(ranked) - 0.4, -0.6)
-    part = f" (the {len(ranked)} largest of {len(values):,})" * (len(ranked) < len(values))
+    part = f" (the {len(ranked)} largest of {len(values):,})" if len(ranked) < len(values) else ""
     axes.set_xlabel(literal_label(_title(table) + part))
     return axes
 
 
 def _table(subject: object, measure: str | None) -> Mapping[Any, Formula]:
     if isinstance(subject, System):
-        subject = importances.importance(subject, "birnbaum" if measure is None else measure)
+        subject = importance_table(subject, "birnbaum" if measure is None else measure)
     elif measure is not None and isinstance(subject, Mapping):
         raise ModelError("a table already has its measure; leave measure out, or give the system instead")
     if not isinstance(subject, Mapping) or not all(isinstance(f, Formula) for f in subject.values()):
@@ -74,7 +74,7 @@ def _number(formula: Formula, at: Mapping[Any, object] | None) -> float:
 
 
 def _title(table: Mapping[Any, Formula]) -> str:
-    titles = {formula._derivation.title for formula in table.values()}
+    titles = {formula._quantity.title for formula in table.values()}
     return titles.pop() if len(titles) == 1 else ""
 
 

@@ -12,6 +12,7 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra import safe
+from symrel.algebra.names import t
 from symrel.algebra.notation import Notation
 from symrel.algebra.special import BY_SYMPY, Held
 from symrel.algebra.time_at import TimeAt
@@ -59,6 +60,13 @@ class ValueReader:
         raise ModelError(
             f"{role} must be a number, formula text or a SymPy expression, not {type(value).__name__}{hint}"
         )
+
+    def read_constant(self, value: object, role: str) -> Expr:
+        """The same, for a value that cannot change with time."""
+        expr = self.read(value, role)
+        if t in expr.free_symbols:
+            raise ModelError(f"{role} cannot depend on t, which is time")
+        return expr
 
     def adopt(self, expr: Expr, role: str) -> Expr:
         """The user's expression with plain symbols and exact numbers."""

@@ -16,7 +16,8 @@ from symrel.model.structure import Gate, Network, Node, bottom_up, key_of
 MOST_ENUMERATED = 20
 _MOST_CELLS = 30_000
 Number = Any
-Keep = Callable[[Number], Number]
+Chances = Mapping[str, Number]  # The reliability of each component.
+Keep = Callable[[Number], Number]  # In symbols this gives an intermediate result a name.
 
 
 def working(nodes: Sequence[Node], states: Mapping[str, int], every: int) -> int:
@@ -28,9 +29,10 @@ def working(nodes: Sequence[Node], states: Mapping[str, int], every: int) -> int
         elif isinstance(node, Gate):
             inputs = [found[key_of(part)] for part in node.inputs]
             value = _at_least(node.low, inputs, every) & ~_at_least(node.high + 1, inputs, every)
-        else:
-            assert isinstance(node, Network)
+        elif isinstance(node, Network):
             value = _connected(node, states, every)
+        else:
+            raise TypeError(f"a {type(node).__name__} has no states to enumerate")
         found[key_of(node)] = value
     return value
 
@@ -96,9 +98,11 @@ class TruthTable:
         names = [node for node in nodes if isinstance(node, str) and node not in fixed]
         every = (1 << (1 << len(names))) - 1
         states = {name: _column(i, len(names)) for i, name in enumerate(names)}
-        return cls(names, working(nodes, states | {name: every * up for name, up in fixed.items()}, every))
+        states |= {name: every if works else 0 for name, works in fixed.items()}
+        return cls(names, working(nodes, states, every))
 
     def _halve(self, bits: int, count: int) -> int:
+        """The place of a table over `count` components among the sums: 0 and 1, then one for each cell."""
         if bits == 0 or bits.bit_count() == 1 << count:
             return int(bits != 0)
         if (bits, count) not in self._seen:
@@ -107,11 +111,12 @@ class TruthTable:
                 self._halve(bits >> half, count - 1),
                 self._halve(bits & ((1 << half) - 1), count - 1),
             )
-            self.cells += [(self.names[count - 1], upper, lower)] * (upper != lower)
+            if upper != lower:
+                self.cells.append((self.names[count - 1], upper, lower))
             self._seen[bits, count] = len(self.cells) + 1 if upper != lower else upper
         return self._seen[bits, count]
 
-    def probability(self, p: Mapping[str, Number], keep: Keep) -> Number:
+    def probability(self, p: Chances, keep: Keep) -> Number:
         sums: list[Number] = [0, 1]
         q = {name: 1 - p[name] for name in self.names}
         for name, upper, lower in self.cells:
@@ -122,7 +127,7 @@ class TruthTable:
         """The states in which just a minimal cut has failed, or just a minimal path works."""
         count = len(self.names)
         found = (1 << (1 << count)) - 1 & ~self.bits if cuts else self.bits
-        for index in range(count):  # changing any one member of the set changes the outcome
+        for index in range(count):  # Changing any one member of the set must change the outcome.
             column, stride = _column(index, count), 1 << index
             found &= column | self.bits >> stride if cuts else ~(column & self.bits << stride)
         return found
@@ -131,13 +136,17 @@ class TruthTable:
         """The states in which some minimal cut with this component has failed."""
         count = len(self.names)
         cuts = self.minimal(cuts=True) & ~_column(self.names.index(name), count)
-        for index in range(count):  # and then any further failures
+        for index in range(count):  # Any further failure leaves that cut failed.
             cuts |= (cuts & _column(index, count)) >> (1 << index)
         return TruthTable(self.names, cuts)
 
 
 class ExactStructure:
-    """The probability that a structure works, from truth tables and from counting over independent inputs."""
+    """The probability that a structure works, from truth tables and from counting over independent inputs.
+
+    Args:
+        plan: The parts from the bottom up. A gate whose inputs share no component needs no table.
+    """
 
     def __init__(self, plan: Sequence[tuple[Node, TruthTable | None]]) -> None:
         self.plan = plan
@@ -171,14 +180,17 @@ class ExactStructure:
     def enumerated(self) -> bool:
         return len(self.plan) == 1 and self.plan[0][1] is not None
 
-    def probability(self, p: Mapping[str, Number], keep: Keep) -> Number:
+    def probability(self, p: Chances, keep: Keep) -> Number:
         found: dict[int, Number] = {}
         for node, table in self.plan:
             if table:
                 found[id(node)] = table.probability(p, keep)
             elif isinstance(node, Gate):
                 inputs = [p[part] if isinstance(part, str) else found[id(part)] for part in node.inputs]
-                found[id(node)] = keep(_enough(node.low, inputs, keep) - _enough(node.high + 1, inputs, keep))
+                found[id(node)] = keep(
+                    chance_of_at_least(node.low, inputs, keep)
+                    - chance_of_at_least(node.high + 1, inputs, keep)
+                )
         return found[id(self.plan[-1][0])]
 
 
@@ -187,12 +199,12 @@ def _counting_cost(node: Node) -> int:
     return len(node.inputs) * max(1, min(node.low, len(node.inputs) - node.low + 1))
 
 
-def _enough(k: int, chances: list[Number], keep: Keep) -> Number:
+def chance_of_at_least(k: int, chances: list[Number], keep: Keep) -> Number:
     """The probability that at least k of some independent events happen."""
     if k <= 0 or k >= len(chances):
-        return 1 if k <= 0 else math.prod(chances) if k == len(chances) else 0
+        return math.prod(chances) if k == len(chances) else int(k <= 0)
     if 2 * k > len(chances) + 1:
-        return 1 - _enough(len(chances) - k + 1, [1 - chance for chance in chances], keep)
+        return 1 - chance_of_at_least(len(chances) - k + 1, [1 - chance for chance in chances], keep)
     reached: list[Number] = [1] + [0] * k
     for chance in chances:
         reached[1:] = [keep(chance * reached[j] + (1 - chance) * reached[j + 1]) for j in range(k)]

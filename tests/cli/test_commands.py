@@ -8,9 +8,9 @@ import sympy
 from programs import pdflatex, run
 
 import symrel as sr
-from symrel.cli import verifying
 from symrel.cli.app import main
 from symrel.cli.quantities import QUANTITIES
+from symrel.verify import tables
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 VOTER = "k_of_n(2, a, b, c)"
@@ -187,7 +187,7 @@ def test_what_cannot_be_verified_says_so(symrel, monkeypatch):
 
 
 def test_a_table_checked_in_part_says_so(symrel, monkeypatch):
-    monkeypatch.setattr(verifying, "_ENTRIES_IF_SMALL", 1)
+    monkeypatch.setattr(tables, "_ENTRIES_IF_SMALL", 1)
     assert "sampled): 1 of the 3 entries" in symrel("derive", VOTER, "-q", "birnbaum")[2]
 
 

@@ -64,7 +64,7 @@ def exponent(expr):
 def corrupted(formula, fault):
     program = formula._program
     wrong = replace(program, result=fault(program.result))
-    kind = type("Corrupted", (type(formula._derivation),), {"program": lambda self: wrong})
+    kind = type("Corrupted", (type(formula._quantity),), {"program": lambda self: wrong})
     return sr.Formula(kind(formula._query))
 
 
@@ -82,7 +82,7 @@ def test_the_result_holds_and_each_corruption_is_refuted(name):
 
 def test_a_wrong_numeric_function_is_refuted():
     formula = sr.reliability(VOTER)
-    kind = type("Corrupted", (type(formula._derivation),), {"value": lambda self, lower: lower(sympy.S.Half)})
+    kind = type("Corrupted", (type(formula._quantity),), {"value": lambda self, lower: lower(sympy.S.Half)})
     assert "numeric function" in sr.Formula(kind(formula._query)).verify().detail
 
 
@@ -104,10 +104,10 @@ def test_the_method_claims_no_more_than_was_done():
 def test_wrong_minimal_sets_are_refuted(cuts):
     shape = (1, (2, "a", "b"), (2, "c", "d"))
     sets = list((brute.min_cuts if cuts else brute.min_paths)(shape, "abcd"))
-    assert verify_minimal_sets(UNEVEN, sets, len(sets), cuts)
-    assert not verify_minimal_sets(UNEVEN, sets[1:], len(sets) - 1, cuts)
+    assert verify_minimal_sets(UNEVEN.structure, sets, len(sets), cuts)
+    assert not verify_minimal_sets(UNEVEN.structure, sets[1:], len(sets) - 1, cuts)
     for wrong in ("a", "abc"):
-        assert not verify_minimal_sets(UNEVEN, [frozenset(wrong), *sets[1:]], len(sets), cuts)
+        assert not verify_minimal_sets(UNEVEN.structure, [frozenset(wrong), *sets[1:]], len(sets), cuts)
 
 
 @pytest.mark.parametrize("size", [5, 30])
@@ -115,5 +115,5 @@ def test_a_wrong_signature_is_refuted(size):
     names = sr.units("x", size)
     system = sr.series(names[0], sr.parallel(*names[1:]))
     table = {(up,): Fraction(up * (up > 1), size) for up in range(size + 1)}
-    assert verify_survival_signature(system, [names], table)
-    assert not verify_survival_signature(system, [names], table | {(size // 2,): Fraction(3, 5)})
+    assert verify_survival_signature(system.structure, [names], table)
+    assert not verify_survival_signature(system.structure, [names], table | {(size // 2,): Fraction(3, 5)})

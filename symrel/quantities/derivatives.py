@@ -1,0 +1,116 @@
+"""Mixed partial derivatives of the reliability h in the reliabilities of the components."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from symrel.algebra.program import Step
+from symrel.domains.domain import Domain, IndependentComponents, Time, V
+from symrel.engine.fold import derivative_vanishes
+from symrel.engine.modules import ModuleTree, tree_of
+from symrel.errors import ModelError, TooLargeError, listing
+from symrel.export.display import Table
+from symrel.export.latex.names import name_latex
+from symrel.formula import Formula
+from symrel.model.builders import whole_number
+from symrel.model.query import Query
+from symrel.model.system import System
+from symrel.quantities.requirements import require_independent, with_named_units
+from symrel.quantities.system_quantity import SystemQuantity
+from symrel.settings import current_limits
+
+_MOST_NAMES_IN_A_SYMBOL = 5
+
+
+class Derivative(SystemQuantity):
+    name = "derivative"
+    title = "A derivative in the components' reliabilities"
+    requires = (require_independent,)
+
+    def __init__(self, query: Query) -> None:
+        super().__init__(query)
+        self.label, self.lhs = _symbols_of_derivative(query.components)
+
+    def names(self) -> frozenset[str]:
+        return self.names_of(set(self.relevant) - set(self.query.components))
+
+    def definition(self, domain: Domain[V], time: Time) -> V:
+        components = IndependentComponents(domain, self.system.all_laws, time)
+        return domain.derivative_of(self.tree, components.pair, self.query.components)
+
+    def own_steps(self) -> Iterator[Step]:
+        yield Step(
+            "Since h is linear in each reliability, a derivative is the difference between h with that "
+            f"component working and with it failed. This is taken for {listing(self.query.components)}.",
+            "dh/dp_i = h(1_i) - h(0_i)",
+            r"\frac{\partial h}{\partial p_i} = h(1_i) - h(0_i)",
+        )
+
+
+def _symbols_of_derivative(names: Sequence[str]) -> tuple[str, str]:
+    """In plain text, and in LaTeX."""
+    if len(names) == 1:
+        text, latex = "dh", r"\partial h"
+    else:
+        text, latex = f"d{len(names)}h", rf"\partial^{{{len(names)}}} h"
+    if len(names) > _MOST_NAMES_IN_A_SYMBOL:
+        return f"{text}/dp_S", rf"\frac{{{latex}}}{{\partial p_S}}"
+    below = r"\,".join(rf"\partial {name_latex(f'p_{name}')}" for name in names)
+    return f"{text}/" + " ".join(f"dp_{name}" for name in names), rf"\frac{{{latex}}}{{{below}}}"
+
+
+def non_zero_sets(tree: ModuleTree, names: Sequence[str], max_order: int | None) -> Iterator[tuple[str, ...]]:
+    """The sets with a non-zero derivative, smallest first. A zero derivative ends its branch."""
+    layer: list[tuple[int, ...]] = [()]
+    for _ in range(len(names) if max_order is None else max_order):
+        found = []
+        for smaller in layer:
+            for index in range(smaller[-1] + 1 if smaller else 0, len(names)):
+                chosen = tuple(names[i] for i in (*smaller, index))
+                if not derivative_vanishes(tree, chosen):
+                    found.append((*smaller, index))
+                    yield chosen
+        if not (layer := found):
+            return
+
+
+def read_order(order: object) -> int | None:
+    return None if order is None else whole_number(order, "the order", 1)
+
+
+def derivative(system: System, *components: str) -> Formula:
+    """The mixed partial derivative of the reliability in those of some components.
+
+    Args:
+        system: A system of independent components.
+        components: Their names.
+
+    >>> sr.derivative(sr.k_of_n(2, "a", "b", "c"), "a", "b")
+    1 - 2*p_c
+    """
+    subject = with_named_units(system, "a derivative")
+    if not components:
+        raise ModelError("derivative needs the name of at least one component")
+    return Formula(Derivative.of(subject, components=tuple(map(subject.component, components))))
+
+
+def derivatives(system: System, max_order: int | None = None) -> Table[tuple[str, ...], Formula]:
+    """Every mixed partial derivative that is not zero for all reliabilities.
+
+    Args:
+        system: A system of independent components.
+        max_order: The most components in one derivative; no limit if left out.
+
+    >>> sr.derivatives(sr.parallel("a", "b"))
+    components  derivative
+    a           1 - p_b
+    b           1 - p_a
+    a, b        -1
+    """
+    subject, limit = with_named_units(system, "a derivative"), current_limits().terms
+    require_independent(subject, Derivative.title.lower())
+    sets = list(islice(non_zero_sets(tree_of(subject), subject.components, read_order(max_order)), limit + 1))
+    if len(sets) > limit:
+        raise TooLargeError(
+            f"there are more than {limit:,} derivatives; lower max_order, or raise sr.limits(terms=...)"
+        )
+    return Table({names: derivative(subject, *names) for names in sets}, ("components", "derivative"))

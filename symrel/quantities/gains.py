@@ -1,0 +1,257 @@
+"""The change in reliability when some components become more reliable: the whole of it, or one order.
+
+h is linear in each reliability, so its Taylor series ends. That is the expansion of Aulin and others; their
+gains from better parts and from duplicates differ only in the increments.
+"""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from itertools import combinations, islice
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from symrel.algebra.conditions import PROBABILITY, Condition
+from symrel.algebra.pair import Pair
+from symrel.algebra.program import Step
+from symrel.domains.domain import Domain, IndependentComponents, Time, V
+from symrel.domains.floats import FloatDomain
+from symrel.domains.symbols import LONGEST_EXPANDED_POWER, SymbolicDomain
+from symrel.engine.fold import Fold
+from symrel.engine.polynomials import Polynomial
+from symrel.errors import ModelError, listing
+from symrel.formula import Formula
+from symrel.kernel.builder import KernelValue
+from symrel.model.query import Query
+from symrel.model.system import System
+from symrel.quantities.derivatives import Derivative, non_zero_sets, read_order
+from symrel.quantities.explanation import MOST_NODES_SHOWN
+from symrel.quantities.requirements import require_independent, with_named_units
+from symrel.quantities.system_quantity import SystemQuantity
+from symrel.syntax.values import ValueReader
+
+_MOST_TERMS_SHOWN = 31  # That is every term for five components.
+
+
+class Gain(SystemQuantity):
+    def __init__(self, query: Query) -> None:
+        super().__init__(query)
+        self.order = query.count
+        self.improved = [name for name in query.components if name in self.tree.places]
+        self.label = "gain" if self.order is None else f"gain of order {self.order}"
+        self.lhs = r"\Delta R" if self.order is None else rf"\Delta_{{{self.order}}} R"
+
+    @abstractmethod
+    def improve(self, domain: Domain[V], name: str, before: Pair) -> tuple[V, Pair]:
+        """A component's increment, and its probabilities afterwards."""
+
+    def may_harm(self) -> bool:
+        """Whether the increments may differ in sign, so that terms cancel."""
+        return False
+
+    def _changes(
+        self, domain: Domain[V], components: IndependentComponents
+    ) -> tuple[dict[str, V], dict[str, Pair]]:
+        """The increment of each improved component, and the pair of every component afterwards."""
+        increments, after = {}, {name: components.pair(name) for name in self.tree.components}
+        for name in self.improved:
+            increments[name], after[name] = self.improve(domain, name, after[name])
+        return increments, after
+
+    def definition(self, domain: Domain[V], time: Time) -> V:
+        return domain.mean(self.system, time, lambda components: self._gain(domain, components))
+
+    def _gain(self, domain: Domain[V], components: IndependentComponents) -> V:
+        increments, after = self._changes(domain, components)
+        before = Fold(domain, self.tree, components.pair)
+        if self.order:
+            return before.term(increments, self.order, self.may_harm())
+        return before.change(increments, Fold(domain, self.tree, after.__getitem__), self.may_harm())
+
+    def _as_polynomial(self, fold: Fold[Polynomial], increment: Polynomial) -> Polynomial:
+        """The gain where all components are alike, and so are the increments."""
+        if self.order:
+            return fold.term(dict.fromkeys(self.improved, increment), self.order, signed=True)
+        after = {name: fold.pairs[name] for name in self.tree.components}
+        after |= {name: Pair.from_works(after[name].works + increment) for name in self.improved}
+        return Fold(fold.algebra, self.tree, after.__getitem__).outcome(True) - fold.outcome(True)
+
+    def stable_form(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
+        """With one increment for all, a higher order is its power times a sum that cancels in integers."""
+        if self.order in (None, 1):
+            return self.definition(floats, time)
+        components = IndependentComponents(floats, self.system.all_laws, time)
+        increments, _ = self._changes(floats, components)
+        if len(distinct := set(increments.values())) != 1:
+            return self.definition(floats, time)
+        slope = floats.of_like_components(
+            self.tree, components.pair, lambda fold, _: self._as_polynomial(fold, fold.algebra.number(1))
+        )
+        if slope is None:
+            ones = dict.fromkeys(increments, floats.number(1))
+            slope = Fold(floats, self.tree, components.pair).term(ones, self.order or 1, signed=False)
+        return slope * distinct.pop() ** self.order
+
+    def printed_form(self, symbols: SymbolicDomain, time: Expr) -> Expr:
+        return symbols.mean(self.system, time, lambda components: self._printed_gain(symbols, components))
+
+    def _printed_gain(self, symbols: SymbolicDomain, components: IndependentComponents) -> Expr:
+        """A polynomial for like components, the expansion while it is short, and otherwise a difference."""
+        increments, after = self._changes(symbols, components)
+        before, distinct = Fold(symbols, self.tree, components.pair), set(increments.values())
+        if len(distinct) == 1 and (self.order or len(self.tree.components) <= LONGEST_EXPANDED_POWER):
+            polynomial = symbols.of_like_components(
+                self.tree, components.pair, self._as_polynomial, *distinct
+            )
+            if polynomial is not None:
+                return polynomial
+        orders = [self.order] if self.order else range(1, len(increments) + 1)
+        short = len(orders) < 6 and sum(math.comb(len(increments), n) for n in orders) <= _MOST_TERMS_SHOWN
+        if short and (len(orders) == 1 or not self.tree.series_parallel):
+            return symbols.total(self._printed_order(symbols, before, increments, order) for order in orders)
+        if self.order:
+            return before.term(increments, self.order, signed=True)
+        return Fold(symbols, self.tree, after.__getitem__).outcome(True) - before.outcome(True)
+
+    def _printed_order(
+        self, symbols: SymbolicDomain, before: Fold[Expr], increments: dict[str, Expr], order: int
+    ) -> Expr:
+        """One order of the expansion: each derivative times its increments, with like terms collected."""
+        if len(set(increments.values())) > 1 and not self.system.causes_of_dependence:
+            increments = {name: symbols.named(f"delta_{name}", x) for name, x in increments.items()}
+        slopes: dict[Expr, list[Expr]] = {}
+        for names in combinations(increments, order):
+            product = symbols.product(increments[name] for name in names)
+            slopes.setdefault(product, []).append(before.derivative(names))
+        return symbols.total(symbols.total(alike) * product for product, alike in slopes.items())
+
+    def own_steps(self) -> Iterator[Step]:
+        if self.order is None:
+            which = "non-empty sets S of the improved components"
+        else:
+            which = f"sets S of {self.order} improved components"
+        yield Step(
+            "Since h is linear in each reliability, its Taylor series ends, and is exact. "
+            f"The sum runs over the {which}.",
+            f"{self.label} = sum over S of (mixed derivative of h in S) * (product of dp_i over S)",
+            rf"{self.lhs} = \sum_{{S}} \frac{{\partial^{{|S|}} h}}{{\prod_{{i \in S}} \partial p_i}} "
+            rf"\prod_{{i \in S}} \Delta p_i",
+        )
+        # The sets of a high order come only after all the smaller ones, of which there may be too many.
+        too_many_sets = (self.order or 0) > 3 and len(self.improved) > 12
+        if self.tree.size <= MOST_NODES_SHOWN and not too_many_sets:
+            yield from self._coefficient_steps()
+
+    def _coefficient_steps(self) -> Iterator[Step]:
+        sets = non_zero_sets(self.tree, self.improved, self.order)
+        shown = list(islice((x for x in sets if self.order in (None, len(x))), _MOST_TERMS_SHOWN + 1))
+        subject = self.system.symbolic() if self.system.causes_of_dependence else self.system
+        for names in shown[:_MOST_TERMS_SHOWN]:
+            part = Derivative(replace(self.query, subject=subject, components=names, values=(), count=None))
+            yield Step(f"The coefficient for {listing(names)}.", part.label, part.lhs, part.program())
+        if len(shown) > _MOST_TERMS_SHOWN:
+            yield Step("The remaining coefficients are left out here; derivatives() lists them all.")
+
+
+class QualityGain(Gain):
+    name = "quality_gain"
+    title = "The gain from better components"
+    requires = (require_independent,)
+
+    def __init__(self, query: Query) -> None:
+        super().__init__(query)
+        self.increments = dict(zip(query.components, query.values, strict=True))
+
+    def conditions(self) -> Iterator[Condition]:
+        yield from super().conditions()
+        components = IndependentComponents(self.symbols(), self.system.all_laws, self.time)
+        for name, increment in self.increments.items():
+            improved = components.pair(name).works + increment
+            yield Condition(improved, PROBABILITY, f"the improved reliability of {name!r}")
+
+    def may_harm(self) -> bool:
+        values = set(self.increments.values())
+        return len(values) > 1 and not all(value.is_Rational and value >= 0 for value in values)
+
+    def improve(self, domain: Domain[V], name: str, before: Pair) -> tuple[V, Pair]:
+        increment = domain.value(self.increments[name])
+        works = before.works + increment
+        return increment, domain.either(Pair.from_works(works), Pair(works, before.fails - increment))
+
+
+class RedundancyGain(Gain):
+    name = "redundancy_gain"
+    title = "The gain from duplicating components"
+
+    def __init__(self, query: Query) -> None:
+        if query.count:
+            require_independent(query.system, "the gain of one order")
+        super().__init__(query)
+
+    def improve(self, domain: Domain[V], name: str, before: Pair) -> tuple[V, Pair]:
+        increment, both_fail = before.works * before.fails, before.fails * before.fails
+        after = domain.either(Pair.from_works(both_fail).swapped(), Pair(before.works + increment, both_fail))
+        return increment, after
+
+    def own_steps(self) -> Iterator[Step]:
+        yield Step(
+            f"A duplicate in parallel raises the reliability of each of {listing(self.query.components)}.",
+            "dp_i = 1 - (1 - p_i)^2 - p_i = p_i*(1 - p_i)",
+            r"\Delta p_i = 1 - (1 - p_i)^2 - p_i = p_i (1 - p_i)",
+        )
+        yield from super().own_steps()
+
+
+def quality_gain(system: System, increment: Any = None, order: int | None = None) -> Formula:
+    """The gain in reliability when components become more reliable (Aulin's (6) and (7)).
+
+    Args:
+        system: A system of independent components.
+        increment: One value for all, or a mapping of names to values. Left out, each component has its own
+            symbol dp_<name>.
+        order: If given, only the terms of this order in the increments are kept.
+
+    >>> sr.quality_gain(sr.parallel("a", "b").given(0.5), 0.4)
+    0.24
+    """
+    subject, reader = with_named_units(system, "a gain"), ValueReader()
+    values: Mapping[str, Expr]
+    if hasattr(increment, "items"):
+        given = increment.items()
+        values = {subject.component(name): reader.read(x, f"the increment of {name!r}") for name, x in given}
+    elif increment is None:
+        values = {name: sympy.Symbol(f"dp_{name}") for name in subject.components}
+    else:
+        values = dict.fromkeys(subject.components, reader.read(increment, "the increment"))
+    names, increments = tuple(values), tuple(values.values())
+    return Formula(
+        QualityGain.of(subject, reader=reader, components=names, values=increments, count=read_order(order))
+    )
+
+
+def redundancy_gain(
+    system: System, components: Iterable[str] | str | None = None, order: int | None = None
+) -> Formula:
+    """The gain in reliability from a duplicate in parallel with each of some components (Aulin's (9), (10)).
+
+    Args:
+        system: Any system.
+        components: The names of those to duplicate; all of them if left out.
+        order: If given, only the terms of this order in the increments are kept.
+
+    >>> sr.redundancy_gain(sr.series("a", "b"), ["a"])
+    p_a*(1 - p_a)*p_b
+    """
+    subject = with_named_units(system, "a gain")
+    if components is None:
+        components = subject.components
+    if not isinstance(components, Iterable):
+        raise ModelError(f"the components to duplicate must be a list of names, not {components!r}")
+    names = list(map(subject.component, [components] if isinstance(components, str) else components))
+    if len(chosen := set(names)) < len(names):
+        raise ModelError("a component to duplicate is named twice; each gets one duplicate")
+    ordered = tuple(name for name in subject.components if name in chosen)
+    return Formula(RedundancyGain.of(subject, components=ordered, count=read_order(order)))

@@ -1,0 +1,179 @@
+"""The mean time to failure and the higher moments: the integral of k t^(k-1) R(t)."""
+
+from collections.abc import Iterator
+
+import sympy
+from sympy import Expr
+
+from symrel.algebra.conditions import POSITIVE, Condition
+from symrel.algebra.program import Step
+from symrel.domains.domain import Domain, Time, V
+from symrel.domains.floats import FloatDomain
+from symrel.domains.integration_rules import closed_moment, moment_of_term
+from symrel.domains.sums_of_terms import Expansion, expand
+from symrel.domains.symbols import SymbolicDomain
+from symrel.errors import TooLargeError
+from symrel.formula import Formula
+from symrel.kernel.builder import KernelValue
+from symrel.kernel.translator import Translator
+from symrel.model.query import Query
+from symrel.model.system import System
+from symrel.quantities.area import AreaUnderReliability
+from symrel.settings import current_limits
+from symrel.syntax.values import ValueReader
+
+_ORDER = "the order of a moment"
+_MOST_TERMS_IN_FLOATS = 300
+_MOST_CANCELLATION = 3_000
+_MOST_IRRATIONAL_TERMS = 400  # A plain number with more terms than this is clearer as an integral.
+_MEAN_RULE = (
+    "integral of exp(-c*t^b) = gamma(1 + 1/b)*c^(-1/b)",
+    r"\int_0^\infty e^{-c t^b}\,\mathrm{d}t = \Gamma(1 + 1/b)\,c^{-1/b}",
+)
+_MOMENT_RULE = (
+    "integral of k*t^(k - 1)*exp(-c*t^b) = gamma(1 + k/b)*c^(-k/b)",
+    r"\int_0^\infty k\,t^{k-1} e^{-c t^b}\,\mathrm{d}t = \Gamma(1 + k/b)\,c^{-k/b}",
+)
+
+
+class Moment(AreaUnderReliability):
+    name = "moment"
+    title = "A moment of the time to failure"
+    varies_with_time = False
+
+    def __init__(self, query: Query) -> None:
+        self.order = query.values[0] if query.values else sympy.S.One
+        self.of_sole_law = _moment_of_sole_law(query.system, self.order)
+        self.label = self.lhs = "T" if self.order == 1 else "M"
+        super().__init__(query)
+
+    def nested_integrals(self) -> int:
+        return super().nested_integrals() if self.of_sole_law is None else 0
+
+    def conditions(self) -> Iterator[Condition]:
+        yield from super().conditions()
+        yield Condition(self.order, POSITIVE, _ORDER)
+
+    def definition(self, domain: Domain[V], time: Time) -> V:
+        area = domain.integral(lambda x: domain.probability(self.system, x), power=self.order)
+        return domain.product([domain.value(self.order), area])
+
+    def _expansion(self, most_terms: int) -> Expansion | None:
+        try:
+            expansion = expand(self.system, most_terms)
+        except TooLargeError:
+            return None
+        return expansion.decaying() if expansion else None
+
+    def _closed_form(self, symbols: SymbolicDomain) -> tuple[Expr, Expr] | None:
+        if submodel := self.system.submodel:
+            if not self.system.independent_in_each_scenario:
+                return None
+            return submodel.moment(self.order, self.system.scenarios(), symbols.variable)
+        expansion = self._expansion(current_limits().terms)
+        if self.of_sole_law is not None and (not expansion or expansion.signed or len(expansion.shapes) > 1):
+            return sympy.S.One, self.of_sole_law
+        if not expansion:
+            return None
+        irrational = not self.query.names and expansion.shapes != {1}
+        if irrational and len(expansion.terms) > _MOST_IRRATIONAL_TERMS:
+            return None
+        return closed_moment(expansion, self.order)
+
+    def factors(self, symbols: SymbolicDomain) -> tuple[Expr, Expr]:
+        """The finite moment as a common factor and the rest, so that a ratio of two can cancel the first."""
+        return self._closed_form(symbols) or (sympy.S.One, self.definition(symbols, self.time))
+
+    def printed_if_finite(self, symbols: SymbolicDomain, time: Expr) -> Expr:
+        return sympy.Mul(*self.factors(symbols))
+
+    def require_written_form(self) -> None:
+        if not self.names() or self.may_be_infinite:
+            return
+        most = current_limits().terms
+        try:
+            expand(self.system, most)
+        except TooLargeError:
+            raise TooLargeError(
+                f"the closed form has more than {most:,} terms; give the parameters numbers with subs, use "
+                "lambdify or code, or raise the limit with sr.limits(terms=...) or --max-terms"
+            ) from None
+
+    def terms_in_floats(self, translate: Translator, most_cancellation: float) -> list[KernelValue] | None:
+        """The terms of the closed form, if adding them is safe in floating point."""
+        expansion = self._expansion(_MOST_TERMS_IN_FLOATS)
+        safe_to_add = expansion and expansion.cancellation <= most_cancellation
+        if expansion and safe_to_add and all(len(term.shapes) == 1 for term in expansion.terms):
+            return [moment_of_term(term, translate(self.order), translate) for term in expansion.terms]
+        return None if self.of_sole_law is None else [translate(self.of_sole_law)]
+
+    def stable_if_finite(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
+        if (terms := self.terms_in_floats(floats.translate, _MOST_CANCELLATION)) is not None:
+            return floats.builder.total(terms)
+        closed = self._closed_form(self.symbols()) if self.system.submodel else None
+        # A sum with binomial coefficients may alternate, and then loses its digits as n grows.
+        if closed and not closed[1].has(sympy.binomial):
+            return floats.value(closed[0]) * floats.value(closed[1])
+        return self.definition(floats, time)
+
+    def own_steps(self) -> Iterator[Step]:
+        yield self.reliability_step()
+        if self.order == 1:
+            yield Step(
+                "The mean life is the area under R(t).",
+                "T = integral of R(t) over t > 0",
+                r"T = \int_0^\infty R(t)\,\mathrm{d}t",
+            )
+        else:
+            yield Step(
+                "The moment of order k.",
+                "M = integral of k*t^(k - 1)*R(t) over t > 0",
+                r"M = \int_0^\infty k\,t^{k-1} R(t)\,\mathrm{d}t",
+            )
+        program = self.program()
+        if self.of_sole_law is None and not self.may_be_infinite and not program.has(sympy.Integral):
+            text = "Multiplied out, R(t) is a sum of exponentials, each of which has a known integral"
+            if program.has(sympy.erfc):
+                text += ", with erfc where the shapes 1 and 2 meet"
+            yield Step(f"{text}.", *(_MEAN_RULE if self.order == 1 else _MOMENT_RULE))
+
+
+class MeanLife(Moment):
+    name = "mttf"
+    title = "The mean time to failure"
+
+
+def _moment_of_sole_law(system: System, order: Expr) -> Expr | None:
+    """The law's own moment, if the system is just one component. A Weibull law goes by the general rule."""
+    if system.submodel or len(system.components) > 1 or system.distinct_laws[0].decay:
+        return None
+    works_when_it_does = SymbolicDomain(()).probability(system.symbolic(), sympy.S.Zero).is_Symbol
+    return system.distinct_laws[0].moment(order) if works_when_it_does else None
+
+
+def mttf(system: System) -> Formula:
+    """The mean time to failure: a closed form where a rule gives one, and otherwise an explicit integral.
+
+    Args:
+        system: A coherent system with lifetimes.
+
+    >>> sr.mttf(sr.series("x", "y").given(sr.Weibull(scale="a", shape="b")))
+    2^(-1/b)*a*gamma(1 + 1/b)
+    """
+    return Formula(MeanLife.of(system))
+
+
+def moment(system: System, order: object) -> Formula:
+    """The mean of T^order, where T is the time to failure.
+
+    Args:
+        system: A coherent system with lifetimes.
+        order: Any positive number, or a symbol.
+
+    >>> sr.moment(sr.series("x").given(sr.Exponential(rate="r")), 2)
+    2/r^2
+    """
+    reader = ValueReader()
+    value = reader.read_constant(order, _ORDER)
+    Condition(value, POSITIVE, _ORDER).check()
+    return Formula(Moment.of(system, reader=reader, values=(value,)))

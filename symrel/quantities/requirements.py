@@ -1,0 +1,48 @@
+"""What a quantity may require of a system. In each check, `what` names the quantity for the message."""
+
+from collections.abc import Callable
+
+from symrel.engine.modules import tree_of
+from symrel.errors import ModelError
+from symrel.model.system import System, as_system
+
+Requirement = Callable[[System, str], None]
+MOST_NAMED_UNITS = 5_000
+
+
+def with_named_units(system: object, what: str) -> System:
+    """The system with a name for each of its units, which `identical` does not give them."""
+    named = as_system(system).written_out(MOST_NAMED_UNITS)
+    if named.submodel:
+        raise ModelError(
+            f"{what} needs numbers for the n and k of identical(), with n at most {MOST_NAMED_UNITS:,}"
+        )
+    return named
+
+
+def require_coherent(system: System, what: str) -> None:
+    if not system.submodel and not tree_of(system).coherent:
+        raise ModelError(
+            f"{what} is defined only for coherent systems, and in this one a failure can restore service"
+        )
+
+
+def require_independent(system: System, what: str) -> None:
+    if causes := system.causes_of_dependence:
+        raise ModelError(
+            f"{what} assumes independent components, and has no single meaning under {causes[-1]}"
+        )
+
+
+def require_lifetimes(system: System, what: str) -> None:
+    """The system must have one time to failure: nothing is repaired, and no failure restores service."""
+    if not system.timed:
+        raise ModelError(
+            f"{what} needs lifetimes, and no component has one; give a law such as Exponential(rate=...)"
+        )
+    for law in system.distinct_laws:
+        if not all(leaf.has_life for leaf in law.leaves()):
+            name = next(name for name, given in system.laws.items() if given == law)
+            raise ModelError(f"{what} is not defined with a repairable component such as {name!r}")
+        law.require_falling()
+    require_coherent(system, what)

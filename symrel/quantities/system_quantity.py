@@ -1,0 +1,161 @@
+"""The base of all quantities of a system. One `definition` gives both the formula and the numbers."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import Any, ClassVar, Self
+
+import sympy
+from sympy import Expr
+
+from symrel.algebra import safe
+from symrel.algebra.conditions import NON_NEGATIVE, Condition, require
+from symrel.algebra.names import t
+from symrel.algebra.program import Program, Step
+from symrel.domains.domain import Domain, Time, V
+from symrel.domains.floats import FloatDomain
+from symrel.domains.scaled import ScaledDomain
+from symrel.domains.symbols import SymbolicDomain
+from symrel.engine.modules import ModuleTree, tree_of
+from symrel.errors import TooLargeError
+from symrel.kernel.builder import KernelValue
+from symrel.kernel.translator import Translator
+from symrel.model.query import Query
+from symrel.quantities.explanation import opening_steps
+from symrel.quantities.requirements import Requirement, require_coherent
+from symrel.quantity import Quantity
+
+_MOST_NESTED_INTEGRALS = 2
+
+
+class SystemQuantity(Quantity):
+    """A subclass gives its `definition`. It overrides `printed_form` or `stable_form` where it knows better.
+
+    Attributes:
+        requires: The checks that the system must pass.
+        varies_with_time: Whether it is a function of t where the system has lifetimes.
+        integrals: How many integrals its definition takes.
+        defined_in_lockstep: Whether it has a value under a correlation of exactly 1.
+        needs_far_tail: Whether it must keep its digits where R(t) underflows, as a ratio to R(t) must.
+    """
+
+    requires: ClassVar[tuple[Requirement, ...]] = ()
+    varies_with_time: ClassVar[bool] = True
+    integrals: ClassVar[int] = 0
+    defined_in_lockstep: ClassVar[bool] = False
+    needs_far_tail: ClassVar[bool] = False
+
+    def __init__(self, query: Query) -> None:
+        super().__init__(query)
+        self.system = query.system
+        if not self.system.submodel:
+            # A structure that is too large is refused now, and not when the formula is first used.
+            tree_of(self.system)
+        if self.system.in_lockstep and self.defined_in_lockstep:
+            require_coherent(self.system, "a correlation of 1")
+        for requirement in self.requires:
+            requirement(self.system, self.in_words)
+        if self.nested_integrals() > _MOST_NESTED_INTEGRALS:
+            raise TooLargeError(
+                f"{self.in_words} would need more than two integrals inside one another; cold standby adds "
+                "one for each unit after the first unless they are exponential, and a common load adds one"
+            )
+
+    @classmethod
+    def of(cls, system: object, **arguments: Any) -> Self:
+        """The quantity of a user's system. The arguments are those of `Query.about`."""
+        return cls(Query.about(cls.name, system, over_time=cls.varies_with_time, **arguments))
+
+    @abstractmethod
+    def definition(self, domain: Domain[V], time: Time) -> V:
+        """The quantity in the operations of any domain."""
+
+    def printed_form(self, symbols: SymbolicDomain, time: Expr) -> Expr:
+        return self.definition(symbols, time)
+
+    def stable_form(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
+        if self.needs_far_tail and ScaledDomain.suits(self.system):
+            return self.definition(ScaledDomain(floats.translate), time).plain()
+        return self.definition(floats, time)
+
+    def program(self) -> Program:
+        symbols = self.symbols()
+        return symbols.program(self.printed_form(symbols, self.time))
+
+    def value(self, translate: Translator) -> KernelValue:
+        return self.stable_form(FloatDomain(translate), translate(self.time))
+
+    def symbols(self) -> SymbolicDomain:
+        return SymbolicDomain(self.query.names)
+
+    @property
+    def time(self) -> Expr:
+        """The time that is asked about. Where nothing varies, any will do."""
+        return sympy.S.Zero if self.query.time is None else self.query.time
+
+    @property
+    def tree(self) -> ModuleTree:
+        return tree_of(self.system)
+
+    @property
+    def relevant(self) -> tuple[str, ...]:
+        """The components that the system depends on."""
+        return self.system.components if self.system.submodel else self.tree.components
+
+    @property
+    def in_words(self) -> str:
+        """The title, as it stands inside a sentence."""
+        return self.title.lower()
+
+    def nested_integrals(self) -> int:
+        return self.integrals + self.system.integral_depth
+
+    def names(self) -> frozenset[str]:
+        return self.names_of(self.relevant)
+
+    def names_of(self, components: Iterable[str]) -> frozenset[str]:
+        """The parameters of these components, of the system as a whole, and of the quantity itself."""
+        own = [*(condition.expr for condition in self.system.own_conditions()), *self.query.values]
+        names = frozenset(symbol.name for expr in own for symbol in expr.free_symbols)
+        return names.union(*(self.system.all_laws[name].names for name in components)) - {"t"}
+
+    def conditions(self) -> Iterator[Condition]:
+        # The laws are checked once for all the formulas of a table.
+        yield from self.system.recall(("conditions", self.query.time), lambda: require(self._of_laws()))
+        if self.system.submodel:
+            yield from self.system.submodel.conditions()
+        for dependence in self.system.dependences:
+            if not (dependence.in_lockstep and self.defined_in_lockstep):
+                yield from dependence.conditions_of_mean(self.in_words)
+
+    def _of_laws(self) -> Iterator[Condition]:
+        time = self.query.time
+        if time is not None:
+            yield Condition(time, NON_NEGATIVE, "the time")
+        for law in self.system.distinct_laws:
+            for condition in law.conditions:
+                if t not in condition.expr.free_symbols:
+                    yield condition
+                elif time is not None:
+                    yield Condition(
+                        safe.substitute(condition.expr, {t: time}), condition.range, condition.role
+                    )
+
+    def form_conditions(self) -> Iterator[Condition]:
+        for law in self.system.distinct_laws:
+            yield from law.form_conditions()
+
+    def notes(self) -> Iterator[str]:
+        yield from self.system.notes
+
+    def steps(self) -> Iterator[Step]:
+        yield from opening_steps(self.system, self.relevant, self.query.names)
+        yield from self.own_steps()
+
+    def own_steps(self) -> Iterable[Step]:
+        """What follows once the structure, the laws and the dependences have been explained."""
+        return ()
+
+    def reliability_step(self) -> Step:
+        symbols = self.symbols()
+        works = symbols.program(symbols.probability(self.system, t))
+        return Step("Together these give the reliability of the system.", "R(t)", "R(t)", works)

@@ -1,0 +1,93 @@
+"""The variance of the time to failure."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import sympy
+from sympy import Expr
+
+from symrel.algebra.program import Step
+from symrel.algebra.rewriting import common_factors
+from symrel.domains.domain import Domain, Time, V
+from symrel.domains.floats import FloatDomain
+from symrel.domains.symbols import SymbolicDomain
+from symrel.formula import Formula
+from symrel.kernel.builder import KernelValue
+from symrel.kernel.translator import integral_between
+from symrel.model.query import Query
+from symrel.model.system import System
+from symrel.quantities.area import AreaUnderReliability
+from symrel.quantities.moments import MeanLife, Moment
+
+_TWO = sympy.Integer(2)
+_LARGEST_WIDE_SHAPE = 4  # A Weibull life of a larger shape is so narrow that M and T^2 nearly cancel.
+
+
+class Variance(AreaUnderReliability):
+    name = "variance"
+    title = "The variance of the time to failure"
+    label, lhs = "variance", r"\sigma^2"
+    varies_with_time = False
+
+    def __init__(self, query: Query) -> None:
+        self.mean, self.square = MeanLife(query), Moment(replace(query, values=(_TWO,)))
+        super().__init__(query)
+
+    def nested_integrals(self) -> int:
+        return self.square.nested_integrals()
+
+    def require_written_form(self) -> None:
+        self.mean.require_written_form()
+
+    def definition(self, domain: Domain[V], time: Time) -> V:
+        mean = self.mean.definition(domain, time)
+        return domain.total(
+            [self.square.definition(domain, time), domain.product([domain.number(-1), mean, mean])]
+        )
+
+    def printed_if_finite(self, symbols: SymbolicDomain, time: Expr) -> Expr:
+        mean, square = (
+            self.mean.printed_if_finite(symbols, time),
+            self.square.printed_if_finite(symbols, time),
+        )
+        return common_factors(square - mean**2)
+
+    def stable_if_finite(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
+        builder, mean = floats.builder, self.mean.stable_if_finite(floats, time)
+        shapes = [
+            leaf.decay.shape for law in self.system.distinct_laws for leaf in law.leaves() if leaf.decay
+        ]
+        wide = all(shape.is_Rational and shape <= _LARGEST_WIDE_SHAPE for shape in shapes)
+        squares = self.square.terms_in_floats(floats.translate, most_cancellation=100 if wide else 1)
+        if squares is not None:
+            return builder.may_cancel(
+                builder.total(squares) - mean * mean, 3 * builder.total(map(abs, squares))
+            )
+
+        # The mean square distance from the mean is taken on either side of it, where no term is negative.
+        def failed_early(x: KernelValue, gap: KernelValue) -> KernelValue:
+            return gap * floats.probability(self.system, x, works=False)
+
+        before = integral_between(builder, failed_early, mean, 16)
+        after = floats.integral(lambda gap: floats.probability(self.system, mean + gap), power=_TWO)
+        return 2 * (before + after)
+
+    def own_steps(self) -> Iterator[Step]:
+        yield self.reliability_step()
+        yield Step(
+            "The mean life, integrated term by term where that is possible.", "T", "T", self.mean.program()
+        )
+        yield Step("The second moment, the integral of 2 t R(t).", "M", "M", self.square.program())
+        yield Step("The variance is their difference.", "variance = M - T^2", r"\sigma^2 = M - T^2")
+
+
+def variance(system: System) -> Formula:
+    """The variance of the time to failure.
+
+    Args:
+        system: A coherent system with lifetimes.
+
+    >>> sr.variance(sr.parallel("a", "b").given(sr.Exponential(rate="r")))
+    5/(4*r^2)
+    """
+    return Formula(Variance.of(system))

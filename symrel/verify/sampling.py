@@ -1,0 +1,125 @@
+"""The checks for a system that is too large to enumerate: simulations, and exact slices of its states."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Sequence
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from symrel.algebra.conditions import Point
+from symrel.algebra.evaluate import evaluate
+from symrel.algebra.record import Record
+from symrel.model.structure import Node, bottom_up
+from symrel.progress import track
+from symrel.verify.comparison import UNDERFLOW, Refuted, compare_function
+from symrel.verify.oracle import NumericOracle
+from symrel.verify.problem import Delivered, OutOfReach, Problem
+from symrel.verify.quantities.definition import quantity_of
+from symrel.verify.simulation import Estimate, Simulation
+from symrel.verify.states import TruthTable, working
+from symrel.verify.verdict import Verdict
+
+_SLICES, _SLICE_SIZE = 6, 12
+_LARGEST_EVALUATED = 120  # With more components than this, only the floating-point function is checked.
+_TWIN_RISKS = ("0.5", "0.3", "0.7", "0.1", "0.9", "0.03", "0.97", "0.01", "0.002", "0.0002")
+
+
+def verify_by_sampling(delivered: Delivered, points: Sequence[Point]) -> Verdict:
+    quantity, facts = quantity_of(delivered.problem.quantity), []
+    estimates = [
+        _simulated(delivered, point, seed) for seed, point in enumerate(track(points[:2], "Simulating"))
+    ]
+    if telling := [estimate for estimate in estimates if estimate.telling]:
+        facts.append(f"it agrees {_within(min(telling, key=_relative_margin))}")
+    elif not quantity.needs_lifetimes and (twin := _twin(delivered, points[0])):
+        facts.append(
+            "the events are too rare to simulate, so the same derivation was made with less reliable "
+            f"components; that agrees {_within(twin)}"
+        )
+    if quantity.is_a_probability and _right_on_slices(delivered):
+        facts.append(f"it is right on {_SLICES} slices of {2**_SLICE_SIZE:,} states each")
+    if not facts:
+        raise OutOfReach("the system is too large to enumerate, and a simulation too coarse to tell")
+    return Verdict(True, "sampled", "; ".join(facts))
+
+
+def _relative_margin(estimate: Estimate) -> float:
+    return estimate.margin / abs(estimate.value)
+
+
+def _within(estimate: Estimate) -> str:
+    return f"within {_relative_margin(estimate):.2%} with a simulation of {estimate.draws:,} systems"
+
+
+def _simulated(delivered: Delivered, point: Point, seed: int) -> Estimate:
+    """The function is held against a simulation, and the formula against both."""
+    problem = delivered.problem.at(point)
+    quantity = quantity_of(problem.quantity)
+    with np.errstate(all="ignore"):
+        estimate = quantity.simulated(Simulation(problem, seed))
+    if estimate.margin == math.inf:
+        return estimate
+    number = compare_function(delivered, point, estimate.value, estimate.margin)
+    if number is None or (seed == 0 and len(problem.laws) <= _LARGEST_EVALUATED):
+        digits = 4 if NumericOracle(problem, None).integrals + quantity.integrals > 1 else 11
+        written, rounding = float(evaluate(delivered.program, point, digits)), 10.0 ** (2 - digits)
+        as_function = number is None or math.isclose(written, number, rel_tol=rounding, abs_tol=UNDERFLOW)
+        as_simulated = math.isclose(written, estimate.value, rel_tol=rounding, abs_tol=estimate.margin)
+        if not (as_function and as_simulated):
+            raise Refuted("formula", point, written, estimate.value)
+    return estimate
+
+
+def _twin(delivered: Delivered, point: Point) -> Estimate | None:
+    """The same question of the same structure, with failures common enough to be seen."""
+    for risk in map(sympy.Rational, _TWIN_RISKS):
+        # The risks differ a little, so that a formula that mixes up two components is caught.
+        risks = {name: risk * (20 - index % 5) / 20 for index, name in enumerate(delivered.problem.laws)}
+        if (estimate := _simulated(delivered.with_risks(point, risks, risk / 2), {}, seed=1)).telling:
+            return estimate
+    return None
+
+
+def _own_symbols(problem: Problem) -> dict[str, Expr] | None:
+    """The symbol that is each component's whole law, if every component has one to itself."""
+    fixed = {name: law for name, law in problem.laws.items() if law.kind in ("survival", "fails_with")}
+    symbols = {name: law.values[0][1] for name, law in fixed.items()}
+    distinct = {symbol for symbol in symbols.values() if symbol.is_Symbol and symbol.name != "t"}
+    return symbols if len(distinct) == len(problem.laws) and not problem.dependences else None
+
+
+def _right_on_slices(delivered: Delivered) -> bool:
+    """Fix all but a few components as working or failed, and enumerate those few. False if that cannot be."""
+    problem, draw = delivered.problem, random.Random(0)
+    symbols, structure = _own_symbols(problem), problem.structure
+    if not symbols or structure is None or isinstance(structure, Record):
+        return False
+    for _ in range(_SLICES):
+        fixed = _slice_at_the_edge(structure, draw.sample(list(symbols), len(symbols)))
+        point = {}
+        for name, symbol in symbols.items():
+            works = sympy.Integer(fixed[name]) if name in fixed else sympy.Rational(draw.randint(1, 63), 64)
+            point[symbol.name] = works if problem.laws[name].kind == "survival" else 1 - works
+        oracle = NumericOracle(problem.at(point), TruthTable.of(structure, fixed))
+        correct = float(quantity_of(problem.quantity).exact(oracle))
+        if compare_function(delivered, point, correct) is None or len(symbols) <= _LARGEST_EVALUATED:
+            written = float(evaluate(delivered.program, point, 15))
+            if not math.isclose(written, correct, rel_tol=1e-13):
+                raise Refuted("formula", point, written, correct)
+    return True
+
+
+def _slice_at_the_edge(structure: Node, order: Sequence[str]) -> dict[str, bool]:
+    """The components fail in this order. Those around the first that changes the outcome are left free."""
+    # In state j the first j components have failed.
+    states = {name: (2 << index) - 1 for index, name in enumerate(order)}
+    outcomes = working(bottom_up(structure), states, (2 << len(order)) - 1)
+    edge = next((j for j in range(len(order)) if (outcomes >> j ^ outcomes >> (j + 1)) & 1), 0)
+    start = max(0, min(edge - _SLICE_SIZE // 2, len(order) - _SLICE_SIZE))
+    return {
+        name: index > edge for index, name in enumerate(order) if not start <= index < start + _SLICE_SIZE
+    }
