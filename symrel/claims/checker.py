@@ -16,7 +16,7 @@ from symrel.claims.claim import Context, tidy
 from symrel.claims.differences import described, differences
 from symrel.claims.judging import Judge
 from symrel.claims.printing import as_latex, as_text
-from symrel.claims.reading import read_claim, read_expression
+from symrel.claims.reading import Reader, read_claim
 from symrel.claims.repairing import MOST_EDITS, Search
 from symrel.claims.vocabulary import Vocabulary, likeliest, unmarked
 from symrel.errors import ModelError, ParseError, TooLargeError, listing, unknown
@@ -49,7 +49,7 @@ class Checker:
         if isinstance(value, str):
             context = Context(value, self.judge.names)
             try:
-                meaning = context.program(Syntax("list", (read_expression(context),))).result
+                meaning = context.program(Syntax("list", (Reader(context).expression(0, len(value)),))).result
             except ParseError as error:
                 message = f"in where= for {key}: {error.message}"
                 raise ParseError(message, None, error.line, error.column, error.excerpt) from None

@@ -1,18 +1,23 @@
-"""LaTeX as tokens: layout is dropped, and letters are joined into the names that the formula has."""
+r"""LaTeX as tokens: layout is dropped, and letters are joined into the names that the formula has.
 
-from __future__ import annotations
+The types of the tokens are those that syntax/latex_text.py declares. A *letter* here is whatever prints as
+one symbol or one upright word: `p`, `\lambda`, `\bar{R}` or `\mathrm{pump}`.
+"""
 
 import re
+from unicodedata import normalize
 
 from lark import Token
 
 from symrel.algebra.names import GREEK
 from symrel.algebra.special import FUNCTIONS
-from symrel.claims.vocabulary import FONTS, Vocabulary, unmarked
+from symrel.claims.vocabulary import FONTS, TAKING_LISTS, Vocabulary, unmarked, with_decimal_point
 from symrel.errors import ParseError
 
 _END = r"(?![A-Za-z])"
+"""The end of the name of a command."""
 _BRACED = r"\{(?:[^{}\\]|\\.|\{(?:[^{}\\]|\\.|\{(?:[^{}\\]|\\.)*\})*\})*\}"
+"""A pair of braces, with pairs inside it up to three deep."""
 _SIZE = rf"\\(?:left|right|middle|[bB]igg?[lrm]?){_END}"
 _BREAK = r"\\\\\*?(?:\[[-0-9. ]+[a-z]{2}\])?|\$\$?|\\[][()]|\\(?:newline|cr)" + _END
 LAYOUT = (
@@ -23,196 +28,184 @@ LAYOUT = (
     r"|eqnarray|displaymath|math)\*?\}"
     rf"|\\(?:label|tag|hspace|[hv]?phantom)\*?{_BRACED}"
 )
+"""One piece of spacing, alignment or labelling, which means nothing in a formula."""
 _SKIPPED = re.compile(rf"(?:{LAYOUT}|{_SIZE})*+")
 _GREEK = "|".join(sorted(set(GREEK.values()), key=lambda name: (-len(name), name)))
-_LETTER = rf"\\(?:var)?(?:{_GREEK}){_END}|\\ell{_END}|[^\W\d_⁰¹²³⁴-⁹₀-₉]|∆"
-_ACCENT = rf"\\(?:wide)?(?:tilde|hat|bar|overline){_END}\s*(?:{_BRACED}|{_LETTER})"
-_UNIT = re.compile(rf"\\(?:{FONTS})\*?\s*{_BRACED}|{_ACCENT}|{_LETTER}")
-_DIGITS = re.compile("[0-9₀-₉]+")
-_SCRIPT = rf"\s*({_BRACED}|{_UNIT.pattern}|[0-9]+)"
+_BARE_LETTER = rf"\\(?:var)?(?:{_GREEK}){_END}|\\ell{_END}|[^\W\d_⁰¹²³⁴-⁹₀-₉]|∆"
+_ACCENTED = rf"\\(?:wide)?(?:tilde|hat|bar|overline){_END}\s*(?:{_BRACED}|{_BARE_LETTER})"
+_LETTER = re.compile(rf"\\(?:{FONTS})\*?\s*{_BRACED}|{_ACCENTED}|{_BARE_LETTER}")
+_LETTER_OR_DIGITS = re.compile(rf"{_LETTER.pattern}|[0-9₀-₉]+")
+_SCRIPT = rf"\s*({_BRACED}|{_LETTER.pattern}|[0-9]+)"
 _SUBSCRIPT = re.compile(rf"\s*_{_SCRIPT}")
 _SUPERSCRIPT = re.compile(rf"\s*\^{_SCRIPT}")
-_NUMBER = r"(?:[0-9]+(?:(?:\.|\{,\}COMMA)[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+(?![0-9]*\s*[_^]))?(?:\s*\\%)?"
-_NUMBERS = {False: re.compile(_NUMBER.replace("COMMA", "|,")), True: re.compile(_NUMBER.replace("COMMA", ""))}
-THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
-_DIFFERENTIAL = re.compile(rf"(\\(?:{FONTS})\s*\{{\s*d\s*\}}|d)\s*(?={_LETTER})")
+_NUMBER_END = r"(?:[eE][-+]?[0-9]+(?![0-9]*\s*[_^]))?(?:\s*\\%)?"
+_NUMBER = re.compile(r"(?:[0-9]+(?:(?:\.|\{,\}|,)[0-9]+)?|\.[0-9]+)" + _NUMBER_END)
+_NUMBER_IN_LIST = re.compile(r"(?:[0-9]+(?:(?:\.|\{,\})[0-9]+)?|\.[0-9]+)" + _NUMBER_END)
+_DIFFERENTIAL = re.compile(rf"(\\(?:{FONTS})\s*\{{\s*d\s*\}}|d)\s*(?={_BARE_LETTER})")
 _COMMAND = re.compile(r"\\[A-Za-z]+|\\.|\*\*|.", re.DOTALL)
-_RAISED = re.compile("⁻?[⁰¹²³⁴-⁹]+")
+_RAISED_DIGITS = re.compile("(⁻?)([⁰¹²³⁴-⁹]+)")
 _TWO_ARGUMENTS = re.compile(r"\s*(?:\\[A-Za-z]+)?\((?:[^(),]|\([^()]*\))*(?:(?<![0-9]),|,(?![0-9]))")
 _OPENING = re.compile(rf"(?:{_SUPERSCRIPT.pattern})?(?:{LAYOUT}|{_SIZE}|\{{)*+(?:[(\[]|\\\{{)")
-_LISTS = ("min", "max", "binomial", "uppergamma", "lowergamma")
+"""What follows a function: perhaps an exponent, and then an opening bracket."""
 _SYNONYMS = {"arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctg": "atan", "tg": "tan", "Г": "Gamma"}
-_SIGNS = {
-    spelling: (kind, value)
-    for kind, value, spellings in [
-        ("SIGN", "+", "+"),
-        ("SIGN", "-", "- − –"),
-        ("TIMES", "*", r"* · ⋅ × ∙ \cdot \cdotp \times \ast \bullet"),
-        ("OVER", "/", r"/ ÷ \div"),
-        ("POWER", "^", "^ **"),
-        ("BANG", "!", "!"),
-        ("OPEN", "(", "("),
-        ("OPEN", "[", r"[ \lbrack"),
-        ("OPEN", "{", r"\{ \lbrace"),
-        ("OPEN", "|", r"\lvert"),
-        ("CLOSE", ")", ")"),
-        ("CLOSE", "]", r"] \rbrack"),
-        ("CLOSE", "}", r"\} \rbrace"),
-        ("CLOSE", "|", r"\rvert"),
-        ("BAR", "|", r"| \vert"),
-        ("FRACTION", "frac", r"\frac \dfrac \tfrac \cfrac \nicefrac"),
-        ("BINOMIAL", "binom", r"\binom \dbinom \tbinom"),
-        ("INFIX", "over", r"\over"),
-        ("INFIX", "choose", r"\choose"),
-        ("ROOT", "sqrt", r"\sqrt"),
-        ("BIG", "sum", r"\sum ∑"),
-        ("BIG", "prod", r"\prod ∏"),
-        ("INTEGRAL", "int", r"\int ∫"),
-        ("NAME", "∞", r"\infty ∞"),
-        ("_BEGIN", "{", "{"),
-        ("_END", "}", "}"),
-        ("_UNDER", "_", "_"),
-        ("_EQUALS", "=", "="),
-        ("_COMMA", ",", ", ;"),
-        ("_COLON", ":", ":"),
-        ("_AT_LEAST", ">=", r"\ge \geq ≥"),
-        ("_AT_MOST", "<=", r"\le \leq ≤"),
-    ]
-    for spelling in spellings.split()
+_SPELLINGS = {
+    "SIGN": {"+": "+", "-": "- − –"},
+    "TIMES": {"*": r"* · ⋅ × ∙ \cdot \cdotp \times \ast \bullet"},
+    "OVER": {"/": r"/ ÷ \div"},
+    "OPEN": {"(": "(", "[": r"[ \lbrack", "{": r"\{ \lbrace", "|": r"\lvert"},
+    "CLOSE": {")": ")", "]": r"] \rbrack", "}": r"\} \rbrace", "|": r"\rvert"},
+    "BAR": {"|": r"| \vert"},
+    "FRACTION": {"frac": r"\frac \dfrac \tfrac \cfrac \nicefrac"},
+    "BINOMIAL": {"binom": r"\binom \dbinom \tbinom"},
+    "INFIX": {"over": r"\over", "choose": r"\choose"},
+    "ROOT": {"sqrt": r"\sqrt"},
+    "BIG": {"sum": r"\sum ∑", "prod": r"\prod ∏"},
+    "INTEGRAL": {"int": r"\int ∫"},
+    "NAME": {"∞": r"\infty ∞"},
+    "_POWER": {"^": "^ **"},
+    "_COMMA": {",": ", ;"},
+    "_AT_LEAST": {">=": r"\ge \geq ≥"},
+    "_AT_MOST": {"<=": r"\le \leq ≤"},
 }
-_ARGUMENTS = {"POWER": 1, "_UNDER": 1, "ROOT": 1, "FRACTION": 2, "BINOMIAL": 2}
-_OPERAND_ENDS = ("NUMBER", "NAME", "CLOSE", "_END", "BANG")
-_HINTS = {
-    **dict.fromkeys((r"\dots", r"\ldots", r"\cdots", "…"), "write the terms out, or use \\sum"),
-    r"\partial": "write the derivative out",
+"""For each type of token, its texts, and for each text the ways to write it, parted by spaces."""
+_PUNCTUATION = {"{": "_BEGIN", "}": "_END", "_": "_UNDER", "=": "_EQUALS", ":": "_COLON", "!": "_BANG"}
+_SIGNS = {sign: (kind, sign) for sign, kind in _PUNCTUATION.items()} | {
+    way: (kind, text)
+    for kind in _SPELLINGS
+    for text, ways in _SPELLINGS[kind].items()
+    for way in ways.split()
 }
+_ARGUMENTS = {"_POWER": 1, "_UNDER": 1, "ROOT": 1, "FRACTION": 2, "BINOMIAL": 2}
+_OPERAND_ENDS = ("NUMBER", "NAME", "CLOSE", "_END", "_BANG")
+_HINTS = dict.fromkeys((r"\dots", r"\ldots", r"\cdots", "…"), r"; write the terms out, or use \sum")
+_HINTS[r"\partial"] = "; write the derivative out"
+_MOST_LETTERS = 40
+_Found = tuple[str, str, int]
+"""The type of a token, its text, and the position of its end."""
 
 
-def latex_tokens(text: str, start: int, end: int, vocabulary: Vocabulary) -> list[Token]:
-    return _Lexer(text, start, end, vocabulary).run()
+class LatexLexer:
+    r"""Reads `source[start:end]` from left to right.
 
+    Attributes:
+        at: The position of the next token.
+        awaited: For each open bracket, how many arguments a command inside it still waits for. An argument
+            without braces is one digit or one letter, as in `\frac12`.
+        in_list: For each open bracket, whether a comma inside it parts arguments.
+        skips: The end of each subscript that was read early, by its start: `a^b_1` is read as `a_1^b`.
+    """
 
-class _Lexer:
     def __init__(self, source: str, start: int, end: int, vocabulary: Vocabulary) -> None:
         self.source, self.text, self.at, self.vocabulary = source, source[:end], start, vocabulary
         self.tokens: list[Token] = []
-        self.owed = [0]  # at each depth of brackets, how many arguments a command still waits for
-        self.lists = [False]  # whether a comma there parts arguments
-        self.bars = self.integrals = 0
-        self.consumed: dict[int, int] = {}  # subscripts that were read ahead of their exponent
+        self.last = Token("", "")
+        self.awaited, self.in_list = [0], [False]
+        self.open_bars = self.open_integrals = 0
+        self.skips: dict[int, int] = {}
         self.typeset = sorted((tex for tex in vocabulary.typeset if tex in source), key=len, reverse=True)
 
     def run(self) -> list[Token]:
-        while True:
-            self.at = self.consumed.get(self.at, self.at)
-            gap = _SKIPPED.match(self.text, self.at)
-            assert gap is not None
+        """All the tokens. An operator that is repeated after a line break counts once."""
+        while gap := _SKIPPED.match(self.text, self.skips.get(self.at, self.at)):
             self.at = gap.end()
             if self.at >= len(self.text):
-                return self.tokens
-            if not (self._typeset_name() or self._number() or self._differential() or self._word()):
-                self._sign(broken=bool(re.search(_BREAK, gap[0])))
+                break
+            found = self._typeset_name() or self._number() or self._differential() or self._word()
+            kind, text, end = found or self._sign()
+            if kind in ("SIGN", "TIMES") and Token(kind, text) == self.last and re.search(_BREAK, gap[0]):
+                self.at = end
+            else:
+                self._emit(kind, text, end)
+        return self.tokens
 
     def _error(self, message: str) -> ParseError:
         return ParseError.at(message, self.source, self.at)
 
-    @property
-    def _last(self) -> str:
-        return self.tokens[-1].type if self.tokens else ""
-
-    def _emit(self, kind: str, value: str, end: int) -> bool:
+    def _emit(self, kind: str, text: str, end: int) -> None:
         if kind not in ("SIGN", "_DEGREE"):
-            self.owed[-1] = max(0, self.owed[-1] - 1)
-        self.owed[-1] += _ARGUMENTS.get(kind, 0)
+            self.awaited[-1] = max(0, self.awaited[-1] - 1) + _ARGUMENTS.get(kind, 0)
         if kind in ("OPEN", "_BEGIN", "_DEGREE"):
-            self.owed.append(0)
-            self.lists.append(self._last == "FUNCTION" and self.tokens[-1] in _LISTS)
-        elif kind in ("CLOSE", "_END") and len(self.owed) > 1:
-            del self.owed[-1], self.lists[-1]
-        self.tokens.append(Token(kind, value, self.at, end_pos=end))
-        self.at = end
-        return True
+            self.awaited.append(0)
+            self.in_list.append(self.last.type == "FUNCTION" and self.last in TAKING_LISTS)
+        elif kind in ("CLOSE", "_END") and len(self.awaited) > 1:
+            del self.awaited[-1], self.in_list[-1]
+        self.last, self.at = Token(kind, text, self.at, end_pos=end), end
+        self.tokens.append(self.last)
 
-    def _typeset_name(self) -> bool:
+    def _typeset_name(self) -> _Found | None:
         for tex in self.typeset:
             if self.text.startswith(tex, self.at) and not _SUBSCRIPT.match(self.text, self.at + len(tex)):
-                return self._emit("NAME", self.vocabulary.typeset[tex], self.at + len(tex))
-        return False
+                return "NAME", self.vocabulary.typeset[tex], self.at + len(tex)
+        return None
 
-    def _number(self) -> bool:
-        if raised := _RAISED.match(self.text, self.at):
-            self._emit("POWER", "^", self.at)
-            if raised[0][0] == "⁻":
+    def _number(self) -> _Found | None:
+        if raised := _RAISED_DIGITS.match(self.text, self.at):
+            self._emit("_POWER", "^", self.at)
+            if raised[1]:
                 self._emit("SIGN", "-", self.at)
-            return self._emit(
-                "NUMBER", raised[0].translate(str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789", "⁻")), raised.end()
-            )
-        match = _NUMBERS[self.lists[-1]].match(self.text, self.at)
+            return "NUMBER", normalize("NFKC", raised[2]), raised.end()
+        match = (_NUMBER_IN_LIST if self.in_list[-1] else _NUMBER).match(self.text, self.at)
         if not match:
-            return False
-        if self.owed[-1] and len(match[0]) > 1:  # TeX takes one digit, as in \frac12
-            if self._last in ("POWER", "SIGN", "_UNDER", "ROOT") or not match[0][:2].isdigit():
+            return None
+        if self.awaited[-1] and len(match[0]) > 1:
+            if self.last.type in ("_POWER", "SIGN", "_UNDER", "ROOT") or not match[0][:2].isdigit():
                 raise self._error(f"LaTeX takes only the first digit here; write {{{match[0][:20]}}}")
-            return self._emit("NUMBER", match[0][0], self.at + 1)
+            return "NUMBER", match[0][0], self.at + 1
         digits = re.sub(r"[{}\\\s]", "", match[0])
-        if THOUSANDS.fullmatch(digits):
-            raise self._error(thousands_message(digits))
-        return self._emit("NUMBER", digits.replace(",", "."), match.end())
+        return "NUMBER", with_decimal_point(digits, self.source, self.at), match.end()
 
-    def _differential(self) -> bool:
-        match = _DIFFERENTIAL.match(self.text, self.at) if self.integrals else None
+    def _differential(self) -> _Found | None:
+        """The dt that ends an integral. Where d is a parameter, it must be upright."""
+        match = self.open_integrals and _DIFFERENTIAL.match(self.text, self.at)
         if not match or (match[1] == "d" and "d" in self.vocabulary.known):
-            return False
-        self.integrals -= 1
+            return None
+        self.open_integrals -= 1
         self.at = match.end()
-        name, end = self._name(self._units()[:1])
-        return self._emit("DIFFERENTIAL", name, end)
+        return "DIFFERENTIAL", *self._name(*self._letters(most=1))
 
-    def _units(self) -> list[tuple[str, int]]:
-        """The letters that stand side by side here, each with its end."""
-        units: list[tuple[str, int]] = []
-        at = self.at
-        while len(units) < 40 and (
-            match := _UNIT.match(self.text, at) or (units and _DIGITS.match(self.text, at))
-        ):
-            spelling = match[0] if match[0] in self.vocabulary.known else unmarked(match[0])
-            units.append((spelling, match.end()))
-            at = match.end()
-            if spelling == "Delta":  # the space only ends the command
-                at += self.text.startswith(" ", at)
-        return units
+    def _letters(self, most: int = _MOST_LETTERS) -> tuple[list[str], list[int]]:
+        r"""The letters that stand side by side here, and where each ends. `\Delta P` is two of them."""
+        letters: list[str] = []
+        ends = []
+        match = _LETTER.match(self.text, self.at)
+        while match and len(letters) < most:
+            letters.append(match[0] if match[0] in self.vocabulary.known else unmarked(match[0]))
+            ends.append(end := match.end())
+            spaced = letters[-1] == "Delta" and self.text.startswith(" ", end)
+            match = _LETTER_OR_DIGITS.match(self.text, end + 1 if spaced else end)
+        return letters, ends
 
-    def _word(self) -> bool:
-        units = self._units()
-        if not units:
-            return False
-        if self.owed[-1]:
-            return self._emit("NAME", self._known(units[0][0]) or units[0][0], units[0][1])
-        for count in range(len(units), 0, -1):
-            word, end = "".join(spelling for spelling, _ in units[:count]), units[count - 1][1]
-            if self._is_function(_SYNONYMS.get(word, word), end, count == 1):
-                return self._emit("FUNCTION", _SYNONYMS.get(word, word), end)
-        if self._is_binomial(*units[0]):
-            return self._emit("CHOOSE", "C", units[0][1])
-        return self._emit("NAME", *self._name(units))
+    def _word(self) -> _Found | None:
+        letters, ends = self._letters()
+        if not letters:
+            return None
+        if self.awaited[-1]:
+            return "NAME", self._known(letters[0]) or letters[0], ends[0]
+        for count in range(len(letters), 0, -1):
+            word = "".join(letters[:count])
+            if self._is_function(function := _SYNONYMS.get(word, word), ends[count - 1], count == 1):
+                return "FUNCTION", function, ends[count - 1]
+        if self._is_binomial(letters[0], ends[0]):
+            return "CHOOSE", "C", ends[0]
+        return "NAME", *self._name(letters, ends)
 
-    def _is_function(self, word: str, end: int, whole: bool) -> bool:
+    def _is_function(self, word: str, end: int, one_letter: bool) -> bool:
+        r"""A Greek letter may be a parameter, so it needs a bracket: `\gamma(s, x)` or `\Gamma(x)`."""
         if word == "gamma":
             return bool(_TWO_ARGUMENTS.match(self.text, end))
-        if word in ("Gamma", "Phi") and self.text[self.at] == "\\" and "{" not in self.text[self.at : end]:
-            return bool(_OPENING.match(self.text, end))
-        if word not in FUNCTIONS or self.vocabulary.matches(word):
+        greek = word in ("Gamma", "Phi")
+        as_command = greek and self.text[self.at] == "\\" and "{" not in self.text[self.at : end]
+        if word not in FUNCTIONS or (self.vocabulary.matches(word) and not as_command):
             return False
-        return bool(_OPENING.match(self.text, end)) or (whole and word not in ("Gamma", "Phi"))
+        return bool(_OPENING.match(self.text, end)) or (one_letter and not greek)
 
     def _is_binomial(self, letter: str, end: int) -> bool:
         """C_n^k, as Ukrainian and French papers write it."""
         below = _SUBSCRIPT.match(self.text, end)
         if letter not in ("C", "c") or not below or self.vocabulary.stem(letter):
             return False
-        return bool(_SUPERSCRIPT.match(self.text, below.end())) and not self._known(
-            letter + unmarked(below[1])
-        )
+        above = _SUPERSCRIPT.match(self.text, below.end())
+        return bool(above) and not self._known(letter + unmarked(below[1]))
 
     def _known(self, spelling: str) -> str | None:
         found = self.vocabulary.matches(spelling)
@@ -220,54 +213,41 @@ class _Lexer:
             raise self._error(f"this may be {' or '.join(found[:4])}; say which with where=")
         return found[0] if found else None
 
-    def _subscript(self, end: int) -> re.Match[str] | None:
-        above = _SUPERSCRIPT.match(self.text, end)
-        return _SUBSCRIPT.match(self.text, above.end() if above else end)
-
-    def _name(self, units: list[tuple[str, int]]) -> tuple[str, int]:
-        """The longest known name that starts here, else one letter with its subscript."""
-        for count in range(len(units), 0, -1):
-            letters, end = [spelling for spelling, _ in units[:count]], units[count - 1][1]
-            stem, below = "".join(letters), self._subscript(end)
-            foot = "_" + unmarked(below[1]) if below else ""
-            name = self._known(stem + foot)
-            if name and count > 1 and all(map(self.vocabulary.matches, [*letters[:-1], letters[-1] + foot])):
-                if self.text[units[0][1]] == " ":
+    def _name(self, letters: list[str], ends: list[int]) -> tuple[str, int]:
+        """The longest known name that starts here, or else one letter with its subscript; and its end."""
+        for count in range(len(letters), 0, -1):
+            stem, end = "".join(letters[:count]), ends[count - 1]
+            above = _SUPERSCRIPT.match(self.text, end)
+            below = _SUBSCRIPT.match(self.text, above.end() if above else end)
+            subscript = "_" + unmarked(below[1]) if below else ""
+            name = self._known(stem + subscript)
+            factors = [*letters[: count - 1], letters[count - 1] + subscript]
+            if name and count > 1 and all(map(self.vocabulary.matches, factors)):
+                if self.text[ends[0]] == " ":
                     continue
                 raise self._error(f"this may be the name {name} or a product; use \\mathrm{{...}} or \\cdot")
             known_stem = self.vocabulary.stem(stem) if below and not self._known(letters[0]) else None
             numbered = count == 2 and letters[1].isdigit() and not self._known(letters[0])
             if name or known_stem or numbered or count == 1:
-                if below and below.start() != end:
-                    self.consumed[below.start()] = below.end()
-                return name or (
-                    known_stem or stem
-                ) + foot, below.end() if below and below.start() == end else end
+                if below and above:
+                    self.skips[below.start()] = below.end()
+                return name or (known_stem or stem) + subscript, below.end() if below and not above else end
         raise self._error("a name is missing")
 
-    def _sign(self, broken: bool) -> None:
+    def _sign(self) -> _Found:
+        """An operator, a bracket or a command. A bar closes only after an operand, and if one is open."""
         match = _COMMAND.match(self.text, self.at)
         assert match is not None
-        word = _SYNONYMS.get(match[0][1:], match[0][1:])
-        if match[0] not in _SIGNS and word not in FUNCTIONS:
-            hint = f"; {_HINTS[match[0]]}" if match[0] in _HINTS else ""
-            raise self._error(f"{match[0][:30]} cannot be read in a formula{hint}")
-        kind, value = _SIGNS.get(match[0], ("FUNCTION", word))
-        if (
-            broken
-            and kind in ("SIGN", "TIMES")
-            and (self._last, value) == (kind, self.tokens[-1:] and self.tokens[-1])
-        ):
-            self.at = match.end()  # an operator repeated after a line break counts once
-            return
+        function = _SYNONYMS.get(match[0][1:], match[0][1:])
+        if match[0] not in _SIGNS and function not in FUNCTIONS:
+            raise self._error(f"{match[0][:30]} cannot be read in a formula{_HINTS.get(match[0], '')}")
+        kind, text = _SIGNS.get(match[0], ("FUNCTION", function))
         if kind == "BAR":
-            opens = self.text.endswith("left", 0, self.at) or not (self.bars and self._last in _OPERAND_ENDS)
-            kind, self.bars = ("OPEN", self.bars + 1) if opens else ("CLOSE", self.bars - 1)
-        if (self._last, value) == ("ROOT", "["):
+            may_close = self.open_bars and self.last.type in _OPERAND_ENDS
+            kind = "CLOSE" if may_close and not self.text.endswith("left", 0, self.at) else "OPEN"
+            self.open_bars += 1 if kind == "OPEN" else -1
+        elif (self.last.type, text) == ("ROOT", "["):
             kind = "_DEGREE"
-        self.integrals += kind == "INTEGRAL"
-        self._emit(kind, value, match.end())
-
-
-def thousands_message(digits: str) -> str:
-    return f"{digits} may be {digits.replace(',', '')} or {digits.replace(',', '.')}; write one of those"
+        elif kind == "INTEGRAL":
+            self.open_integrals += 1
+        return kind, text, match.end()

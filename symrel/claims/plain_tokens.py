@@ -1,6 +1,8 @@
-"""Plain text as tokens, with words resolved into the names that the formula has."""
+"""Plain text as tokens, with words resolved into the names that the formula has.
 
-from __future__ import annotations
+The grammar's own tokens take `pq` for one name and `p(` for a call. Here they become p times q, and p times a
+bracket. A resolved name is put in backticks, which tell the grammar to take it as it is.
+"""
 
 import re
 from collections.abc import Iterator
@@ -8,88 +10,80 @@ from collections.abc import Iterator
 from lark import Token
 
 from symrel.algebra.special import FUNCTIONS
-from symrel.claims.latex_tokens import THOUSANDS, thousands_message
-from symrel.claims.vocabulary import Vocabulary, unmarked
+from symrel.claims.vocabulary import TAKING_LISTS, Vocabulary, stem_of, unmarked, with_decimal_point
 from symrel.errors import ParseError
-from symrel.syntax.plain_text import plain_name, plain_tokens
+from symrel.syntax.plain_text import BIG_OPERATORS, plain_name, plain_tokens
+from symrel.syntax.tree import position
 
-_COMMAS = re.compile(r"`[^`]*`|(?<!\w)(\w*)[(\[{]|[)\]}]|(?<![\w.])([0-9]+,[0-9]+)")
-_LISTS = {"min", "max", "binomial", "uppergamma", "lowergamma", "c"}
-_OPERATORS = ("Sum", "Product", "Integral", "TimeAt", "Lambda")
-_SYNONYMS = {
-    "Exp": "exp",
-    "EXP": "exp",
-    "Log": "log",
-    "LN": "ln",
-    "Sqrt": "sqrt",
-    "SQRT": "sqrt",
-    "Г": "Gamma",
-}
+_BRACKETS_AND_COMMAS = re.compile(
+    r"`[^`]*`|(?<!\w)(?P<opener>\w*)[(\[{]|(?P<close>[)\]}])|(?<![\w.])(?P<decimal>[0-9]+,[0-9]+)"
+)
+_LIMITS = re.compile(r"\s*\w+\s*,[^()]*,")
+_OPERATORS = (*BIG_OPERATORS, "TimeAt", "Lambda")
+_SYNONYMS = dict(Exp="exp", EXP="exp", Log="log", LN="ln", Sqrt="sqrt", SQRT="sqrt", Г="Gamma")  # noqa: C408
 
 
 def _with_decimal_points(source: str, start: int, end: int) -> str:
-    """The part of the text to read, in place, with 0.8 for 0,8 unless the comma parts arguments."""
+    """The part to read, at its position in the text, with 0.8 for 0,8 unless the comma parts arguments."""
     letters = [" "] * start + list(source[start:end])
-    lists = [False]
-    for match in _COMMAS.finditer(source, start, end):
-        if match[1] is not None:
-            limits = not match[1] and re.match(r"\s*\w+\s*,[^()]*,", source[match.end() : match.end() + 200])
-            lists.append(match[1].lower() in _LISTS or bool(limits and any(w in source for w in _OPERATORS)))
-        elif match[2] and not lists[-1]:
-            if THOUSANDS.fullmatch(match[2]):
-                raise ParseError.at(thousands_message(match[2]), source, match.start())
-            letters[source.index(",", match.start())] = "."
-        elif match[0] in ")]}" and len(lists) > 1:
-            lists.pop()
+    has_operators = any(operator in source for operator in _OPERATORS)
+    in_list = [False]
+    for match in _BRACKETS_AND_COMMAS.finditer(source, start, end):
+        if match["opener"]:
+            in_list.append(match["opener"].lower() in (*TAKING_LISTS, "c"))
+        elif match.lastgroup == "opener":
+            in_list.append(has_operators and bool(_LIMITS.match(source, match.end(), match.end() + 200)))
+        elif match["decimal"] and not in_list[-1]:
+            letters[match.start() : match.end()] = with_decimal_point(match[0], source, match.start())
+        elif match["close"] and len(in_list) > 1:
+            in_list.pop()
     return "".join(letters)
 
 
 def resolved_tokens(source: str, start: int, end: int, vocabulary: Vocabulary) -> Iterator[Token]:
-    done: list[Token] = []
+    """The tokens of `source[start:end]`. An operator that is repeated after a line break counts once."""
+    last, in_exponent = Token("", ""), False
     for token in plain_tokens(_with_decimal_points(source, start, end)):
-        last = done[-1] if done else Token("", "", 0, end_pos=0)
         repeated = token.type in ("SIGN", "TIMES") and token == last
         if repeated and "\n" in source[last.end_pos : token.start_pos]:
-            continue  # an operator repeated after a line break counts once
+            continue
         if token.type == last.type == "NUMBER":
-            raise ParseError.at("an operator is missing between two numbers", source, token.start_pos or 0)
+            raise ParseError.at("an operator is missing between two numbers", source, position(token))
         is_word = token.type in ("NAME", "CALL") and token[0] != "`"
-        found = _word(token, source, vocabulary) if is_word else [token]
-        if len(found) > 1 and found[1].type != "OPEN_ROUND" and _in_exponent(done):
-            raise ParseError.at("put brackets around the exponent", source, token.start_pos or 0)
-        done += found
-        yield from found
+        found = _word(token, source, vocabulary) if is_word else [(token.type, str(token))]
+        if in_exponent and len(found) > 1 and found[1][0] != "OPEN_ROUND":
+            raise ParseError.at("put brackets around the exponent", source, position(token))
+        in_exponent = token.type in ("_POWER", "ROOT") or (last.type, token.type) == ("_POWER", "SIGN")
+        yield from (Token.new_borrow_pos(kind, text, token) for kind, text in found)
+        last = token
 
 
-def _in_exponent(before: list[Token]) -> bool:
-    kinds = [token.type for token in before[-2:]]
-    return kinds[-1:] in (["POWER"], ["ROOT"]) or kinds == ["POWER", "SIGN"]
-
-
-def _word(token: Token, source: str, vocabulary: Vocabulary) -> list[Token]:
-    def made(kind: str, value: str) -> Token:
-        return Token.new_borrow_pos(kind, value, token)
-
+def _word(token: Token, source: str, vocabulary: Vocabulary) -> list[tuple[str, str]]:
+    """The type and text of each token that a word stands for: names, a function, or both as in λexp(-λt)."""
     called, word = token.type == "CALL", token.removesuffix("(")
     function = _SYNONYMS.get(word, word)
     if called and (function in FUNCTIONS or word in _OPERATORS):
-        return [made("CALL", function + "(")]
+        return [("CALL", function + "(")]
     if called and word == "C" and not vocabulary.matches(word):
-        return [made("CALL", "binomial(")]
-    bracket_follows = source[token.end_pos :].lstrip()[:1] in ("(", "[", "{")
+        return [("CALL", "binomial(")]
+    bracket_follows = source[token.end_pos :].lstrip().startswith(("(", "[", "{"))
     if function in FUNCTIONS and bracket_follows and not vocabulary.matches(word):
-        return [made("FUNCTION", function)]
+        return [("FUNCTION", function)]
     if word == "oo" and not called and word not in vocabulary.known:
-        return [made("NAME", "`∞`")]
+        return _names(["∞"])
     ways = [[word]] if word in vocabulary.known or word in ("pi", "oo") else vocabulary.splits(word)
     if len(ways) > 1:
         readings = " or ".join("*".join(way) for way in ways)
-        raise ParseError.at(f"this may be {readings}; write the one you mean", source, token.start_pos or 0)
+        raise ParseError.at(f"this may be {readings}; write the one you mean", source, position(token))
     if called and not ways:
-        for name in FUNCTIONS:  # λexp(-λt)
+        for name in FUNCTIONS:
             if word.endswith(name) and len(front := vocabulary.splits(word.removesuffix(name))) == 1:
-                return [*(made("NAME", f"`{n}`") for n in front[0]), made("CALL", name + "(")]
-        if len(plain_name(word).partition("_")[0]) > 1 and unmarked(word).isalpha() and word.isascii():
-            return [token]  # more likely an unknown function than an unknown factor
-    names = ways[0] if ways else [unmarked(plain_name(word))]
-    return [made("NAME", f"`{name}`") for name in names] + [made("OPEN_ROUND", "(")] * called
+                return [*_names(front[0]), ("CALL", name + "(")]
+        if len(stem_of(plain_name(word))) > 1 and unmarked(word).isalpha() and word.isascii():
+            return [("CALL", token)]  # A long word is more likely an unknown function than an unknown factor.
+    names = _names(ways[0] if ways else [unmarked(plain_name(word))])
+    return [*names, ("OPEN_ROUND", "(")] if called else names
+
+
+def _names(names: list[str]) -> list[tuple[str, str]]:
+    return [("NAME", f"`{name}`") for name in names]

@@ -64,7 +64,7 @@ class Search:
         )
         self.late = False
         self.meant: Readings = {}  # the unknown symbols, as the best repair reads them
-        self.unknown = context.unknown(context.program(tree))
+        self.unknown = context.unknown(tree)
         self.names = parameter_order([*judge.formula.names, *context.where])
         self._steps = 0
         self._screens: dict[int, Screen] = {}
@@ -180,7 +180,7 @@ class Search:
                 if program in seen or as_text(tree) in repairs:
                     continue
                 seen.add(program)
-                if self.judge.verdict(program, explained=False) and not self.context.unknown(program):
+                if self.judge.verdict(program, explained=False) and program.names <= self.judge.names:
                     self.meant = self.meant or candidate.readings
                     repairs[as_text(tree)] = self._repair(candidate, tree, program)
             except SymrelError:

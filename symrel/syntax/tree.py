@@ -22,9 +22,23 @@ Kind = Literal[
 class Syntax:
     """One piece of a formula.
 
-    `text` is the digits of a number, a name, the function of a call, the opening bracket of a group or the
-    key of a keyword argument. A "big" piece has the text "sum", "prod" or "int", and the parts
-    (variable, first, last, body); with "time" it is the first time at which `body` is down to `last`.
+    | `kind`   | `parts`                     | `text`                                            |
+    |----------|-----------------------------|---------------------------------------------------|
+    | number   |                             | its digits                                        |
+    | name     |                             | the name                                          |
+    | sum      | the terms; a - b is a + neg |                                                   |
+    | neg      | what follows the minus      |                                                   |
+    | product  | the factors                 | " " if they stand side by side, with no sign      |
+    | fraction | numerator, denominator      | "/" if it is written on one line                  |
+    | power    | base, exponent              |                                                   |
+    | call     | the arguments               | the function                                      |
+    | group    | what is in the brackets     | the opening bracket                               |
+    | list     | the entries                 | the opening bracket, if any                       |
+    | keyword  | the value, in key = value   | the key                                           |
+    | big      | variable, first, last, body | "sum", "prod", "int", or "time" for the first     |
+    |          |                             | time at which `body` is down to `last`            |
+
+    `at` is its position in the text, for messages. It plays no part in comparing two pieces.
     """
 
     kind: Kind
@@ -32,12 +46,36 @@ class Syntax:
     text: str = ""
     at: int = field(default=0, compare=False)
 
+    @staticmethod
+    def number(digits: object, at: int = 0) -> Syntax:
+        return Syntax("number", (), str(digits), at)
+
+    @staticmethod
+    def name(text: str, at: int = 0) -> Syntax:
+        return Syntax("name", (), str(text), at)
+
     def walk(self) -> Iterator[Syntax]:
+        """This piece and all those inside it, in reading order."""
         stack = [self]
         while stack:
             piece = stack.pop()
             yield piece
             stack.extend(reversed(piece.parts))
+
+    def with_parts(self, parts: Iterable[Syntax]) -> Syntax:
+        return Syntax(self.kind, tuple(parts), self.text, self.at)
+
+    def operands(self, kind: Kind) -> tuple[Syntax, ...]:
+        """The terms of a "sum" or the factors of a "product". A piece of another kind is its only one."""
+        return self.parts if self.kind == kind else (self,)
+
+    def without(self, kind: Kind) -> Syntax:
+        """The piece without its brackets ("group"), minus ("neg") or exponent ("power"), if it has them."""
+        return self.parts[0] if self.kind == kind else self
+
+
+def position(token: lark.Token) -> int:
+    return token.start_pos or 0
 
 
 def check_length(text: str, longest: int = LONGEST_TEXT) -> None:
@@ -47,24 +85,21 @@ def check_length(text: str, longest: int = LONGEST_TEXT) -> None:
         raise ParseError("the text is empty")
 
 
-def check_depth(tree: Syntax, text: str) -> Syntax:
-    stack = [(tree, 0)]
-    while stack:
-        piece, depth = stack.pop()
-        if depth > DEEPEST_NESTING:
-            raise ParseError.at(f"the formula nests more than {DEEPEST_NESTING} levels deep", text, piece.at)
-        stack.extend((part, depth + 1) for part in piece.parts)
-    return tree
+def check_depth(piece: Syntax, text: str, depth: int = 0) -> Syntax:
+    """Refuse a tree so deep that the functions which recurse through it would overflow the stack."""
+    if depth > DEEPEST_NESTING:
+        raise ParseError.at(f"the formula nests more than {DEEPEST_NESTING} levels deep", text, piece.at)
+    for part in reversed(piece.parts):
+        check_depth(part, text, depth + 1)
+    return piece
 
 
 def check_divisions(tree: Syntax, text: str) -> Syntax:
     """Refuse a/2b, which is read both ways."""
-    for piece in tree.walk():
-        if piece.kind == "fraction" and piece.text == "/":
-            below = piece.parts[1]
-            if below.kind == "product" and below.text == " ":
-                message = "this may be above or below the line; add brackets, as in a/(2*b) or (a/2)*b"
-                raise ParseError.at(message, text, below.parts[1].at)
+    for below in (piece.parts[1] for piece in tree.walk() if (piece.kind, piece.text) == ("fraction", "/")):
+        if (below.kind, below.text) == ("product", " "):
+            message = "this may be above or below the line; add brackets, as in a/(2*b) or (a/2)*b"
+            raise ParseError.at(message, text, below.parts[1].at)
     return tree
 
 
@@ -83,7 +118,7 @@ def parse_with(parser: lark.Lark, text: str, tokens: Iterable[lark.Token] | None
         if error.token.type == "$END":
             message = "the text ends too early; a bracket or an operand is missing"
             raise ParseError.at(message, text, end) from None
-        start = error.token.start_pos or 0
+        start = position(error.token)
         raise ParseError.at(f"unexpected {text[start : error.token.end_pos][:30]!r}", text, start) from None
     except lark.UnexpectedCharacters as error:
         raise ParseError.at(f"unexpected character {error.char!r}", text, error.pos_in_stream or 0) from None
