@@ -2,28 +2,32 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from symrel.model.identical import Identical
 from symrel.model.structure import Gate, Network, Node, bottom_up, key_of
 from symrel.plot.graphs import graph_key, graph_sketch
-from symrel.plot.sketch import Box, Sketch, component, labelled, wires, with_notes
+from symrel.plot.sketch import Box, Sketch, component, labelled, wires, with_notes, with_tints
 
-_GAP = 14.0  # along a wire
+_GAP = 14.0  # This much bare wire lies between two blocks.
 _ROW_GAP = 8.0
 _WIDEST_ROW = 680.0
-_MANY = 10**9  # shared subtrees can double the count at every level
+_MANY = 10**9  # A count stops here, since shared parts can double it at every level.
 
 
 @dataclass(frozen=True)
 class _Part:
-    """A sketch whose wire enters at (0, 0) and leaves at (width, exit)."""
+    """A sketch whose wire enters at (0, 0) and leaves at (width, exit).
+
+    A "series" or a "parallel" keeps its `members`, so that one inside another of its `kind` can join it.
+    """
 
     sketch: Sketch
     width: float
     exit: float = 0
+    kind: str | None = None
+    members: Sequence[_Part] = ()
 
 
 def count_blocks(root: Node) -> int:
@@ -31,8 +35,9 @@ def count_blocks(root: Node) -> int:
     counts: dict[str | int, int] = {}
     for node in bottom_up(root):
         if isinstance(node, Gate):
-            own = len(node.inputs) < 2 and not _passes_on(node)
-            count = own + sum(counts[key_of(part)] for part in node.inputs)
+            count = sum(counts[key_of(part)] for part in node.inputs)
+            if len(node.inputs) < 2 and not _passes_on(node):  # A constant or a "not" is a block itself.
+                count += 1
         else:
             count = len(node.labels) + len(node.links) if isinstance(node, Network) else 1
         counts[key_of(node)] = min(count, _MANY)
@@ -41,93 +46,61 @@ def count_blocks(root: Node) -> int:
 
 def structure_sketch(root: Node) -> tuple[Sketch, list[str]]:
     """The drawing of a structure that is small enough, and the sentences that explain it."""
-    root = _merged(root)
+    while isinstance(root, Gate) and _passes_on(root):
+        root = root.inputs[0]
     if isinstance(root, Network):
-        return graph_sketch(root, {}), graph_key(root)
-    tints = _repeats(root)
+        return graph_sketch(root), graph_key(root)
     parts: dict[str | int, _Part] = {}
     for node in bottom_up(root):
         inputs = [parts[key_of(part)] for part in node.inputs] if isinstance(node, Gate) else []
-        parts[key_of(node)] = _part(node, inputs, tints)
+        parts[key_of(node)] = _part(node, inputs)
     whole = parts[key_of(root)]
     leads = wires([(-_GAP, 0), (0, 0)], [(whole.width, whole.exit), (whole.width + _GAP, whole.exit)])
-    return whole.sketch + leads, ["Coloured blocks repeat: one name is one component."] * bool(tints)
+    sketch = with_tints(whole.sketch + leads)
+    repeats = any(box.tint is not None for box in sketch.boxes)
+    return sketch, ["Coloured blocks repeat: one name is one component."] if repeats else []
 
 
 def _passes_on(gate: Gate) -> bool:
+    """Whether the gate only repeats its one input."""
     return gate.monotone and gate.low == len(gate.inputs) == 1
 
 
-def _kind(node: Node) -> str | None:
-    if not isinstance(node, Gate) or not node.monotone or len(node.inputs) < 2:
-        return None
-    return "series" if node.low == len(node.inputs) else "parallel" if node.low == 1 else None
-
-
-def _merged(root: Node) -> Node:
-    """The structure without gates of one input, series within series, or parallels within parallels."""
-    new: dict[str | int, Node] = {}
-    for node in bottom_up(root):
-        new[key_of(node)] = node
-        if isinstance(node, Gate):
-            new[key_of(node)] = _merged_gate(node, [new[key_of(part)] for part in node.inputs])
-    return new[key_of(root)]
-
-
-def _merged_gate(gate: Gate, inputs: Sequence[Node]) -> Node:
-    if _passes_on(gate):
-        return inputs[0]
-    if not (kind := _kind(gate)):
-        return Gate(gate.low, gate.high, tuple(inputs))
-    flat: list[Node] = []
-    for node in inputs:
-        flat += node.inputs if isinstance(node, Gate) and _kind(node) == kind else [node]
-    return Gate(len(flat) if kind == "series" else 1, len(flat), tuple(flat))
-
-
-def _repeats(root: Node) -> dict[str, int]:
-    """A number for each component that is drawn more than once."""
-    uses: Counter[str] = Counter()
-    stack = [root]
-    while stack:
-        node = stack.pop()
-        if isinstance(node, str):
-            uses[node] += 1
-        else:
-            stack.extend(reversed(node.inputs))
-    return {name: number for number, name in enumerate(name for name in uses if uses[name] > 1)}
-
-
-def _part(node: Node, inputs: Sequence[_Part], tints: Mapping[str, int]) -> _Part:
+def _part(node: Node, inputs: Sequence[_Part]) -> _Part:
     if isinstance(node, str):
-        return _block(component(node, tints))
+        return _block(component(node))
     if isinstance(node, Network):
-        return _framed(with_notes(graph_sketch(node, tints), graph_key(node)))
+        return _framed(with_notes(graph_sketch(node), graph_key(node)))
     if isinstance(node, Identical):
         return _family(node)
     if not isinstance(node, Gate):
         return _block(labelled(node.name, "other"))
     if not inputs:
         return _block(labelled("always works" if node.low == 0 else "always failed", "other"))
-    if kind := _kind(node):
-        return _series(inputs) if kind == "series" else _parallel(inputs)
+    if _passes_on(node):
+        return inputs[0]
+    if node.monotone and node.low in (1, len(inputs)):
+        return _group("parallel" if node.low == 1 else "series", inputs)
     if (node.low, node.high, len(inputs)) == (0, 0, 1):
         return _framed(with_notes(inputs[0].sketch, ["not"]))
-    return _vote(inputs, _vote_text(node))
+    return _vote(inputs, f"{_votes_needed(node)} of {len(inputs)}")
 
 
-def _vote_text(gate: Gate) -> str:
-    size = len(gate.inputs)
+def _group(kind: str, inputs: Sequence[_Part]) -> _Part:
+    members = [member for part in inputs for member in (part.members if part.kind == kind else [part])]
+    return replace(_series(members) if kind == "series" else _parallel(members), kind=kind, members=members)
+
+
+def _votes_needed(gate: Gate) -> str:
     if gate.monotone:
-        return f"{gate.low} of {size}" if gate.low else f"0 or more of {size}"
-    return (
-        f"exactly {gate.low} of {size}" if gate.low == gate.high else f"{gate.low} to {gate.high} of {size}"
-    )
+        return str(gate.low) if gate.low else "0 or more"
+    return f"exactly {gate.low}" if gate.low == gate.high else f"{gate.low} to {gate.high}"
 
 
 def _family(family: Identical) -> _Part:
     last = f"unit_{family.n}" if family.n.is_Atom else f"unit_({family.n})"
-    units = [_block(box) for box in (component("unit_1", {}), labelled("…", "other"), component(last, {}))]
+    boxes = labelled("unit_1", "component"), labelled("…", "other"), labelled(last, "component")
+    units = [_block(box) for box in boxes]
     if family.k == family.n:
         return _series(units)
     return _parallel(units) if family.k == 1 else _vote(units, f"{family.k} of {family.n}")
@@ -163,12 +136,14 @@ def _series(parts: Sequence[_Part]) -> _Part:
 
 
 def _folded(rows: Sequence[_Part]) -> _Part:
+    """From the end of each row, the wire runs back along a lane below it to the start of the next."""
     first, *others = rows
     sketch = wires([(0, 0), (_GAP, 0)]) + first.sketch.moved(_GAP, 0)
     x, y = _GAP + first.width, first.exit
     for row in others:
-        lane = sketch.bounds()[3] + _ROW_GAP
-        level = lane + _ROW_GAP - row.sketch.bounds()[1]
+        (_, _, _, bottom), (_, top, _, _) = sketch.bounds(), row.sketch.bounds()
+        lane = bottom + _ROW_GAP
+        level = lane + _ROW_GAP - top
         turn = x + _GAP / 2
         back = [(x, y), (turn, y), (turn, lane), (_GAP / 2, lane), (_GAP / 2, level), (_GAP, level)]
         sketch += wires(back) + row.sketch.moved(_GAP, level)

@@ -48,4 +48,4 @@ def literal_label(name: str) -> str:
         return sentence(text)
     text = text.replace("$", r"\$") if rcParams["text.parse_math"] else text
     # A legend leaves out a label that starts with an underscore.
-    return "\N{ZERO WIDTH SPACE}" * text.startswith("_") + text
+    return "\N{ZERO WIDTH SPACE}" + text if text.startswith("_") else text

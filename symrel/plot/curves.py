@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from symrel.errors import ModelError, listing
 from symrel.formula import Formula
 from symrel.plot.canvas import chart_axes, literal_label, require_matplotlib
-from symrel.plot.positions import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Array = NDArray[np.float64]
 _POINTS = 201
-_MOST_MARKED = 25  # so few points are marked, since the line between them is not the formula
+_MOST_MARKED = 25  # So few points are marked, since the line between them is not the formula.
 
 
 def curve(
@@ -37,8 +37,17 @@ def curve(
 ) -> Axes:
     """Draw a formula against the parameter `over`. Returns the axes.
 
-    `values` is the two ends of a range, or three or more points. `family` maps one more parameter to its
-    values, a line for each. `at` fixes the others, as `subs` does. `label` and `style` go to `Axes.plot`.
+    Args:
+        formula: What to draw.
+        over: The parameter along the x axis.
+        values: The two ends of its range, or three or more points.
+        family: One more parameter with its values, which get a line each.
+        at: Values for the other parameters, as `subs` takes them.
+        logx: Whether the x axis is logarithmic.
+        logy: Whether the y axis is logarithmic.
+        label: The entry in the legend.
+        ax: The axes to draw on; left out, those of a new figure.
+        style: Passed to `Axes.plot`.
 
     >>> f = sr.reliability(sr.parallel("x", "y").given(sr.Weibull(scale="a", shape="b")))
     >>> ax = sr.plot.curve(f, "t", (0, 3000), family={"b": [1, 2]}, at={"a": 1000})
@@ -46,23 +55,27 @@ def curve(
     ['b = 1', 'b = 2']
     """
     require_matplotlib()
+    from matplotlib.cbook import normalize_kwargs
+    from matplotlib.lines import Line2D
+
     if not isinstance(formula, Formula):
-        raise ModelError(
-            f"curve draws a Formula such as sr.reliability(system), not {type(formula).__name__}"
-        )
+        kind = type(formula).__name__
+        raise ModelError(f"curve draws a Formula such as sr.reliability(system), not {kind}")
     name = _name(over)
     fixed = formula if at is None else formula.subs(at)
     varied, members = _members(fixed, family)
-    _require_one_role([name, *varied, *map(_name, at or ())])
+    names = [name, *varied, *map(_name, at or ())]
+    if twice := [other for other in names if names.count(other) > 1]:
+        raise ModelError(f"the parameter {twice[0]!r} can be in only one of over, family and at")
     whole = any(c.range.whole and c.expr == sympy.Symbol(name) for c in fixed._conditions)
     x = _points(values, name, logx, whole)
     lines = [(text, _heights(member, name, x, logy)) for text, member in members]
 
     axes = chart_axes(ax, (6.0, 3.7))
-    marks = {"marker": "o", "markersize": 3.5} if len(x) <= _MOST_MARKED else {}
+    marks: dict[str, Any] = {"marker": "o", "markersize": 3.5} if len(x) <= _MOST_MARKED else {}
     for text, y in lines:
         entry = ", ".join(part for part in (label, literal_label(text)) if part)
-        axes.plot(x, y, label=entry or None, **_with_defaults(style, marks))
+        axes.plot(x, y, label=entry or None, **(marks | normalize_kwargs(style, Line2D)))
     _scale(axes, logx, logy, whole)
     axes.set(xlabel=literal_label(name), ylabel=literal_label(formula._derivation.label))
     axes.grid(visible=True, alpha=0.3)
@@ -76,11 +89,6 @@ def _name(parameter: object) -> str:
     if not isinstance(name, str):
         raise ModelError(f"a parameter is given by its name, not by {type(parameter).__name__}")
     return name
-
-
-def _require_one_role(names: list[str]) -> None:
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise ModelError(f"the parameter {twice[0]!r} can be in only one of over, family and at")
 
 
 def _members(formula: Formula, family: Any) -> tuple[list[str], list[tuple[str, Formula]]]:
@@ -103,6 +111,7 @@ def _text(value: object) -> str:
 
 
 def _points(values: ArrayLike, name: str, log: bool, whole: bool) -> Array:
+    """The values along the x axis. `whole` says that the parameter takes whole numbers only."""
     usage = f"the values of {name} must be the two ends of a range, or a list of finite numbers"
     try:
         x = np.asarray(values).astype(float, casting="unsafe" if np.isrealobj(values) else "safe")
@@ -116,7 +125,7 @@ def _points(values: ArrayLike, name: str, log: bool, whole: bool) -> Array:
     if len(x) > 2:
         return x
     dense: Array = (np.geomspace if log else np.linspace)(x[0], x[1], _POINTS)
-    if whole:  # the ends stay as given, so that one that is not whole is refused
+    if whole:  # The ends stay as given, so that one that is not whole is refused.
         dense[1:-1] = dense[1:-1].round()
     return np.unique(dense)
 
@@ -129,13 +138,6 @@ def _heights(formula: Formula, name: str, x: Array, log: bool) -> Array:
     if log and ((y < 0).any() or not (y > 0).any()):
         raise ModelError(f"a logarithmic axis cannot show this formula, which falls to {np.nanmin(y):g}")
     return np.where(y > 0, y, np.nan) if log else y
-
-
-def _with_defaults(style: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
-    from matplotlib.cbook import normalize_kwargs
-    from matplotlib.lines import Line2D
-
-    return defaults | normalize_kwargs(style, Line2D)
 
 
 def _scale(axes: Axes, logx: bool, logy: bool, whole: bool) -> None:

@@ -14,9 +14,8 @@ from symrel.plot.sketch import Sketch, with_notes
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_BLOCKS = 200
-SUFFIXES = (".svg", ".pdf", ".png")
-_LONGEST_SIDE = 14_000  # points; a PDF page ends at 14,400
+_MOST_BLOCKS = 200
+_LONGEST_SIDE = 14_000  # A page of a PDF ends at 14,400 points.
 _MOST_BLOCKS_INLINE = 100
 _LONGEST_SIDE_INLINE = 1_100
 
@@ -27,11 +26,15 @@ def diagram(system: System, *, ax: Axes | None = None) -> Axes:
     A component that appears more than once has a colour and a double outline. Past 200 blocks (in a network,
     nodes and links) this raises TooLargeError.
 
+    Args:
+        system: What to draw.
+        ax: The axes to draw on; left out, those of a new figure.
+
     >>> ax = sr.plot.diagram(sr.parse("power & k_of_n(2, a, b, c)"))
     >>> [text.get_text() for text in ax.texts]
     ['power', 'a', 'b', 'c', '2 of 3']
     """
-    sketch = _sketch(system, MOST_BLOCKS, _LONGEST_SIDE)
+    sketch = _sketch(system, _MOST_BLOCKS, _LONGEST_SIDE)
     from symrel.plot.painting import inches, paint
 
     axes = chart_axes(ax, inches(sketch))
@@ -45,9 +48,9 @@ def picture(system: System, suffix: str) -> bytes:
     >>> sr.plot.picture(sr.parse("a & (b | c)"), ".pdf")[:4]
     b'%PDF'
     """
-    if not isinstance(suffix, str) or suffix.lower() not in SUFFIXES:
+    if not isinstance(suffix, str) or suffix.lower() not in (".svg", ".pdf", ".png"):
         raise ModelError(f"a picture's file must end in .svg, .pdf or .png, not {suffix!r}")
-    sketch = _sketch(system, MOST_BLOCKS, _LONGEST_SIDE)
+    sketch = _sketch(system, _MOST_BLOCKS, _LONGEST_SIDE)
     from symrel.plot.painting import file_content
 
     return file_content(sketch, suffix.lower())

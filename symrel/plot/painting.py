@@ -1,7 +1,5 @@
 """A sketch on Matplotlib's axes. Unlike the other modules, this one imports Matplotlib at once."""
 
-from __future__ import annotations
-
 import io
 import warnings
 from collections.abc import Iterator
@@ -18,13 +16,15 @@ from matplotlib.text import Text
 
 from symrel.plot.sketch import FONT, FONT_SIZE, LINE_SPACING, MISSING_GLYPH, NOTE_SIZE, Box, Sketch, Wire
 
+_POINTS_PER_INCH = 72
 _MARGIN = 10.0
+_ARROW_LENGTH = 8.0
 _MOST_ZOOM = 1.25
 _MOST_PIXELS = 30e6
 _INK = "#1f2933"
 _TINTS = ("#ffd98e", "#a8d8f0", "#b5e3b5", "#f5b7c8", "#d3c4f3", "#f3ef9a", "#9fe0d8", "#e3c4a8")
 _FILLS = {"component": "#f3f5f7", "terminal": _INK, "frame": "none"}
-# No dates and no random identifiers, so that a picture is the same from run to run.
+# Files hold no dates and no random identifiers, so that a picture is the same from run to run.
 _SETTINGS = {"svg.hashsalt": "symrel", "svg.fonttype": "none", "font.sans-serif": [FONT]}
 _METADATA: dict[str, dict[str, None]] = {
     ".svg": dict.fromkeys(["Date", "Creator", "Format", "Type"]),
@@ -49,7 +49,7 @@ class _ScaledText(Text):
 
 def inches(sketch: Sketch) -> tuple[float, float]:
     width, height = sketch.size()
-    return (width + 2 * _MARGIN) / 72, (height + 2 * _MARGIN) / 72
+    return (width + 2 * _MARGIN) / _POINTS_PER_INCH, (height + 2 * _MARGIN) / _POINTS_PER_INCH
 
 
 def paint(sketch: Sketch, ax: Axes) -> None:
@@ -66,8 +66,8 @@ def paint(sketch: Sketch, ax: Axes) -> None:
 def _fit(sketch: Sketch, ax: Axes) -> None:
     """Centre the sketch on white, which keeps it readable on a dark page, and do not blow a small one up."""
     left, top, right, bottom = sketch.bounds()
-    room = np.array(ax.bbox.size) * 72 / ax.figure.dpi
-    dx, dy = np.maximum(np.array(inches(sketch)) * 72, room / _MOST_ZOOM) / 2
+    room = np.array(ax.bbox.size) * _POINTS_PER_INCH / ax.figure.dpi
+    dx, dy = np.maximum(np.array(inches(sketch)) * _POINTS_PER_INCH, room / _MOST_ZOOM) / 2
     x, y = (left + right) / 2, (top + bottom) / 2
     ax.set(xlim=(x - dx, x + dx), ylim=(y + dy, y - dy), aspect="equal")
     ax.set_axis_off()
@@ -77,7 +77,7 @@ def _fit(sketch: Sketch, ax: Axes) -> None:
 def _arrow_head(wire: Wire) -> Polygon:
     before, tip = (complex(*point) for point in wire.points[-2:])
     back = (before - tip) / abs(before - tip)
-    corners = (tip, tip + back * (8 + 3j), tip + back * (8 - 3j))
+    corners = (tip, tip + back * (_ARROW_LENGTH + 3j), tip + back * (_ARROW_LENGTH - 3j))
     return Polygon([(z.real, z.imag) for z in corners], color=_INK, linewidth=0)
 
 
@@ -89,7 +89,7 @@ def _outline(box: Box) -> Iterator[Rectangle | FancyBboxPatch]:
         yield FancyBboxPatch((x, y), box.width, box.height, "round,pad=0,rounding_size=11", **look)
     elif box.kind != "note":
         yield Rectangle((x, y), box.width, box.height, ls="-" if box.kind == "component" else "--", **look)
-    if box.tint is not None:  # a second outline, for print without colour
+    if box.tint is not None:  # A second outline marks it in print without colour.
         look["linewidth"] = 0.5
         yield Rectangle((x + 2, y + 2), box.width - 4, box.height - 4, **look)
 
@@ -108,7 +108,7 @@ def file_content(sketch: Sketch, suffix: str) -> bytes:
     width, height = inches(sketch)
     content = io.BytesIO()
     with style.context(["default", _SETTINGS]), warnings.catch_warnings():
-        if suffix == ".svg":  # its text is set by the viewer, which has other fonts to fall back on
+        if suffix == ".svg":  # Its text is set by the viewer, which has other fonts to fall back on.
             warnings.filterwarnings("ignore", MISSING_GLYPH)
         figure = Figure((width, height))
         paint(sketch, figure.add_axes((0, 0, 1, 1)))

@@ -5,7 +5,8 @@ from __future__ import annotations
 import textwrap
 import unicodedata
 import warnings
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
@@ -19,14 +20,17 @@ FONT_SIZE = 10.0
 NOTE_SIZE = 8.5
 LINE_SPACING = 1.3
 MISSING_GLYPH = r"Glyph \d+ .* missing from"
-_HINTING = 1.03  # text fitted to pixels can be this much wider
+_HINTING = 1.03  # Text that is fitted to pixels can be this much wider.
 _NAME_COLUMNS = 24
 _NOTE_COLUMNS = 105
 
 
 @dataclass(frozen=True)
 class Box:
-    """Text in an outline, centred on (x, y). `tint` numbers the components that are drawn more than once."""
+    """Text in an outline, centred on (x, y).
+
+    `name` is the component that it stands for, if any. `tint` numbers those that are drawn more than once.
+    """
 
     kind: Kind
     lines: tuple[str, ...]
@@ -34,6 +38,7 @@ class Box:
     height: float
     x: float = 0
     y: float = 0
+    name: str = ""
     tint: int | None = None
 
     def at(self, x: float, y: float) -> Box:
@@ -80,15 +85,22 @@ def wires(*paths: Iterable[Point]) -> Sketch:
     return Sketch(wires=tuple(Wire(tuple(path)) for path in paths))
 
 
-def labelled(text: str, kind: Kind, tint: int | None = None) -> Box:
+def labelled(text: str, kind: Kind) -> Box:
     """A box that fits its text. A long name is wrapped and never cut, since two could then look alike."""
     lines = _wrapped(text, _NAME_COLUMNS)
     width = max(text_width(line, FONT_SIZE) for line in lines) + 14
-    return Box(kind, lines, max(width, 24), len(lines) * LINE_SPACING * FONT_SIZE + 9, tint=tint)
+    return Box(kind, lines, max(width, 24), len(lines) * LINE_SPACING * FONT_SIZE + 9)
 
 
-def component(name: str, tints: Mapping[str, int]) -> Box:
-    return labelled(name, "component", tints.get(name))
+def component(name: str) -> Box:
+    return replace(labelled(name, "component"), name=name)
+
+
+def with_tints(sketch: Sketch) -> Sketch:
+    """The sketch with a colour for each component that it shows more than once."""
+    uses = Counter(box.name for box in sketch.boxes if box.name)
+    tints = {name: number for number, name in enumerate(name for name in uses if uses[name] > 1)}
+    return Sketch(tuple(replace(box, tint=tints.get(box.name)) for box in sketch.boxes), sketch.wires)
 
 
 def with_notes(sketch: Sketch, notes: Iterable[str]) -> Sketch:
