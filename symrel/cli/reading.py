@@ -10,6 +10,7 @@ import symrel as sr
 from symrel.cli.options import Model
 from symrel.errors import ModelError, ParseError, SymrelError
 from symrel.formats.loading import SUFFIXES
+from symrel.formats.table import read_table
 from symrel.laws.registry import as_law
 from symrel.model.system import System
 
@@ -29,8 +30,10 @@ def pairs(items: Iterable[str] | None, option: str, names: Container[str] = ()) 
     """NAME=VALUE items. A name may hold = itself, if it is one of `names`."""
     found: dict[str, str] = {}
     for item in items or ():
-        splits = [(item[:at].strip(), item[at + 1 :].strip()) for at, sign in enumerate(item) if sign == "="]
-        name, value = next((pair for pair in splits if pair[0] in names), splits[0] if splits else ("", ""))
+        signs = [at for at, sign in enumerate(item) if sign == "="]
+        after_a_name = [at for at in signs if item[:at].strip() in names]
+        split = min(after_a_name or signs, default=0)
+        name, value = item[:split].strip(), item[split + 1 :].strip()
         if not (name and value):
             raise ModelError(f"{option} takes NAME=VALUE, not {item!r}")
         if name in found:
@@ -40,14 +43,17 @@ def pairs(items: Iterable[str] | None, option: str, names: Container[str] = ()) 
 
 
 def names_in(items: Iterable[str] | None, known: Container[str] = ()) -> list[str]:
-    """Names from repeated or comma-separated items; pump[1..3] is a range."""
-    parts = (part for item in items or () for part in ([item] if item in known else item.split(",")))
-    return [name for part in parts for name in _range([part.strip(), part][part in known], known)]
+    """Names from repeated or comma-separated items; pump[1..3] is a range.
 
-
-def _range(text: str, known: Container[str]) -> Sequence[str]:
-    is_range = text not in known and re.fullmatch(r"\w+\[\d+\.\.\d+\]", text)
-    return sr.parse(f"series({text})").components if is_range else [text]
+    A name that is `known` is taken as it stands, even if it holds a comma, spaces or brackets.
+    """
+    names: list[str] = []
+    for item in items or ():
+        for part in [item] if item in known else item.split(","):
+            name = part if part in known else part.strip()
+            is_range = name not in known and re.fullmatch(r"\w+\[\d+\.\.\d+\]", name)
+            names += sr.parse(f"series({name})").components if is_range else [name]
+    return names
 
 
 def _is_file(word: str) -> bool:
@@ -56,13 +62,13 @@ def _is_file(word: str) -> bool:
 
 
 def _structure(source: Sequence[str], model: Model) -> System:
+    """The system of the files, or of the structure text, before any option gives it laws."""
     options: dict[str, Any] = {key: value for key in _FILE_OPTIONS if (value := vars(model)[key]) is not None}
     if all(map(_is_file, source)):
-        if model.terminals:
-            items = model.terminals
-            options["terminals"] = (
-                "all" if items == ["all"] else names_in(items) if len(items) == 1 else items
-            )
+        if model.terminals == ["all"]:
+            options["terminals"] = "all"
+        elif model.terminals and len(model.terminals) == 1:  # A repeated option may name nodes with commas.
+            options["terminals"] = names_in(model.terminals)
         return sr.load(*source, encoding=model.encoding, **options)
     if len(source) > 1:
         raise ModelError(f"MODEL is {len(source)} words; put structure text in quotes, as in 'a & (b | c)'")
@@ -72,9 +78,8 @@ def _structure(source: Sequence[str], model: Model) -> System:
 
 
 def _with_given(system: System, item: str, encoding: str | None) -> System:
+    """The system with one --given applied: a table of laws, or NAME=LAW."""
     if item.lower().endswith((".csv", ".tsv", ".txt")) and ("=" not in item or Path(item).exists()):
-        from symrel.formats.table import read_table
-
         try:
             return system.given(read_table(item, encoding))
         except ModelError as error:
@@ -86,6 +91,12 @@ def _with_given(system: System, item: str, encoding: str | None) -> System:
 
 
 def read_system(source: Sequence[str], model: Model) -> System:
+    """The system that a command line describes.
+
+    Args:
+        source: The words of MODEL: structure text, or the paths of files.
+        model: The options that say more about it.
+    """
     if not source:
         raise ModelError("MODEL is missing; give structure text such as 'a & (b | c)', or a file")
     system = _structure(source, model)

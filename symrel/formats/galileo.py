@@ -49,28 +49,20 @@ class _Statement(NamedTuple):
     words: tuple[str, ...]
 
 
-class _GalileoGate(NamedTuple):
-    """Fails when `threshold` of its inputs have failed."""
-
-    threshold: int
-    inputs: list[str]
-
-
 def read_galileo(source: Source, top: str | None = None) -> System:
     """Every statement is read, so that no mistake hides outside the chosen tree."""
     tree = _Tree(source)
     nodes: dict[str, Node] = {name: name for name in tree.laws}
-    inputs = {name: gate.inputs for name, gate in tree.gates.items()}
-    for name in in_order(inputs, "gate", lambda at, text: source.error(text, tree.elements[at].line)):
+    for name in in_order(tree.inputs, "gate", lambda at, text: source.error(text, tree.elements[at].line)):
         with source.at(tree.elements[name].line, f"gate {name!r}"):
-            nodes[name] = some_fail(tree.gates[name].threshold, None, [nodes[x] for x in inputs[name]])
+            nodes[name] = some_fail(tree.thresholds[name], None, [nodes[x] for x in tree.inputs[name]])
     chosen, line = tree.toplevel if top is None else (top, None)
     if chosen is None:
         raise source.error("the file has no toplevel statement; add one, or pass top=")
     if chosen not in nodes:
         raise source.error(unknown("top event", chosen, tree.elements), line)
     structure = nodes[chosen]
-    used = {chosen}.union(*inputs.values())
+    used = {chosen}.union(*tree.inputs.values())
     if top is None and (idle := [name for name in tree.laws if name not in used]):
         # They stay components, as in Storm, so that they have an importance too.
         structure = all_of([structure, at_least(0, idle)])
@@ -97,14 +89,23 @@ def _unquoted(word: str) -> str:
 
 
 class _Tree:
-    """The statements of a file, sorted into gates and basic events, which together are its elements."""
+    """The statements of a file, sorted into gates and basic events.
+
+    Attributes:
+        toplevel: The name of the top event and the line that gives it, or None twice.
+        elements: The statement of each gate and of each basic event.
+        inputs: Those of each gate.
+        thresholds: For each gate, how many of its inputs must fail for it to fail.
+        laws: That of each basic event.
+    """
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.toplevel: tuple[str | None, int | None] = None, None  # its name and its line
+        self.toplevel: tuple[str | None, int | None] = None, None
         self.parameters: set[str] = set()
         self.elements: dict[str, _Statement] = {}
-        self.gates: dict[str, _GalileoGate] = {}
+        self.inputs: dict[str, list[str]] = {}
+        self.thresholds: dict[str, int] = {}
         self.laws: dict[str, Law] = {}
         self.reader = ValueReader()
         for statement in _statements(source):
@@ -116,10 +117,13 @@ class _Tree:
                 with source.at(line, f"basic event {name!r}"):
                     self.laws[name] = law_of(words)
             else:
+                inputs = list(map(_unquoted, words[1:]))
                 with source.at(line, f"gate {name!r}"):
-                    self.gates[name] = _gate(words[0].lower(), list(map(_unquoted, words[1:])), self.elements)
+                    self.thresholds[name] = _threshold(words[0].lower(), inputs, self.elements)
+                self.inputs[name] = list(dict.fromkeys(inputs))
 
     def _declare(self, statement: _Statement) -> None:
+        """Take in the name that a statement declares. It may be used anywhere in the file."""
         keyword, name = statement.head.lower(), _unquoted(statement.head)
         if keyword in ("toplevel", "param"):
             if len(statement.words) != 1:
@@ -139,6 +143,7 @@ class _Tree:
             raise ModelError(f"{name!r} is defined twice; the first is on line {first.line}")
 
     def _law(self, words: tuple[str, ...]) -> Law:
+        """The law of a basic event, from the words after its name."""
         given = _attributes(words)
         values = {key: self._attribute_value(key, text) for key, text in given.items()}
         keys = [key for key in given if key in _LAW_KEYS]
@@ -176,7 +181,8 @@ class _Tree:
         return value
 
 
-def _gate(kind: str, inputs: list[str], defined: Collection[str]) -> _GalileoGate:
+def _threshold(kind: str, inputs: list[str], defined: Collection[str]) -> int:
+    """How many different inputs must fail for a gate to fail. A gate that makes no sense is refused."""
     vote = _VOTE.fullmatch(kind)
     if _DYNAMIC.fullmatch(kind):
         raise ModelError(f"{kind} is a dynamic gate, which is not supported")
@@ -193,13 +199,14 @@ def _gate(kind: str, inputs: list[str], defined: Collection[str]) -> _GalileoGat
         if vote and count > 1:
             raise ModelError(f"it repeats {name!r}, which may count once or {count} times")
     if not vote:
-        return _GalileoGate(len(counts) if kind == "and" else 1, list(counts))
+        return len(counts) if kind == "and" else 1
     if vote["n"] and int(vote["n"]) != len(inputs):
         raise ModelError(f"{kind} needs {vote['n']} inputs, not {len(inputs)}")
-    return _GalileoGate(int(vote["votes"] or vote["k"]), inputs)
+    return int(vote["votes"] or vote["k"])
 
 
 def _attributes(words: tuple[str, ...]) -> dict[str, str]:
+    """The words come in threes, as in lambda = 0.5."""
     if len(words) % 3 or set(words[1::3]) - {"="}:
         raise ModelError("write each attribute as name=value with no space in the value, then a semicolon")
     given = {key.lower(): _unquoted(text) for key, text in zip(words[::3], words[2::3], strict=True)}

@@ -5,8 +5,7 @@ import sys
 from html.entities import name2codepoint
 from typing import Any
 
-from symrel.formats.attributes import add_attribute
-from symrel.formats.graphs import GraphFile, network_system
+from symrel.formats.graphs import GraphFile, add_attribute, network_system
 from symrel.formats.source import Source
 from symrel.formats.xml_tree import Element
 from symrel.model.system import System

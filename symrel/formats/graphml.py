@@ -3,8 +3,7 @@
 from typing import Any
 
 from symrel.errors import unknown
-from symrel.formats.attributes import add_attribute
-from symrel.formats.graphs import GraphFile, network_system
+from symrel.formats.graphs import GraphFile, add_attribute, network_system
 from symrel.formats.source import Source
 from symrel.formats.xml_tree import Element, read_xml
 from symrel.model.system import System

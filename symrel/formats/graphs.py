@@ -6,13 +6,20 @@ from dataclasses import dataclass, field
 from typing import cast
 
 from symrel.errors import listing, unknown
-from symrel.formats.attributes import law_of_attributes
+from symrel.formats.law_columns import LawColumns
+from symrel.formats.law_words import LAW_HEADINGS, LETTERS, WHOLE_LAW, is_law_name, may_name_laws
+from symrel.formats.numerals import is_number
+from symrel.formats.sheet import Row, Sheet, heading
 from symrel.formats.source import Source
+from symrel.formats.unread_columns import NOT_READ, PROBABILITY_HEADINGS, is_unsupported
 from symrel.formats.xml_tree import Element
 from symrel.laws.law import Law
 from symrel.model.networks import Failing, GivenLink, build_network
 from symrel.model.structure import Network
 from symrel.model.system import System
+
+_STRUCTURAL = ("id", "key", "source", "target", "directed", "name", "label", "isgroup")
+_BARE_PARAMETERS = frozenset(word for word in LAW_HEADINGS if " " not in word and word not in WHOLE_LAW)
 
 
 @dataclass(frozen=True)
@@ -54,17 +61,19 @@ class GraphFile:
     links_state_direction: bool = False
 
     def add_vertex(self, element: Element, data: Mapping[str, str]) -> None:
+        """Take in a node of GraphML or GML. `data` holds its attributes."""
         key = element.need("id")
         if key in self.vertices:
             raise element.error(f"node {key!r} is defined twice; see line {self.vertices[key].line}")
         with self.source.at(element.line, f"node {key!r}"):
-            law = law_of_attributes(element, data)
+            law = _law_of_attributes(element, data)
         self.vertices[key] = Vertex(element.line, data.get("label") or data.get("name", ""), law)
 
     def add_edge(self, element: Element, data: Mapping[str, str], graph_is_directed: bool) -> None:
+        """Take in a link of GraphML or GML. `data` holds its attributes."""
         start, end = element.need("source"), element.need("target")
         with self.source.at(element.line, f"the link from {start!r} to {end!r}"):
-            law = law_of_attributes(element, data)
+            law = _law_of_attributes(element, data)
         directed = element.flag("directed", default=graph_is_directed)
         self.links_state_direction |= "directed" in element.attributes
         self.edges.append(Edge(element.line, start, end, directed, data.get("name", ""), law))
@@ -199,3 +208,36 @@ def _with_laws(system: System, graph: GraphFile) -> System:
                 "these nodes do not fail, so their reliabilities are not used", network.labels[index]
             )
     return system.given(laws)
+
+
+def add_attribute(attributes: dict[str, str], name: str, text: str, place: Element) -> None:
+    """Names count without their case. Only an attribute that has no bearing on the network may repeat."""
+    key, word = name.casefold(), heading(name)
+    if key in attributes and (
+        key in _STRUCTURAL or word in LAW_HEADINGS or may_name_laws(key) or is_unsupported(word)
+    ):
+        raise place.error(f"the attribute {name!r} is given twice; upper and lower case count as the same")
+    attributes[key] = text
+
+
+def _law_of_attributes(element: Element, attributes: Mapping[str, str]) -> Law | None:
+    """The law of a node or a link, if it has one. Its attributes are read as a table with one row.
+
+    Graph editors use words such as r, shape and rate for colours, shapes and bit rates. So the letters never
+    count, and a parameter of one word counts only beside the name of a law.
+    """
+    data = {name: text for name, text in attributes.items() if text and name not in _STRUCTURAL}
+    ignored = set(LETTERS)
+    if not any(may_name_laws(name) and is_law_name(text) for name, text in data.items()):
+        ignored |= _BARE_PARAMETERS
+    if "(" not in data.get("distribution", ""):  # Here it holds law text or a law's name, never a number.
+        ignored.add("distribution")
+    if (LAW_HEADINGS - ignored).union(PROBABILITY_HEADINGS).isdisjoint(map(heading, data)):
+        # The numbers of a node without a law are mostly its coordinates, and not worth a note.
+        for name, text in data.items():
+            if is_number(text) and (element.tag == "edge" or heading(name) in _BARE_PARAMETERS):
+                element.source.note(NOT_READ, repr(name))
+        return None
+    row = Row(element.line, list(data.values()))
+    sheet = Sheet(element.source, "", Row(element.line, list(data)), [row])
+    return LawColumns(sheet, ignored=ignored).law(row)

@@ -6,8 +6,7 @@ from functools import lru_cache
 
 from symrel.algebra.conditions import POSITIVE, Condition
 from symrel.errors import ModelError, listing
-from symrel.formats.law_headings import IMPLIED_LAWS, LAW_HEADINGS, WHOLE_LAW, meanings
-from symrel.formats.law_names import LawNames, is_law_name
+from symrel.formats.law_words import IMPLIED_LAWS, LAW_HEADINGS, WHOLE_LAW, LawNames, is_law_name, meanings
 from symrel.formats.numerals import Numerals
 from symrel.formats.sheet import Row, Sheet, heading, unit_of
 from symrel.formats.source import Source
@@ -20,6 +19,7 @@ from symrel.syntax.values import ValueReader
 
 _FRACTIONS = ("reliability", "unreliability")
 _COMPLETE = (*_FRACTIONS, "law")  # These leave no choice of law.
+_DECIMALS = re.compile(r"[0-9]+([eE]-?[0-9]+|%)?")
 _TIME_UNITS = {
     **dict.fromkeys(("hour", "hours", "h", "hr", "hrs"), "hours"),
     **dict.fromkeys(("year", "years", "y", "yr", "yrs", "a"), "years"),
@@ -41,11 +41,8 @@ class LawColumns:
     def __init__(self, sheet: Sheet, taken: Container[int | None] = (), ignored: Container[str] = ()) -> None:
         self._sheet = sheet
         self._unit_column = sheet.column(("unit", "units"), "units")
-        free = {
-            i: heading(cell)
-            for i, cell in enumerate(sheet.header.cells)
-            if i not in taken and i != self._unit_column
-        }
+        words = map(heading, sheet.header.cells)
+        free = {i: word for i, word in enumerate(words) if i not in taken and i != self._unit_column}
         self._headings = {i: word for i, word in free.items() if word in LAW_HEADINGS and word not in ignored}
         self._numerals = Numerals((row[i] for row in sheet.rows for i in self._headings), sheet.separator)
         unread = [i for i in free if i not in self._headings]
@@ -61,7 +58,7 @@ class LawColumns:
                     _check_time_unit(unit, sheet.source)
 
     def law(self, row: Row) -> Law | None:
-        """None if the row gives no values."""
+        """The law of a row, or None if it gives no values."""
         if self._unit_column is not None and row[self._unit_column] not in ("", "-"):
             _check_time_unit(row[self._unit_column].casefold(), self._sheet.source)
         filled = self._value_columns(row)
@@ -74,13 +71,18 @@ class LawColumns:
         return law
 
     def _value_columns(self, row: Row) -> list[int]:
-        """Those that the row fills, but for a law column that only names the law of the other values."""
+        """The columns that give this row's values.
+
+        A law column counts among them if it holds a whole law, such as weibull(...), or the row's only
+        value, such as 0.9. Otherwise it holds the name of the law that the other values belong to.
+        """
         filled = [column for column in self._headings if row[column]]
         alone = all(column in self._names.law_columns for column in filled)
         names = [i for i in self._names.law_columns if is_law_name(row[i]) or not (alone or "(" in row[i])]
         return [column for column in filled if column not in names]
 
     def _by_meaning(self, columns: list[int], named: type[Law] | None) -> dict[str, int]:
+        """The columns by what they give, such as "scale" for eta. Two may not give the same."""
         meaning = meanings(named)
         found: dict[str, int] = {}
         for column in columns:
@@ -90,11 +92,9 @@ class LawColumns:
         return found
 
     def _text(self, row: Row, column: int, key: str) -> str:
-        """The cell as formula text."""
+        """The cell as formula text. A number that a decimal comma has split into two cells is refused."""
         sheet, cell, after = self._sheet, row[column], row[column + 1]
-        may_be_split = (
-            sheet.separator == "," and cell.isdigit() and re.fullmatch(r"[0-9]+([eE]-?[0-9]+|%)?", after)
-        )
+        may_be_split = sheet.separator == "," and cell.isdigit() and _DECIMALS.fullmatch(after)
         if may_be_split and (len(row.cells) > len(sheet.header.cells) or (cell == "0" and key in _FRACTIONS)):
             raise ModelError(f"{cell},{after} may be one number with a decimal comma; write a decimal point")
         text = self._numerals.text(cell, fraction=key in _COMPLETE)

@@ -19,54 +19,46 @@ from symrel.laws.law import Law
 from symrel.laws.registry import as_law
 from symrel.model.builders import from_cuts, from_paths, numbered
 from symrel.model.networks import network
-from symrel.model.structure import Gate, Node, bottom_up, key_of
+from symrel.model.structure import Node, flatten, unflatten
 from symrel.model.structure_text import parse
 from symrel.model.system import System
 from symrel.syntax.values import ValueReader
 
 VERSION = 1
-_BUILDERS: Mapping[str, Callable[[Any], System]] = {
-    "structure": parse,
-    "paths": from_paths,
-    "cuts": from_cuts,
-}
+_BUILDERS: dict[str, Callable[[Any], System]] = {"structure": parse, "paths": from_paths, "cuts": from_cuts}
 _STRUCTURES = (*_BUILDERS, "network")
-_KeyTypes = Mapping[str, tuple[type, ...]]  # the types that the value of each key may have
-_VALUE = (str, int, Decimal)
-_KEYS: _KeyTypes = {
-    "version": (int,),
-    "title": (str,),
-    "description": (str,),
-    "structure": (str,),
-    "paths": (list,),
-    "cuts": (list,),
-    "network": (dict,),
-    "blocks": (dict,),
-    "each": _VALUE,
-    "laws": (dict,),
-    "parameters": (dict,),
-    "selective": (bool,),
-    "common_load": _VALUE,
+_VALUE = "text or a number"
+# The words for each kind of value, and the types that tomllib gives it.
+_KINDS = {
+    "text": (str,),
+    "a whole number": (int,),
+    "a decimal": (Decimal,),
+    _VALUE: (str, int, Decimal),
+    "true or false": (bool,),
+    "a list": (list,),
+    "a table": (dict,),
+    "a list or table": (list, dict),
+    "a list or text": (list, str),
 }
-_NETWORK_KEYS: _KeyTypes = {
-    "links": (list, dict),
-    "terminals": (list, str),
-    "failing": (str,),
-    "directed": (bool,),
+_KEYS = {
+    "version": "a whole number",
+    **dict.fromkeys(("title", "description", "structure"), "text"),
+    **dict.fromkeys(("paths", "cuts"), "a list"),
+    **dict.fromkeys(("network", "blocks", "laws", "parameters"), "a table"),
+    **dict.fromkeys(("each", "common_load"), _VALUE),
+    "selective": "true or false",
 }
-_TYPE_NAMES = {
-    str: "text",
-    int: "a whole number",
-    Decimal: "a decimal",
-    bool: "true or false",
-    list: "a list",
-    dict: "a table",
+_NETWORK_KEYS = {
+    "links": "a list or table",
+    "terminals": "a list or text",
+    "failing": "text",
+    "directed": "true or false",
 }
 _RANGE = re.compile(r"(.+)\[\s*([0-9]{1,15})\s*\.\.\s*([0-9]{1,15})\s*\]")
 
 
 def read_native(source: Source, **options: Any) -> System:
-    """`options` replace the keys of [network]."""
+    """The system of a model file. `options` are those of `load`, and replace the keys of [network]."""
     model = _ModelFile(source)
     system = model.with_laws(model.structure(options))
     if model.data.get("selective"):  # This comes before the values, which may make two lots look alike.
@@ -118,14 +110,15 @@ class _ModelFile:
         self._check_version()
         self._check_table(self.data, _KEYS)
         self._check_table(self.data.get("network", {}), _NETWORK_KEYS, "network")
-        for table, kinds in (("blocks", (str,)), ("laws", _VALUE), ("parameters", _VALUE)):
+        for table, kind in (("blocks", "text"), ("laws", _VALUE), ("parameters", _VALUE)):
             entries = self.data.get(table, {})
-            self._check_table(entries, dict.fromkeys(entries, kinds), table)
+            self._check_table(entries, dict.fromkeys(entries, kind), table)
 
     def _line(self, keys: tuple[str, ...]) -> int | None:
         return self.lines.get(keys) or self.lines.get(keys[:1])
 
     def at(self, *keys: str) -> AbstractContextManager[None]:
+        """Errors inside this context name the place of these keys."""
         return self.source.at(self._line(keys), ".".join(keys) + _misplaced(keys))
 
     def _error(self, message: str, *keys: str) -> ParseError:
@@ -141,18 +134,18 @@ class _ModelFile:
             message = f"the file has format version {version} and this symrel reads {VERSION}; upgrade symrel"
             raise self._error(message, "version")
 
-    def _check_table(self, table: Mapping[str, Any], types: _KeyTypes, *path: str) -> None:
+    def _check_table(self, table: Mapping[str, Any], kinds: Mapping[str, str], *path: str) -> None:
+        """Refuse a key that is not among `kinds`, and a value of another kind than it has there."""
         for key, value in table.items():
-            if key not in types:
-                raise self._error(unknown("key", key, types), *path, key)
-            if type(value) not in types[key]:
-                wanted = (
-                    "text or a number" if types[key] == _VALUE else " or ".join(map(_type_name, types[key]))
-                )
+            if key not in kinds:
+                raise self._error(unknown("key", key, kinds), *path, key)
+            if type(value) not in _KINDS[kinds[key]]:
+                found = next((kind for kind in _KINDS if type(value) in _KINDS[kind]), "a date or a time")
                 hint = "; put a name with a dot in quotes" if path and isinstance(value, dict) else ""
-                raise self._error(f"{key} must be {wanted}, not {_type_name(type(value))}{hint}", *path, key)
+                raise self._error(f"{key} must be {kinds[key]}, not {found}{hint}", *path, key)
 
     def structure(self, options: Mapping[str, Any]) -> System:
+        """The system without its laws."""
         found = [key for key in _STRUCTURES if key in self.data]
         rule = f"the model needs exactly one of {listing(_STRUCTURES)}"
         if not found:
@@ -171,6 +164,7 @@ class _ModelFile:
         return self._with_blocks(system) if self.data.get("blocks") else system
 
     def _with_blocks(self, system: System) -> System:
+        """The system with the structure of each block in place of its name."""
         blocks: dict[str, System] = {}
         for name, text in self.data["blocks"].items():
             with self.at("blocks", name):
@@ -187,6 +181,7 @@ class _ModelFile:
         return System(_replaced(system.structure, nodes))
 
     def with_laws(self, system: System) -> System:
+        """The system with the law under `each`, and then with those of [laws]."""
         if "each" in self.data:
             with self.at("each"):
                 system = system.given(self.data["each"])
@@ -201,6 +196,7 @@ class _ModelFile:
         return system.given(laws)
 
     def with_parameters(self, system: System) -> System:
+        """The system with the values of [parameters] in place of their symbols."""
         reader = ValueReader(system.notation)
         values = self._parameter_values(system.names, reader)
         try:
@@ -233,10 +229,6 @@ class _ModelFile:
         return values
 
 
-def _type_name(kind: type) -> str:
-    return _TYPE_NAMES.get(kind, "a date or a time")
-
-
 def _misplaced(keys: tuple[str, ...]) -> str:
     """A hint for a key of the model that was added at the end of the file, and so fell into a table."""
     if len(keys) == 2 and keys[1] in _KEYS:
@@ -247,7 +239,9 @@ def _misplaced(keys: tuple[str, ...]) -> str:
 def _names_in_range(key: str) -> Iterable[str]:
     """The names that pump[1..3] stands for. Any other key stands for itself."""
     span = _RANGE.fullmatch(key)
-    return (span and numbered(span[1], int(span[2]), int(span[3]))) or [key]
+    if span and int(span[2]) <= int(span[3]):
+        return numbered(span[1], int(span[2]), int(span[3]))
+    return [key]
 
 
 def _network(table: Mapping[str, Any]) -> System:
@@ -270,10 +264,4 @@ def _ends(pair: object) -> list[str]:
 
 def _replaced(root: Node, parts: Mapping[str, Node]) -> Node:
     """The structure with each name in `parts` replaced by its part."""
-    new: dict[str | int, Node] = {}
-    for node in bottom_up(root):
-        if isinstance(node, Gate):
-            new[id(node)] = Gate(node.low, node.high, tuple(new[key_of(part)] for part in node.inputs))
-        else:
-            new[key_of(node)] = parts.get(node, node) if isinstance(node, str) else node
-    return new[key_of(root)]
+    return unflatten(tuple(parts.get(row, row) for row in flatten(root)))

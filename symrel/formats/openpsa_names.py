@@ -13,27 +13,18 @@ DEEPEST_COMPONENT = 100
 _DEFINITIONS = {f"define-{kind}": kind for kind in (*EVENTS, "parameter")}
 _CONTAINERS = ("model-data", "define-fault-tree", "define-component")
 _REMARKS = ("label", "attributes")
+_EVENT_TREE_PARTS = (
+    "define-event-tree define-initiating-event define-initiating-event-group define-consequence "
+    "define-consequence-group define-rule test-initiating-event test-functional-event"
+)
+_EXTERNALS = "extern-function define-extern-function define-extern-library"
 _UNSUPPORTED = {
     "define-CCF-group": "common-cause groups",
     "define-substitution": "substitutions",
     "periodic-test": "periodic tests",
     **dict.fromkeys(("define-alignment", "define-mission"), "mission phases"),
-    **dict.fromkeys(
-        ("extern-function", "define-extern-function", "define-extern-library"), "external functions"
-    ),
-    **dict.fromkeys(
-        (
-            "define-event-tree",
-            "define-initiating-event",
-            "define-initiating-event-group",
-            "define-consequence",
-            "define-consequence-group",
-            "define-rule",
-            "test-initiating-event",
-            "test-functional-event",
-        ),
-        "event trees",
-    ),
+    **dict.fromkeys(_EXTERNALS.split(), "external functions"),
+    **dict.fromkeys(_EVENT_TREE_PARTS.split(), "event trees"),
 }
 
 
@@ -68,7 +59,7 @@ class Definitions:
             if root.tag != "opsa-mef":
                 raise root.error(f"expected an Open-PSA model, <opsa-mef>, not <{root.tag}>")
             _refuse_unsupported(root)
-            self._collect(root)
+            self._collect(root, scope=(), private=False, depth=0)
         self._any_paths = any("." in definition.name for definition in self._all)
         for owner in self._all:
             for element in owner.body.descendants() if owner.body else ():
@@ -84,18 +75,16 @@ class Definitions:
         uses = {name: [d.name for d in named[name].references.values() if d.kind == kind] for name in named}
         return [named[name] for name in in_order(uses, kind, lambda at, text: named[at].element.error(text))]
 
-    def _collect(self, root: Element) -> None:
-        stack: list[tuple[Element, tuple[str, ...], bool]] = [(e, (), False) for e in reversed(root.children)]
-        while stack:
-            element, scope, private = stack.pop()
+    def _collect(self, container: Element, scope: tuple[str, ...], private: bool, depth: int) -> None:
+        """Take in the definitions of a container, and of the containers inside it."""
+        if depth > DEEPEST_COMPONENT:
+            raise container.error(f"components nest past the limit of {DEEPEST_COMPONENT} levels")
+        for element in container.children:
             if element.tag in _DEFINITIONS:
                 self._define(element, scope, _is_private(element, private))
             elif element.tag in _CONTAINERS:
                 inner = scope if element.tag == "model-data" else (*scope, element.need("name"))
-                if len(inner) > DEEPEST_COMPONENT:
-                    raise element.error(f"components nest past the limit of {DEEPEST_COMPONENT} levels")
-                private = _is_private(element, private)
-                stack.extend((child, inner, private) for child in reversed(element.children))
+                self._collect(element, inner, _is_private(element, private), depth + 1)
             elif element.tag not in _REMARKS:
                 raise element.error(unknown("element", element.tag, (*_DEFINITIONS, *_CONTAINERS)))
 
@@ -106,9 +95,8 @@ class Definitions:
         if len(bodies) > 1 or (not bodies and kind in ("gate", "parameter")):
             what = "formula" if kind == "gate" else "value"
             raise element.error(f"{kind} {name!r} must hold one {what}, not {len(bodies)}")
-        definition = Definition(
-            kind, path if private else name, scope, element, bodies[0] if bodies else None
-        )
+        body = bodies[0] if bodies else None
+        definition = Definition(kind, path if private else name, scope, element, body)
         table = self._parameters if kind == "parameter" else self.events
         for key in (definition.name, path):
             if (first := table.setdefault(key, definition)) is not definition:
@@ -117,6 +105,7 @@ class Definitions:
         self._all.append(definition)
 
     def _resolve(self, reference: Element, owner: Definition) -> Definition:
+        """The definition that a reference in the body of `owner` means."""
         name, kind = reference.need("name"), reference.tag
         table = self._parameters if kind == "parameter" else self.events
         if kind == "event":
@@ -170,6 +159,7 @@ def _refuse_unsupported(root: Element) -> None:
 
 
 def check_arity(element: Element, fewest: int, most: int | None) -> None:
+    """Refuse an element with too few or too many arguments. `most` is None where any number will do."""
     count = len(element.children)
     if most is None and count < fewest:
         raise element.error(f"<{element.tag}> takes at least {counted(fewest, 'argument')}, not {count}")

@@ -46,6 +46,7 @@ def is_true(value: Expr) -> bool:
 
 
 def _require(value: Expr, bounds: Range, role: str) -> Expr:
+    """The value itself, once it is known to lie within its bounds."""
     Condition(value, bounds, role).check()
     return value
 
@@ -55,6 +56,7 @@ def _truth(value: object) -> Expr:
 
 
 def _comparison(test: Callable[[int, int], bool]) -> Operation:
+    """Gives 1 or 0. It tests the sign of the difference, so that equal values are found equal exactly."""
     return Operation(2, 2, lambda a, b: _truth(test(int(sympy.sign(_as_number(a - b))), 0)))
 
 
@@ -63,6 +65,7 @@ def _function(function: object) -> Operation:
 
 
 def _folded(step: Callable[[Expr, Expr], Expr]) -> Operation:
+    """Takes any number of arguments, from the left: 1 - 2 - 3."""
     return Operation(1, None, lambda *args: reduce(lambda a, b: bounded(step(a, b)), args))
 
 
@@ -85,6 +88,7 @@ def _exponential(rate: Expr, time: Expr) -> Expr:
 
 
 def _glm(on_demand: Expr, rate: Expr, repair: Expr, time: Expr) -> Expr:
+    """The unavailability of a repaired part, which moves from `on_demand` to rate/(rate + repair)."""
     _require(on_demand, PROBABILITY, "the probability of failure on demand")
     _require(rate, NON_NEGATIVE, "the failure rate")
     total = rate + _require(repair, NON_NEGATIVE, "the repair rate")
@@ -109,7 +113,8 @@ def _normal(mean: Expr, deviation: Expr) -> Expr:
 
 
 def _lognormal(first: Expr, second: Expr, level: Expr | None = None) -> Expr:
-    if level is None:  # SCRAM's form, with the mean and the deviation of the logarithm
+    """Takes the mean, the error factor and its confidence level; or, as in SCRAM, mu and sigma."""
+    if level is None:
         variance = safe.power(_require(second, POSITIVE, "sigma"), sympy.S(2))
         return safe.apply(sympy.exp, [first + variance / 2])
     _require(level, LEVEL, "the confidence level")
@@ -182,9 +187,17 @@ def as_written(value: Expr) -> object:
 
 
 def named_law(tag: str, args: list[Expr], probability: Expr) -> Law | None:
-    """The law of a built-in over the mission time, which the derivations have rules for."""
+    """The law of a built-in over the mission time, so that its moments have closed forms.
+
+    Args:
+        args: The values of the built-in's arguments, of which the last is the time.
+        probability: Its own value.
+
+    Returns:
+        None if its time is no multiple of t, or its parameters depend on t. The formula then serves as it is.
+    """
     *constants, time = args
-    pace = time / t  # a part may age faster or slower than the mission
+    pace = time / t  # A part may age faster or slower than the mission.
     varying = any(value.free_symbols for value in (*constants, pace))
     if varying or t not in probability.free_symbols or _as_number(pace) <= 0:
         return None

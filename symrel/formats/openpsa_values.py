@@ -1,7 +1,8 @@
 """The expressions of an Open-PSA model: its parameters, and the laws of its basic events."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Mapping
+from functools import cache
 from itertools import chain
 
 import sympy
@@ -28,7 +29,7 @@ _PLAIN_UNITS = ("bool", "int", "float", "demands", "hours", "hours-1")
 
 
 class Expressions:
-    """Computes expressions exactly, and keeps track of what had to be assumed.
+    """Computes the expressions of one model exactly.
 
     Args:
         parameters: All those of the model, each after those that it uses.
@@ -36,8 +37,8 @@ class Expressions:
 
     def __init__(self, parameters: Iterable[Definition]) -> None:
         self.reader = ValueReader()
-        self._numbers: dict[str, Expr] = {}
-        self._laws: dict[Expr, Law] = {}  # by the probability of failure, so equal events share one object
+        self._number = cache(lambda text: self.reader.read(text, "a constant"))
+        self._laws: dict[Expr, Law] = {}  # Events with the same probability of failure share one law.
         self._parameters: dict[Definition, Expr] = {}
         for parameter in parameters:
             _note_unit(parameter.element)
@@ -56,18 +57,19 @@ class Expressions:
     def _value_of(self, owner: Definition) -> Expr:
         """The value of a definition's body. An element waits on a stack until its operands are known."""
         assert owner.body is not None
-        computed: list[Expr] = []  # the values of the operands so far, of all the waiting elements
-        waiting = [(owner.body, _operands(owner.body, owner, computed), 0)]
+        values: dict[Element, Expr] = {}
+        waiting = [owner.body]
         while waiting:
-            element, operands, first = waiting[-1]
-            if operand := next(operands, None):
-                waiting.append((operand, _operands(operand, owner, computed), len(computed)))
+            operands = _operands(waiting[-1], owner, values)
+            if missing := [operand for operand in operands if operand not in values]:
+                waiting += reversed(missing)
             else:
-                waiting.pop()
-                computed[first:] = [self._compute(element, owner, computed[first:])]
-        return computed[0]
+                element = waiting.pop()
+                values[element] = self._compute(element, owner, [values[operand] for operand in operands])
+        return values[owner.body]
 
     def _compute(self, element: Element, owner: Definition, args: list[Expr]) -> Expr:
+        """The value of one element, from those of its operands."""
         tag = element.tag
         if tag in _NUMBERS or tag == "bool":
             return self._constant(element)
@@ -75,7 +77,7 @@ class Expressions:
         if tag == "parameter":
             return self._parameter(element, owner.references[element])
         if tag in _CHOICES:
-            return args[-1]
+            return args[0]
         if tag == "histogram" or tag.endswith("-deviate"):
             element.source.note("each random deviate is taken at its mean, in these definitions", owner.name)
         if tag == "histogram":
@@ -96,10 +98,8 @@ class Expressions:
         if not _NUMBERS[element.tag].fullmatch(text):
             hint = "; write a decimal point" if "," in text else ""
             raise element.error(f"{text[:40]!r} is not a valid <{element.tag}>{hint}")
-        if text not in self._numbers:
-            with element.source.at(element.line):
-                self._numbers[text] = self.reader.read(text, "a constant")
-        return self._numbers[text]
+        with element.source.at(element.line):
+            return self._number(text)
 
     def _parameter(self, reference: Element, parameter: Definition) -> Expr:
         used, defined = reference.attributes.get("unit"), parameter.element.attributes.get("unit")
@@ -114,21 +114,21 @@ def _note_unit(element: Element) -> None:
         element.source.note("values are used as written, since these units are not converted", unit)
 
 
-def _operands(element: Element, owner: Definition, computed: list[Expr]) -> Iterator[Element]:
-    """The elements to compute before this one. The value of each is added to `computed` before the next."""
+def _operands(element: Element, owner: Definition, values: Mapping[Element, Expr]) -> list[Element]:
+    """The elements whose values this one needs, as far as the `values` that are known can tell."""
+    if element.tag in _LEAVES:
+        return []
     if element.tag in _CHOICES:
-        yield from _tests_and_branch(element, owner, computed)
-    elif element.tag in OPERATIONS:
-        check_arity(element, OPERATIONS[element.tag].fewest, OPERATIONS[element.tag].most)
-        if element.tag == "histogram":
-            yield from chain(element.children[:1], *_pairs(element.children[1:], "bin"))
-        else:
-            yield from element.children
-    elif element.tag not in _LEAVES:
+        return [_next_test_or_branch(element, owner, values)]
+    if element.tag not in OPERATIONS:
         raise element.error(unknown("expression", element.tag, (*OPERATIONS, *_LEAVES, *_CHOICES)))
+    check_arity(element, OPERATIONS[element.tag].fewest, OPERATIONS[element.tag].most)
+    if element.tag == "histogram":
+        return [element.children[0], *chain(*_pairs(element.children[1:], "bin"))]
+    return element.children
 
 
-def _tests_and_branch(element: Element, owner: Definition, computed: list[Expr]) -> Iterator[Element]:
+def _next_test_or_branch(element: Element, owner: Definition, values: Mapping[Element, Expr]) -> Element:
     """Only the branch taken is computed: a test may be there to prevent a division by zero."""
     if element.tag == "ite":
         check_arity(element, 3, 3)
@@ -137,16 +137,16 @@ def _tests_and_branch(element: Element, owner: Definition, computed: list[Expr])
         check_arity(element, 1, None)
         cases = _pairs(element.children[:-1], "case")
     for test, branch in cases:
-        yield test
+        if test not in values:
+            return test
         with test.source.at(test.line, f"<{element.tag}> in {owner.name!r}"):
-            taken = is_true(computed[-1])
-        if taken:
-            yield branch
-            return
-    yield element.children[-1]
+            if is_true(values[test]):
+                return branch
+    return element.children[-1]
 
 
 def _pairs(elements: list[Element], tag: str) -> list[list[Element]]:
+    """The two parts of each bin of a histogram, or of each case of a switch."""
     for element in elements:
         if element.tag != tag:
             raise element.error(f"expected <{tag}>, not <{element.tag}>")

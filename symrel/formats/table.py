@@ -2,7 +2,7 @@
 
 from symrel.errors import ModelError
 from symrel.formats.law_columns import LawColumns, law_choices
-from symrel.formats.law_headings import LAW_HEADINGS
+from symrel.formats.law_words import LAW_HEADINGS
 from symrel.formats.sheet import find_sheet
 from symrel.formats.source import FilePath, read_source
 from symrel.formats.unread_columns import is_unsupported

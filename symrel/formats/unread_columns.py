@@ -60,6 +60,7 @@ _UNSUPPORTED = (
 
 
 def is_unsupported(word: str) -> bool:
+    """Whether a heading always means something that would change the answer, and is not read."""
     return any(re.fullmatch(kind.headings, word) for kind in _UNSUPPORTED)
 
 
@@ -69,9 +70,8 @@ def pass_over(sheet: Sheet, columns: Iterable[int]) -> None:
         header, word = sheet.header[column], heading(sheet.header[column])
         cells = [row[column] for row in sheet.rows if row[column] not in ("", "-")]
         numbers = list(filter(is_number, cells))
-        is_row_number = word in ("n", "number", "num") and cells == [
-            str(i + 1) for i in range(len(sheet.rows))
-        ]
+        row_numbers = map(str, range(1, len(sheet.rows) + 1))
+        is_row_number = word in ("n", "number", "num") and cells == list(row_numbers)
         for kind in _UNSUPPORTED:
             if re.fullmatch(kind.headings, word):
                 _refuse(sheet, header, cells, kind.no_effect, kind.advice)

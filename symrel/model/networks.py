@@ -18,7 +18,7 @@ class GivenLink(NamedTuple):
     start: Hashable
     end: Hashable
     name: str | None = None
-    two_way: bool = False  # even if the network is directed
+    two_way: bool = False  # It is true for a link without a direction in a directed network.
 
 
 def network(
@@ -65,7 +65,11 @@ def _from_networkx(graph: Any, terminals: object, failing: Failing, directed: bo
 def build_network(
     nodes: Sequence[Hashable], links: Sequence[GivenLink], terminals: object, failing: Failing, directed: bool
 ) -> System:
-    """As `network`, from lists. The structure keeps the nodes and the links in their order."""
+    """As `network`, for the readers of files. The structure keeps the nodes and the links in their order.
+
+    Args:
+        nodes: All of them, even those that no link reaches.
+    """
     if failing not in ("links", "nodes", "both"):
         raise ModelError(unknown("value of failing", failing, ("links", "nodes", "both")))
     if not links:
@@ -106,7 +110,7 @@ def _cut_off_notes(structure: Network) -> tuple[str, ...]:
         onward[link.start].append(link.end)
         if link.two_way or not structure.directed:
             onward[link.end].append(link.start)
-    origin: dict[int, int] = {}  # for each node, the first terminal that reaches it
+    origin: dict[int, int] = {}  # This holds the first terminal that reaches each node.
     for terminal in structure.terminals:
         waiting = [terminal]
         while waiting:
@@ -123,6 +127,7 @@ def _cut_off_notes(structure: Network) -> tuple[str, ...]:
 
 
 def _label(node: Hashable) -> str:
+    """A node as text. The node (1, 2) of a NetworkX grid is 1_2."""
     return "_".join(map(_label, node)) if isinstance(node, tuple) else str(node)
 
 
@@ -134,6 +139,7 @@ def _pair(pair: object) -> tuple[Hashable, Hashable]:
 
 
 def _terminals(terminals: object, index: Mapping[Hashable, int], labels: tuple[str, ...]) -> tuple[int, ...]:
+    """The positions of the terminals among the nodes. A terminal may be a node or its label."""
     if isinstance(terminals, str) and terminals == "all":
         terminals = list(index)
     if isinstance(terminals, str) or not isinstance(terminals, Iterable):

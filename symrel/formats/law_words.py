@@ -1,15 +1,30 @@
-"""Which law a row names, and which words in it may name a law that symrel lacks."""
+"""The words by which a table speaks of laws: the headings of their columns, and their names in its rows.
+
+The names of laws and of their parameters come from the registry, so a new law needs no change here.
+"""
 
 import re
 import unicodedata
-from collections.abc import Container, Iterable
-from functools import lru_cache
+from collections.abc import Container, Mapping
+from functools import cache, lru_cache
 
 from symrel.errors import ModelError, listing
-from symrel.formats.law_headings import TABLE_LAWS
 from symrel.formats.sheet import Row, Sheet, heading
 from symrel.laws.law import Law
 from symrel.laws.registry import known_laws
+
+_WITHOUT_PARAMETERS = {
+    "reliability": "reliability, link reliability, success probability, probability of success, availability",
+    "unreliability": "unreliability, failure probability, probability of failure, unavailability",
+    "mttf": "mttf, mtbf, mean life, mean time to failure, mean time between failures",
+    "law": "law, distribution",
+}
+LETTERS = {"r": "reliability", "p": "reliability", "q": "unreliability"}
+# What a column means if it gives a law all by itself.
+WHOLE_LAW = {word: key for key, words in _WITHOUT_PARAMETERS.items() for word in words.split(", ")} | LETTERS
+# The laws that a row can give by their parameters, and those of them that it need not name.
+TABLE_LAWS = {name: law for name, law in known_laws().items() if law.tabular}
+IMPLIED_LAWS = [law for law in TABLE_LAWS.values() if law.implied_by_columns]
 
 # A column with the first kind of heading holds laws. One with the second may hold "pump" just as well.
 _OF_LAWS = re.compile(r"((life|lifetime|failure|probability) )?(distribution|law)( type| name)?")
@@ -29,10 +44,6 @@ _QUALIFIERS = (
 _LAW_IN_USE = re.compile(f"({_QUALIFIERS}){{0,3}}({_FAMILIES})({_QUALIFIERS}){{0,3}}")
 
 
-def may_name_laws(column: str) -> bool:
-    return bool(_MAYBE_OF_LAWS.search(heading(column)))
-
-
 @lru_cache(maxsize=1024)
 def _compact(word: str) -> str:
     """A name without case, accents, punctuation and idle words: "2P Log-logistic law" is loglogistic."""
@@ -40,8 +51,32 @@ def _compact(word: str) -> str:
     return re.sub(r"(2|two)p(arameters?)?|distribution$|(?<!power)law$", "", letters)
 
 
+def _parameter_headings(law: type[Law]) -> dict[str, str]:
+    return {heading(word): key for key, x in law.parameters.items() for word in (key, *x.headings)}
+
+
 _REGISTERED = frozenset(map(_compact, known_laws()))
 _BY_COMPACT_NAME = {_compact(name): law for name, law in TABLE_LAWS.items()}
+LAW_HEADINGS = frozenset(WHOLE_LAW).union(*map(_parameter_headings, TABLE_LAWS.values()))
+
+
+@cache
+def meanings(named: type[Law] | None) -> Mapping[str, str]:
+    """What each heading means in a row that names this law, or none.
+
+    One word can be different parameters of different laws. So a named law adds to its own words only the
+    usual symbols of the implied laws, such as eta for a scale.
+    """
+    found = {word: key for law in IMPLIED_LAWS for word, key in _parameter_headings(law).items()}
+    if named:
+        symbols = {word: key for word, key in found.items() if " " not in word and key in named.parameters}
+        found = symbols | _parameter_headings(named)
+    return WHOLE_LAW | found
+
+
+def may_name_laws(column: str) -> bool:
+    """Whether a column with this header, such as `type`, may hold the names of laws."""
+    return bool(_MAYBE_OF_LAWS.search(heading(column)))
 
 
 def is_law_name(word: str) -> bool:
@@ -60,15 +95,12 @@ class LawNames:
             name laws or kinds of equipment, and only its words tell which.
     """
 
-    def __init__(self, sheet: Sheet, unread: Iterable[int]) -> None:
+    def __init__(self, sheet: Sheet, unread: list[int]) -> None:
         self._header, self._source = sheet.header, sheet.source
-        self._unread = list(unread)
-        self.law_columns = [
-            i for i, cell in enumerate(sheet.header.cells) if _OF_LAWS.fullmatch(heading(cell))
-        ]
-        self._type_columns = [
-            i for i in self._unread if i not in self.law_columns and may_name_laws(sheet.header[i])
-        ]
+        self._unread = unread
+        headers = sheet.header.cells
+        self.law_columns = [i for i, cell in enumerate(headers) if _OF_LAWS.fullmatch(heading(cell))]
+        self._type_columns = [i for i in unread if i not in self.law_columns and may_name_laws(headers[i])]
         self._naming_laws = [i for i in self._type_columns if any(is_law_name(row[i]) for row in sheet.rows)]
 
     def named(self, row: Row, law_text: Container[int], has_parameters: bool) -> type[Law] | None:
