@@ -21,9 +21,10 @@ _WITH_UNIT = re.compile(
     r"[0-9.,]+([eE][-+]?[0-9]+)? ?(?![eE][-+]?[0-9])"
     r"([^\W\d]+|/ ?(h|hr|hour|d|day|y|yr|year)|per .*|x ?10\^.*)"
 )
+# A spreadsheet may have turned 1.5 into 01.05.2024, 1. Mai or May-01.
 _DATE = re.compile(
     r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}.*"
-    r"|[0-9]{1,2}[-. ][^\W\d]{3,4}|[^\W\d]{3}-[0-9]{2}|[0-9.]+ ?- ?[0-9.]+"
+    r"|[0-9]{1,2}[-.] ?[^\W\d]{3,4}|[^\W\d]{3}-[0-9]{2}|[0-9.]+ ?- ?[0-9.]+"
 )
 
 
@@ -44,11 +45,11 @@ class Numerals:
         found = _NUMERAL.fullmatch(cell.translate(_SIGNS))
         if _PLACEHOLDER.fullmatch(cell):
             raise ModelError(f"{cell!r} is not a value; write a number or a parameter's name")
-        if not found and _WITH_UNIT.fullmatch(cell):
-            raise ModelError(f"{cell!r} seems to have a unit; write the number alone, or * for a product")
         if _DATE.fullmatch(cell):
             raise ModelError(f"{cell!r} looks like a date or a range; write one number")
         if not found:
+            if _WITH_UNIT.fullmatch(cell):
+                raise ModelError(f"{cell!r} seems to have a unit; write the number alone, or * for a product")
             return cell
         sign, digits, exponent, percent = found.groups("")
         return sign + self._plain(digits, fraction or bool(exponent or percent)) + exponent + percent

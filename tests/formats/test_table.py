@@ -123,6 +123,7 @@ def test_notes(read, text, words):
         ("name,rate\na,5\nb,6\nTotal,11", "line 4: a row of totals"),
         ("name,mtbf\na,0", "positive"),
         ("name,scale,shape\na,5,1/5/2024", "date"),
+        ("name;scale;shape\na;5;01. Mai", "date"),
         ("name,scale,shape\na,5,", "cannot make one law"),
         ("name,distribution\na,gumbel", "unknown law 'gumbel'"),
         ("name,distribution,rate\na,our own,1", "unknown law 'our own'"),
