@@ -30,10 +30,12 @@ _HEADER_ADVICE = "begin an edge list with a header such as source,target,reliabi
 
 
 def read_edge_list(source: Source, **options: Any) -> System:
+    """The network of a CSV file. `options` are those of `network_system`."""
     sheet = find_sheet(source, lambda headings: _end_headings(headings) is not None) or _headless(source)
     pair = _end_headings(set(map(heading, sheet.header.cells)))
     assert pair is not None
-    start, end = (sheet.column([word], "nodes") or 0 for word in pair)
+    start, end = (sheet.column([word], "nodes") for word in pair)
+    assert start is not None and end is not None
     names = sheet.column(_NAMES, "link names", otherwise=["id"])
     flags, kinds = sheet.column(("directed", "direction"), "directions"), sheet.column(["type"], "types")
     graph = GraphFile(source, links_state_direction=flags is not None)
@@ -55,6 +57,7 @@ def read_edge_list(source: Source, **options: Any) -> System:
 
 
 def _end_headings(headings: set[str]) -> tuple[str, str] | None:
+    """The headings of the two ends of a link, if they are among these."""
     return next((pair for pair in _ENDS if headings >= set(pair)), None)
 
 

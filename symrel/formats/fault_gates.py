@@ -13,7 +13,7 @@ from symrel.laws.law import Law
 from symrel.model.structure import Gate, Node, all_of, at_least, constant, negation
 from symrel.model.system import System
 
-NEVER = constant(works=True)  # the event that never occurs
+NEVER = constant(works=True)  # This is the event that never occurs.
 ALWAYS = constant(works=False)
 
 
@@ -45,6 +45,7 @@ def some_fail(least: int, most: int | None, inputs: Sequence[Node]) -> Node:
 
 
 def _differ(first: Node, second: Node) -> Node:
+    """True when exactly one of the two is."""
     return Gate(1, 1, (first, second))
 
 

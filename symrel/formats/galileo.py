@@ -50,7 +50,10 @@ class _Statement(NamedTuple):
 
 
 def read_galileo(source: Source, top: str | None = None) -> System:
-    """Every statement is read, so that no mistake hides outside the chosen tree."""
+    """The tree under `top`, or under the file's toplevel.
+
+    Every statement is read, so that no mistake hides outside the chosen tree.
+    """
     tree = _Tree(source)
     nodes: dict[str, Node] = {name: name for name in tree.laws}
     for name in in_order(tree.inputs, "gate", lambda at, text: source.error(text, tree.elements[at].line)):

@@ -17,6 +17,7 @@ _SURROGATES = range(0xD800, 0xE000)
 
 
 def read_gml(source: Source, **options: Any) -> System:
+    """The network of a GML file. `options` are those of `network_system`."""
     bodies = _parse(source).all("graph")
     if len(bodies) != 1:
         raise source.error(f"the file must hold one graph [...], not {len(bodies)}")

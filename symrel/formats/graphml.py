@@ -13,6 +13,7 @@ _PARTS = ("node", "edge", "data", "desc")
 
 
 def read_graphml(source: Source, **options: Any) -> System:
+    """The network of a GraphML file. `options` are those of `network_system`."""
     root = read_xml(source)
     if root.tag != "graphml":
         raise root.error(f"expected <graphml>, not <{root.tag}>")

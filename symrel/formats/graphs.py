@@ -38,7 +38,7 @@ class Edge:
     line: int
     start: str
     end: str
-    directed: bool | None  # None where the file does not say
+    directed: bool | None  # It is None where the file does not say.
     name: str = ""
     law: Law | None = None
 

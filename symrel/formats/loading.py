@@ -19,7 +19,13 @@ from symrel.model.system import System
 
 
 class Format(NamedTuple):
-    """A file format. `read` takes the file as a `Source`, and those of `options` that the user gave."""
+    """A file format.
+
+    Attributes:
+        read: Makes a System of a `Source`. It gets those of `options` that the user gave, as keywords.
+        holds: What such a file holds, for messages.
+        options: The options of `load` that apply to it.
+    """
 
     read: Callable[..., System]
     holds: str
@@ -85,6 +91,7 @@ def load(
 
 
 def _files(paths: Sequence[object]) -> list[Path]:
+    """The paths, whether they were given one by one or as one list."""
     if len(paths) == 1 and isinstance(paths[0], Iterable) and not isinstance(paths[0], str | bytes):
         paths = list(paths[0])
     if not paths:

@@ -34,7 +34,12 @@ def is_number(cell: str) -> bool:
 
 
 class Numerals:
-    """Reads the value cells of one file, whose clear cases settle what `1,234` means."""
+    """Reads the value cells of one file, whose clear cases settle what `1,234` means.
+
+    Attributes:
+        usual: The decimal mark that goes with the file's separator.
+        marks: The decimal marks that its other numbers prove.
+    """
 
     def __init__(self, cells: Iterable[str], separator: str) -> None:
         self.usual = "," if separator == ";" else "."
@@ -66,6 +71,7 @@ class Numerals:
         raise ModelError(f"{digits!r} is not a number")
 
     def _is_decimal(self, mark: str, digits: str) -> bool:
+        """Whether the mark in a number such as 12,500 begins its decimals. It is refused if nothing tells."""
         if self.marks == {mark} or (not self.marks and mark == "." == self.usual):
             return True
         if self.marks == {self.usual}:

@@ -18,7 +18,10 @@ _ARITY = {"not": 1, "imply": 2}
 
 
 def read_openpsa(*sources: Source, top: str | None = None) -> System:
-    """Every definition is read, so that no mistake hides outside the chosen tree."""
+    """The tree under `top`, or under the only gate that no other uses.
+
+    Every definition is read, so that no mistake hides outside the chosen tree.
+    """
     model = Definitions(map(read_xml, sources))
     basic_events = model.of_kind("basic-event")
     nodes: dict[Definition, Node] = {event: event.name for event in basic_events}

@@ -86,8 +86,12 @@ def rows_of(source: Source, separator: str) -> Iterator[Row]:
 
 
 def _well_quoted(lines: list[str], separator: str) -> bool:
-    """A stray quote swallows the rows below it. Only such rows are checked: strictness refuses padding."""
-    for trial in dict.fromkeys((separator, *_SEPARATORS)):  # the separator is not settled yet
+    """Whether a row that runs over several lines is meant to, and no stray quote has swallowed them.
+
+    Only such rows are read strictly, since that also refuses harmless spaces after a quote. The separator
+    is not settled yet, so any will do.
+    """
+    for trial in dict.fromkeys((separator, *_SEPARATORS)):
         with suppress(csv.Error):
             if len(list(csv.reader(lines, delimiter=trial, skipinitialspace=True, strict=True))) == 1:
                 return True
@@ -95,11 +99,13 @@ def _well_quoted(lines: list[str], separator: str) -> bool:
 
 
 def _cleaned(cell: str) -> str:
+    """The cell without invisible marks, spare spaces, or the ="007" by which Excel keeps a number as text."""
     text = " ".join(cell.translate(_INVISIBLE).split())
-    return text[2:-1] if text.startswith('="') and text.endswith('"') else text  # Excel's way to keep text
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
 def separators(source: Source) -> tuple[str, ...]:
+    """Those to try: the one that Excel's first line sep=; states, or else all the usual ones."""
     stated = re.match(r'"?sep=(.)"?\n', source.text, re.I)
     return (stated[1],) if stated else _SEPARATORS
 

@@ -13,7 +13,7 @@ from symrel.errors import ModelError, ParseError, TooLargeError, listing
 
 FilePath = str | os.PathLike[str]
 MOST_BYTES = 50_000_000
-_MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
+_MARKS = (  # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8"),
@@ -58,6 +58,7 @@ class Source:
         )
 
     def error(self, message: str, line: int | None = None) -> ParseError:
+        """An error that names the file, for the caller to raise."""
         return ParseError(message, self.name, line)
 
     @contextmanager
@@ -94,6 +95,7 @@ def as_path(path: object) -> Path:
 
 
 def read_source(path: FilePath, encoding: str | None) -> Source:
+    """The file at a path. Without an `encoding`, its own bytes must tell which it has."""
     name = str(as_path(path))
     try:
         with Path(name).open("rb") as file:
@@ -121,7 +123,7 @@ def _decode(data: bytes, file: str, encoding: str | None = None) -> str:
         raise ParseError(f"the text is not valid {encoding}; {_OPTION}", file, line) from None
     except (LookupError, TypeError):
         raise ParseError(f"unknown encoding {encoding!r}; {_OPTION}", file) from None
-    text = text.replace("\ufeff", "").rstrip("\x1a\0")  # files that were joined keep their marks
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")  # Files that were joined keep their marks.
     text = re.sub(r"\r\r\n|\r\n?", "\n", text).replace("\xa0", " ")
     if "\0" in text:
         raise ParseError(f"the file is not text, or its encoding is unusual; {_OPTION}", file)
@@ -129,7 +131,10 @@ def _decode(data: bytes, file: str, encoding: str | None = None) -> str:
 
 
 def _marked(data: bytes) -> str | None:
-    """By the byte-order mark or, without one, by the zero halves of ASCII characters in UTF-16."""
+    """By the byte-order mark or, without one, by the zero halves of ASCII characters in UTF-16.
+
+    A few zeros, up to one byte in 40, are taken as damage and not as a sign of UTF-16.
+    """
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -141,13 +146,18 @@ def _marked(data: bytes) -> str | None:
 
 
 def _declared(data: bytes) -> str | None:
-    """Editors leave a declared UTF in place when they save otherwise, so that one is only checked."""
+    """The encoding that an XML file declares, unless it is a UTF, which editors leave there in error."""
     found = _DECLARATION.match(data)
     name = found[1].decode() if found else ""
     return None if name.lower().startswith("utf") else name
 
 
 def _by_evidence(data: bytes, file: str) -> str:
+    """UTF-8 if the bytes allow it, or else the Windows code page that the words look like.
+
+    Cyrillic words are runs of high bytes, whereas an accented Latin letter stands beside plain ones. One
+    kind of word must outnumber the other by three to one.
+    """
     try:
         data.decode("utf-8")
     except UnicodeDecodeError as error:

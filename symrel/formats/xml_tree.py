@@ -16,7 +16,7 @@ from symrel.formats.source import Source
 class Element:
     """An element of an XML file, or a record of a GML file, which has the same shape."""
 
-    tag: str  # without a namespace prefix
+    tag: str  # It has no namespace prefix.
     attributes: dict[str, str]
     source: Source
     line: int
@@ -43,6 +43,7 @@ class Element:
         return value in ("true", "1")
 
     def all(self, tag: str) -> list[Self]:
+        """Its children with this tag."""
         return [child for child in self.children if child.tag == tag]
 
     def descendants(self) -> list[Self]:
@@ -81,6 +82,7 @@ class _Parser(DefusedExpatParser):  # type: ignore[misc]
 
 
 def read_xml(source: Source) -> Element:
+    """The root element of an XML file."""
     # The text is decoded already, and Expat refuses a declaration after a blank line.
     text = re.sub(r"\A\s*<\?xml\s[^>]*\?>", lambda found: "\n" * found[0].count("\n"), source.text)
     parser = _Parser(source)

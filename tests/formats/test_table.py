@@ -53,6 +53,16 @@ def test_a_law_that_is_lacking_is_refused_by_name(read, column, name):
             read(f"name,{column},{parameters}\na,{name},{values}")
 
 
+@pytest.mark.parametrize("name", ["loglogistic", "log-logistic", "lomax"])
+def test_a_law_with_a_scale_and_a_shape_is_never_taken_for_a_weibull(read, name):
+    try:
+        law = read(f"name,type,scale,shape\na,{name},10,2")["a"]
+    except sr.ParseError as error:
+        assert f"unknown law '{name}'" in str(error)
+    else:
+        assert type(law).__name__.lower() == name.replace("-", "")
+
+
 @pytest.mark.parametrize(
     ("header", "idle", "value", "cause"),
     [
