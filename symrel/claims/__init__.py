@@ -5,7 +5,7 @@ Reading
     a grammar in syntax/, and vocabulary.py matches its names to the parameters. claim.py gives the tree its
     meaning, and printing.py writes it out again.
 Judging
-    judging.py compares the claim with the formula, at the points of points.py and cases.py, and asks
+    judging.py compares the claim with the formula, at the points of reference.py and cases.py, and asks
     algebra/identity for a proof. printed.py judges a number instead of a formula.
 Explaining
     repairing.py searches for the fewest edits that make the claim right. slips.py proposes the edits that

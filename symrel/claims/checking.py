@@ -1,24 +1,27 @@
 """Checking someone's formula, or a printed number, against a derived formula."""
 
-from __future__ import annotations
-
 import numbers
-import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import sympy
 from sympy import Expr
 
-from symrel.algebra.conditions import Point
-from symrel.algebra.names import parameter_order
+from symrel.algebra import safe
 from symrel.algebra.program import Program
-from symrel.claims.checker import Checker
+from symrel.claims.claim import Context
+from symrel.claims.differences import differences
 from symrel.claims.judging import Judge
-from symrel.claims.printed import Printed, ValueJudge, ValueVerdict
-from symrel.claims.vocabulary import Vocabulary
-from symrel.errors import ModelError, listing, unknown
+from symrel.claims.printed import PrintedNumber, ValueJudge, ValueVerdict
+from symrel.claims.printing import as_latex, as_text
+from symrel.claims.reading import Reader, read_claim
+from symrel.claims.reference import Reference
+from symrel.claims.repairing import MOST_EDITS, Search
+from symrel.claims.vocabulary import Vocabulary, likeliest, unmarked
+from symrel.errors import ModelError, ParseError, listing, unknown
 from symrel.formula import Formula
+from symrel.syntax.tree import Syntax
 from symrel.syntax.values import ValueReader
 from symrel.verify.verdict import Verdict
 
@@ -28,8 +31,11 @@ def check(
 ) -> Verdict:
     r"""Whether a claim equals the formula; if not, a counterexample and the fewest edits that repair it.
 
-    `claim` is LaTeX, plain text, a SymPy expression or another Formula. `where` gives the claim's symbols in
-    the formula's parameters. `time_limit` bounds the search for repairs, in seconds; 0 skips it.
+    Args:
+        claim: LaTeX, plain text, a SymPy expression or another Formula.
+        formula: The right formula, as derived by symrel.
+        where: The claim's own symbols, each in terms of the formula's parameters.
+        time_limit: How many seconds the search for repairs may take; 0 skips it.
 
     >>> f = sr.reliability(sr.k_of_n(2, "a", "b", "c").given("p"))
     >>> sr.check(r"R = p^3 + 3p^2 q", f, where={"q": "1 - p"})
@@ -42,16 +48,15 @@ def check(
     _require_formula(formula, "check(claim, formula)")
     if isinstance(time_limit, bool) or not isinstance(time_limit, numbers.Real) or not time_limit >= 0:
         raise ModelError(f"time_limit must be a number of seconds, 0 or more, not {time_limit!r}")
-    judge = Judge(formula._program, formula._conditions, formula._query.names)
-    checker = Checker(judge, formula._notation, _mapping(where, "where="), float(time_limit))
+    checker = _Checker(formula, _mapping(where, "where="), float(time_limit))
     if isinstance(claim, str):
         return checker.of_text(claim)
     if isinstance(claim, Formula):
         return checker.of_program(claim._program)
     if isinstance(claim, sympy.Eq):
         claim = claim.rhs
-    infinite = isinstance(claim, Expr) and claim is sympy.oo
-    return checker.of_program(Program((), claim if infinite else ValueReader().read(claim, "the claim")))
+    result = claim if claim is sympy.oo else ValueReader().read(claim, "the claim")
+    return checker.of_program(Program((), result))
 
 
 def check_value(
@@ -59,7 +64,10 @@ def check_value(
 ) -> ValueVerdict:
     """Whether a printed number is right to its digits; if wrong, the slips in one input that would give it.
 
-    Give the number as text, so that trailing zeros count. `values` has a number for each parameter.
+    Args:
+        printed: The number. Give it as text, so that its trailing zeros count.
+        formula: The formula that should give it.
+        values: A number for each parameter.
 
     >>> f = sr.reliability(sr.k_of_n(2, "a", "b", "c").given("p"))
     >>> sr.check_value("0.97", f, {"p": 0.9})
@@ -69,11 +77,7 @@ def check_value(
       repair: p = 0.3 for 0.8 (one digit) gives 0.216
     """
     _require_formula(formula, "check_value(printed, formula, values)")
-    number, program = Printed.read(printed), formula._program
-    point, typed = _inputs(_mapping(values, "values"), Vocabulary(formula._query.names))
-    if missing := parameter_order(program.names - point.keys()):
-        raise ModelError(f"values has no number for {listing(missing)}")
-    return ValueJudge(number, program, formula._conditions, point).verdict(typed)
+    return ValueJudge(PrintedNumber(printed), formula, _mapping(values, "values")).verdict()
 
 
 def _require_formula(formula: object, usage: str) -> None:
@@ -90,20 +94,103 @@ def _mapping(given: Any, role: str) -> Mapping[object, object]:
     return {} if given is None else dict(given.items())
 
 
-def _inputs(values: Mapping[object, object], vocabulary: Vocabulary) -> tuple[Point, dict[str, str]]:
-    """The exact values, and the text of those that were typed."""
-    point: Point = {}
-    typed = {}
-    for key, value in values.items():
-        spelling = str(getattr(key, "name", key))
-        names = vocabulary.matches(spelling)
-        if len(names) != 1:
-            raise ModelError(unknown("parameter", spelling, vocabulary.names))
-        if names[0] in point:
-            raise ModelError(f"the parameter {names[0]!r} is given twice")
+class _Checker:
+    """The whole check of a claim: read it, judge it, and explain what is wrong with it."""
+
+    def __init__(self, formula: Formula, where: Mapping[object, object], time_limit: float) -> None:
+        self.reference = Reference(formula)
+        self.names, self.decimal, self.time_limit = (
+            self.reference.names,
+            formula._notation.decimal,
+            time_limit,
+        )
+        self.vocabulary = Vocabulary(self.names)
+        self.where = {self._symbol(key): self._meaning(key, value) for key, value in where.items()}
+        if len(self.where) < len(where):
+            raise ModelError("where= gives one symbol twice, in different spellings")
+
+    def _symbol(self, key: object) -> str:
+        spelling = getattr(key, "name", key)
+        if not isinstance(spelling, str) or not unmarked(spelling):
+            raise ModelError(f"the keys of where= must be symbols of the claim, not {key!r}")
+        return spelling if spelling in self.names else unmarked(spelling)
+
+    def _meaning(self, key: object, value: object) -> Expr:
+        role = f"where= for {key}"
         if isinstance(value, str):
-            value = typed[names[0]] = re.sub(r"^([-+]?[0-9]+),([0-9]+)$", r"\1.\2", value.strip())
-        point[names[0]] = ValueReader().read(value, f"the value of {names[0]}")
-        if point[names[0]].free_symbols:
-            raise ModelError(f"the value of {names[0]} must be a number, not {value}")
-    return point, typed
+            context = Context(value, self.names)
+            try:
+                meaning = context.program(Syntax("list", (Reader(context).expression(0, len(value)),))).result
+            except ParseError as error:
+                raise ParseError(f"in {role}: {error.message}", *error.args[1:]) from None
+        else:
+            meaning = self._respelled(ValueReader().read(value, role), {})
+        if strange := Program((), meaning).names - self.names:
+            raise ModelError(f"in {role}: {unknown('parameter', min(strange), self.vocabulary.names)}")
+        return meaning
+
+    def _respelled(self, expr: Expr, meanings: Mapping[str, Expr]) -> Expr:
+        """With Symbol("Δ") as the parameter Delta, and the symbols of `meanings` replaced."""
+        vocabulary, new = Vocabulary([*self.names, *meanings]), {}
+        for symbol in expr.free_symbols:
+            if not symbol.is_Dummy and len(names := vocabulary.matches(symbol.name)) == 1:
+                new[symbol] = meanings.get(names[0], sympy.Symbol(names[0]))
+        return safe.substitute(expr, {old: value for old, value in new.items() if old != value})
+
+    def of_text(self, text: str) -> Verdict:
+        """The verdict on the first side that is wrong, or else the weakest verdict on any side."""
+        context, verdicts = Context(text, self.names, self.where), []
+        sides, notes = read_claim(context)
+        for tree in sides:
+            verdicts.append(self._verdict(context.program(tree), context, tree))
+            if not verdicts[-1]:
+                break
+        weakest = min(reversed(verdicts), key=lambda verdict: (verdict.holds, verdict.method == "proof"))
+        return replace(weakest, detail="; ".join([weakest.detail, *notes]))
+
+    def of_program(self, claim: Program) -> Verdict:
+        """A claim that was never text is written out if it can be, to have a tree to repair."""
+        own = {symbol: sympy.Dummy(symbol.name) for symbol, _ in claim.definitions}
+        *values, result = (self._respelled(expr.xreplace(own), self.where) for expr in claim.expressions())
+        claim = Program(tuple(zip(own.values(), values, strict=True)), result)
+        context = Context("", self.names)
+        return self._verdict(claim, context, context.tree_of(claim, self.decimal))
+
+    def _verdict(self, claim: Program, context: Context, tree: Syntax | None) -> Verdict:
+        """One missing term is a likelier story than several edits that happen to do, so it replaces them."""
+        judge = Judge(claim, self.reference)
+        verdict = replace(judge.verdict(), latex=as_latex(tree) if tree else "")
+        if verdict:
+            return verdict
+        verdict = replace(verdict, special_cases=judge.special_cases())
+        search = Search(self.reference, context, tree, self.time_limit) if tree and self.time_limit else None
+        repairs = search.run() if search else ()
+        details = self._unknown_symbols(claim, search.meant if search else {}) or [verdict.detail]
+        if not repairs or len(repairs[0].edits) > 1:
+            unshared = differences(claim, self.reference)
+            if not unshared.claim and len(unshared.formula) == 1:
+                details, repairs = [*details, "a term is missing"], ()
+            elif search and not repairs:
+                late = f"no repair was found in {self.time_limit:g} s; time_limit= allows more"
+                details.append(late if search.late else f"no repair of up to {MOST_EDITS} edits was found")
+            if not repairs:
+                verdict = replace(verdict, differences=unshared.sentences(self.decimal))
+        return replace(verdict, detail="; ".join(details), repairs=repairs)
+
+    def _unknown_symbols(self, claim: Program, meant: Mapping[str, Syntax]) -> list[str]:
+        """Sentences about the symbols that the formula does not have. `meant` is how a repair reads them.
+
+        Without a repair they are guessed by their spelling, unless two would get the same guess.
+        """
+        names = sorted(claim.names - self.names)
+        ours = [name for name in self.vocabulary.names if name in self.reference.formula.names]
+        guesses = {name: as_text(piece) for name, piece in meant.items()}
+        if not meant and ours and len(names) <= MOST_EDITS:
+            guesses = {name: likeliest(name, ours, set(ours) - claim.names)[0] for name in names}
+        sentences = [f"the formula has no {name} (did you mean {guess}?)" for name, guess in guesses.items()]
+        if meant or not names:
+            return sentences
+        if len(set(guesses.values())) == len(names):
+            return [*sentences, "where= maps other notation"]
+        has = f"its parameters are {listing(ours)}" if ours else "it has no parameters"
+        return [f"the formula has no {listing(names)} ({has}; where= maps other notation)"]

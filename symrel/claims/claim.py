@@ -13,12 +13,13 @@ from sympy import Expr
 
 from symrel.algebra.program import Program
 from symrel.algebra.time_at import TimeAt
-from symrel.errors import ParseError
+from symrel.errors import ParseError, SymrelError
+from symrel.export.text import expression_text
 from symrel.syntax.interpreter import MOST_SUMMANDS, Interpreter
+from symrel.syntax.plain_text import read_plain
 from symrel.syntax.tree import Syntax
 
-_MOST_NESTED_SUMS = 2
-_LARGEST_MULTIPLE = 10
+_MOST_NESTED_SUMS, _LARGEST_MULTIPLE, _MOST_ATOMS_WRITTEN = 2, 10, 3_000
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,18 @@ class Context:
         program = Program.pruned(definitions, interpreter(tree.parts[0], bound))
         _check_effort(program)
         return program
+
+    def tree_of(self, program: Program, decimal: bool = False) -> Syntax | None:
+        """A program as the tree of a claim, if it is short and its printed text can be read back."""
+        if not program.fits(_MOST_ATOMS_WRITTEN):
+            return None
+        try:
+            text = expression_text(program.inline(_MOST_ATOMS_WRITTEN), decimal)
+            tree = Syntax("list", (tidy(read_plain(text)),))
+            self.program(tree)
+        except SymrelError:
+            return None
+        return tree
 
     def unknown(self, tree: Syntax) -> list[str]:
         """The symbols of the claim that have no meaning."""

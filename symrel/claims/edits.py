@@ -1,218 +1,226 @@
 """One small change to a claim: where it applies, what it does, and how it is said."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from symrel.claims.printing import brief
 from symrel.claims.rows import ROW_KINDS, Item, Move, items_of, joined, moved, terms_of
 from symrel.syntax.tree import Syntax
 
-ONE = Syntax("number", text="1", at=-1)  # what a factor or an exponent leaves behind when it is removed
+REMOVED = Syntax.number(1, at=-1)
+"""The 1 that a factor or an exponent leaves behind when it is removed."""
+_ON_PIECES = ("replace", "invert", "raise")
+"""The kinds of edit that change a piece as a whole, in the order in which they are applied."""
+_KEEPING_PLACES = ("sign", "operator", "factor", "drop")
+"""The kinds of edit that leave each item of a row at its index."""
 
 
-@dataclass(eq=False)
+def size_of(piece: Syntax, most: int) -> int:
+    """How many pieces it is made of, counted no further than `most`."""
+    return sum(1 for _ in itertools.islice(piece.walk(), most))
+
+
 class Site:
-    """A piece of the claim that edits can name. A row has `items`, and a child for each factor.
+    """A piece of the claim that edits can name, with the sites inside it.
 
-    Sites are numbered in reading order, so those inside one are `number` up to `end`. `context` is the
-    nearest piece around it that helps a reader to find it.
+    A piece is taken as a row wherever a sum could be written: even a lone p may have lost a sign or a factor.
+
+    Attributes:
+        items: The signs and factors of a row. It is empty for any other site.
+        children: A site for each factor of a row, or else for each part of the piece.
+        context: The nearest piece around it that helps a reader to find it.
+        inside: The sites inside it, at any depth and in reading order, beginning with itself.
     """
 
-    piece: Syntax
-    context: Syntax
-    number: int
-    items: list[Item]
-    children: list[Site]
-    end: int = 0
+    def __init__(self, piece: Syntax, context: Syntax, as_row: bool = False) -> None:
+        self.piece, self.context = piece, context
+        self.items = items_of(piece) if as_row or piece.kind in ROW_KINDS else []
+        self.children = list(self._factors() if self.items else self._parts())
+        self.inside: dict[Site, None] = dict.fromkeys([self, *(s for c in self.children for s in c.inside)])
 
-    def walk(self) -> Iterator[Site]:
-        yield self
-        for child in self.children:
-            yield from child.walk()
+    def _factors(self) -> Iterator["Site"]:
+        around = self.piece if len(self.items) > 1 else self.context
+        for term in terms_of(self.items):
+            factors = tuple(self.items[index][1] for index in term)
+            context = Syntax("product", factors) if len(factors) > 1 else around
+            yield from (Site(factor, context) for factor in factors)
 
-
-def sites_of(tree: Syntax) -> Site:
-    numbers = itertools.count()
-
-    def visit(piece: Syntax, context: Syntax, row: bool) -> Site:
-        site = Site(piece, context, next(numbers), items_of(piece) if row else [], [])
-        for span in terms_of(site.items) if row else ():
-            term = joined([("+", site.items[span.start][1]), *site.items[span.start + 1 : span.stop]])
-            near = term if len(span) > 1 else piece if len(site.items) > 1 else context
-            site.children += [visit(site.items[i][1], near, site.items[i][1].kind in ROW_KINDS) for i in span]
-        for index, part in enumerate(() if row else piece.parts):
-            base = (piece.kind, index) in (("power", 0), ("big", 0)) or part.kind == "keyword"
-            telling = (piece.kind, index) == ("power", 1) or len(list(itertools.islice(piece.walk(), 5))) > 4
-            near = piece if telling else context
-            site.children.append(visit(part, near, part.kind in ROW_KINDS or not base))
-        site.end = max((child.end for child in site.children), default=site.number)
-        return site
-
-    return visit(tree, tree, False)
+    def _parts(self) -> Iterator["Site"]:
+        for index, part in enumerate(self.piece.parts):
+            role = self.piece.kind, index
+            is_base_or_variable = role in (("power", 0), ("big", 0))
+            telling = role == ("power", 1) or size_of(self.piece, 5) > 4
+            as_row = not is_base_or_variable and part.kind != "keyword"
+            yield Site(part, self.piece if telling else self.context, as_row)
 
 
 class Edit(NamedTuple):
-    """`cost` ranks equally short repairs: the commoner the slip, the lower.
+    """One change at one site.
 
-    On any site: "replace", "raise", "invert" and "complement". On the `item` of a row: "sign",
-    "operator" (to `sign`), "factor", "drop", "drop term", "append" and "brackets".
+    | `kind`    | What it does                                               |
+    |-----------|------------------------------------------------------------|
+    | replace   | writes `operand` for the piece                             |
+    | invert    | turns a fraction upside down                               |
+    | raise     | raises the piece to the power `operand`                    |
+    | sign      | changes the sign of the term that starts at `item`         |
+    | operator  | writes `sign` for the operator before `item`               |
+    | factor    | multiplies `item` by `operand`                             |
+    | drop      | removes the factor `item`                                  |
+    | drop term | removes the term that starts at `item`                     |
+    | append    | writes `sign` and `operand` after `item`                   |
+    | brackets  | makes the `move`, which starts at `item`                   |
+
+    `item` is an index into the site's row. `cost` ranks equally short repairs: it runs from 1 for the
+    commonest slips to about 2.5 for the rarest.
     """
 
     site: Site
     kind: str
-    cost: float
-    operand: Syntax = ONE
+    operand: Syntax = REMOVED
+    cost: float = 1
     item: int = 0
     sign: str = ""
     move: Move | None = None
 
-    def span(self) -> range:
-        """The whole terms of its row that it touches."""
-        first, last = (self.move.first, self.move.last) if self.move else (self.item, self.item)
-        first -= self.kind == "operator"
-        items = self.site.items
+    def span(self) -> slice:
+        """The items of the whole terms that it touches."""
+        first = self.item - 1 if self.kind == "operator" else self.item
+        last, items = self.move.last if self.move else self.item, self.site.items
         while first and items[first][0] == "*":
             first -= 1
         while last + 1 < len(items) and items[last + 1][0] == "*":
             last += 1
-        return range(first, last + 1)
+        return slice(first, last + 1)
 
     def before(self) -> Syntax:
-        span = self.span()
-        return joined(self.site.items[span.start : span.stop])
+        """The terms that it touches, as they are."""
+        return joined(self.site.items[self.span()])
 
     def after(self) -> Syntax:
+        """The terms that it touches, as they become."""
         span = self.span()
-        return joined(_changed_row(self.site.items[span.start : span.stop], self, span.start))
+        return joined(self.on_row(self.site.items[span], span.start))
 
+    def on_piece(self, piece: Syntax) -> Syntax:
+        if self.kind == "raise":
+            return Syntax("power", (piece, self.operand), at=piece.at)
+        if self.kind == "invert":
+            top, bottom = piece.parts
+            return piece.with_parts([bottom, REMOVED if top == Syntax.number(1) else top])
+        return self.operand
 
-_ON_PIECES = ("replace", "invert", "complement", "raise")  # in the order of applying them
-_KEEPING_PLACES = ("sign", "operator", "factor", "drop")
+    def on_row(self, row: Sequence[Item], offset: int = 0) -> list[Item]:
+        """The edited items of a row, or of the part of it that starts at `offset`."""
+        items, index = list(row), self.item - offset
+        sign, factor = items[index]
+        match self.kind:
+            case "brackets" if self.move:
+                run = slice(index, self.move.last + 1 - offset)
+                items[run] = moved(items[run], self.move)
+            case "sign":
+                items[index] = "+" if sign == "-" else "-", factor
+            case "operator":
+                items[index] = self.sign, factor
+            case "factor":
+                pair = (self.operand, factor) if self.operand.kind == "number" else (factor, self.operand)
+                items[index] = sign, Syntax("product", pair, at=factor.at)
+            case "drop":
+                items[index] = sign, REMOVED
+            case "drop term":
+                del items[index : self.span().stop - offset]
+            case "append":
+                items.insert(index + 1, (self.sign, self.operand))
+        return items
+
+    def typos(self) -> list[Syntax]:
+        """The pieces of the claim to mark."""
+        if self.kind in _ON_PIECES:
+            return [self.site.piece]
+        if self.kind in ("drop", "operator"):
+            first = self.item - 1 if self.kind == "operator" else self.item
+            return [factor for _, factor in self.site.items[first : self.item + 1]]
+        span, terms = (
+            self.span(),
+            zip(self.site.piece.operands("sum"), terms_of(self.site.items), strict=True),
+        )
+        return [term for term, indices in terms if span.start <= indices.start < span.stop]
 
 
 def complement(piece: Syntax) -> Syntax:
-    difference = Syntax("sum", (Syntax("number", text="1"), Syntax("neg", (piece,))))
-    return Syntax("group", (difference,), "(", piece.at)
-
-
-def changed_piece(piece: Syntax, edit: Edit) -> Syntax:
-    if edit.kind == "raise":
-        return Syntax("power", (piece, edit.operand), at=piece.at)
-    if edit.kind == "invert":
-        top, bottom = piece.parts
-        return replace(piece, parts=(bottom, ONE if top == ONE else top))
-    return complement(piece) if edit.kind == "complement" else edit.operand
-
-
-def _changed_row(row: Sequence[Item], edit: Edit, offset: int = 0) -> list[Item]:
-    items, index = list(row), edit.item - offset
-    if edit.move:
-        first, last = edit.move.first - offset, edit.move.last - offset
-        return [*items[:first], *moved(items[first : last + 1], edit.move), *items[last + 1 :]]
-    sign, factor = items[index]
-    match edit.kind:
-        case "sign":
-            items[index] = "+" if sign == "-" else "-", factor
-        case "operator":
-            items[index] = edit.sign, factor
-        case "factor":
-            pair = (edit.operand, factor) if edit.operand.kind == "number" else (factor, edit.operand)
-            items[index] = sign, Syntax("product", pair, at=factor.at)
-        case "drop":
-            items[index] = sign, ONE
-        case "drop term":
-            del items[index : index + len(edit.span())]
-        case "append":
-            items.insert(index + 1, (edit.sign, edit.operand))
-    return items
+    """(1 - p) for p."""
+    return Syntax("group", (Syntax("sum", (Syntax.number(1), Syntax("neg", (piece,)))),), "(", piece.at)
 
 
 def applied(site: Site, edits: Sequence[Edit]) -> Syntax:
-    """The piece with the edits made; what they do not touch stays the same object."""
-    inside = [edit for edit in edits if site.number <= edit.site.number <= site.end]
+    """The piece with the edits made; what they do not touch stays the same object.
+
+    The edits that shift the items of a row come last, from right to left, so that each index is still right.
+    """
+    inside = [edit for edit in edits if edit.site in site.inside]
     if not inside:
         return site.piece
-    parts = tuple(applied(child, inside) for child in site.children)
+    parts = [applied(child, inside) for child in site.children]
     own = [edit for edit in inside if edit.site is site]
     if site.items:
         items = [(sign, part) for (sign, _), part in zip(site.items, parts, strict=True)]
         for edit in sorted(own, key=lambda edit: (edit.kind not in _KEEPING_PLACES, -edit.item)):
-            items = items if edit.kind in _ON_PIECES else _changed_row(items, edit)
-        piece = joined(items)
-    else:
-        piece = replace(site.piece, parts=parts)
-    for kind in _ON_PIECES:
-        for edit in own:
-            piece = changed_piece(piece, edit) if edit.kind == kind else piece
+            items = items if edit.kind in _ON_PIECES else edit.on_row(items)
+    piece = joined(items) if site.items else site.piece.with_parts(parts)
+    for kind, edit in itertools.product(_ON_PIECES, own):
+        if edit.kind == kind:
+            piece = edit.on_piece(piece)
     return piece
 
 
 def _is_idle(piece: Syntax) -> bool:
-    """A 1 that came from an edit, not from the writer."""
-    return piece == ONE and piece.at <= 0
+    """Whether it is a 1 that came from an edit, and so has no position in the writer's text."""
+    return piece == Syntax.number(1) and piece.at <= 0
 
 
 def cleaned(piece: Syntax) -> Syntax:
     """Without what removals left behind, and without a minus before a minus."""
-    parts = tuple(map(cleaned, piece.parts))
+    parts = [cleaned(part) for part in piece.parts]
     if piece.kind == "product":
-        flat = (inner for part in parts for inner in (part.parts if part.kind == "product" else (part,)))
-        parts = tuple(part for part in flat if not _is_idle(part))
+        parts = [factor for part in parts for factor in part.operands("product") if not _is_idle(factor)]
         if len(parts) < 2:
-            return parts[0] if parts else ONE
+            return parts[0] if parts else REMOVED
     if piece.kind in ("power", "fraction") and _is_idle(parts[1]):
         return parts[0]
     if piece.kind == "neg" and parts[0].kind == "neg":
-        return parts[0].parts[0]
-    return replace(piece, parts=parts) if parts else piece
+        return parts[0].without("neg")
+    return piece.with_parts(parts)
 
 
 def described(edit: Edit) -> str:
+    """The edit as an instruction to the writer."""
     site, operand = edit.site, brief(edit.operand)
     if edit.kind in _ON_PIECES:
-        old, new = brief(site.piece), brief(cleaned(changed_piece(site.piece, edit)))
+        old = brief(site.piece)
+        action = f"write {brief(cleaned(edit.on_piece(site.piece)))} for {old}"
         if edit.kind == "raise":
             action = f"raise {old} to the power {operand}"
-        else:
-            action = f"remove the exponent {old}" if edit.operand is ONE and edit.kind == "replace" else ""
-        return (action or f"write {new} for {old}") + _within(site.piece, site.context)
-    before = edit.before()
-    unsigned = brief(before.parts[0] if before.kind == "neg" else before)
-    match edit.kind:
-        case "sign":
-            action = f"change the sign before {unsigned} to {'+' if before.kind == 'neg' else '-'}"
-        case "factor":
-            action = f"multiply {unsigned} by {operand}"
-        case "drop":
-            action = f"remove the factor {brief(site.items[edit.item][1])} from {unsigned}"
-        case "drop term":
-            action = f"remove the term {unsigned}"
-        case "append":
-            action = f"write {brief(edit.after())} for {brief(before)}"
-        case "operator":
-            old = site.items[edit.item][0]
-            action = f"write {edit.sign} for {old} in {brief(before)}, giving {brief(cleaned(edit.after()))}"
-        case _:
-            action = f"move the brackets: write {brief(cleaned(edit.after()), 90)} for {brief(before, 90)}"
-    short = len(unsigned) < 4 and edit.kind not in ("operator", "brackets")
-    return action + (_within(before, site.piece if len(site.items) > 1 else site.context) if short else "")
+        elif edit.operand is REMOVED:
+            action = f"remove the exponent {old}"
+        return action + _whereabouts(site.piece, site.context)
+    before, after = edit.before(), edit.after()
+    term, (operator, factor) = brief(before.without("neg")), site.items[edit.item]
+    if edit.kind == "operator":
+        return f"write {edit.sign} for {operator} in {brief(before)}, giving {brief(cleaned(after))}"
+    if edit.kind == "brackets":
+        return f"move the brackets: write {brief(cleaned(after), 90)} for {brief(before, 90)}"
+    action = {
+        "sign": f"change the sign before {term} to {'+' if before.kind == 'neg' else '-'}",
+        "factor": f"multiply {term} by {operand}",
+        "drop": f"remove the factor {brief(factor)} from {term}",
+        "drop term": f"remove the term {term}",
+        "append": f"write {brief(after)} for {brief(before)}",
+    }[edit.kind]
+    around = site.piece if len(site.items) > 1 else site.context
+    return action + _whereabouts(before, around) if len(term) < 4 else action
 
 
-def _within(piece: Syntax, context: Syntax) -> str:
-    plain = len(brief(piece)) > 20 or brief(context) == brief(piece)
-    return "" if plain else f" in {brief(context)}"
-
-
-def typos(edit: Edit) -> list[Syntax]:
-    """The pieces of the claim to mark."""
-    site = edit.site
-    if edit.kind in _ON_PIECES:
-        return [site.piece]
-    if edit.kind in ("drop", "operator"):
-        return [factor for _, factor in site.items[edit.item - (edit.kind == "operator") : edit.item + 1]]
-    terms = site.piece.parts if site.piece.kind == "sum" else (site.piece,)
-    return [term for term, span in zip(terms, terms_of(site.items), strict=True) if span.start in edit.span()]
+def _whereabouts(piece: Syntax, context: Syntax) -> str:
+    """Words that help to find a piece, unless it is long enough to be found without them."""
+    needless = len(brief(piece)) > 20 or brief(context) == brief(piece)
+    return "" if needless else f" in {brief(context)}"

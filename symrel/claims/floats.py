@@ -9,14 +9,15 @@ import numpy as np
 from scipy import special
 
 from symrel.algebra.special import FUNCTIONS
+from symrel.claims.claim import helpers_of
 from symrel.syntax.interpreter import MOST_SUMMANDS, numbered, split_index
 from symrel.syntax.tree import Syntax
 
-Real = Any  # It is a NumPy float, or inside an integral an array of them.
+Real = Any
+"""A NumPy float, or inside an integral an array of them."""
 _NAN = np.float64("nan")
 _CONSTANTS = {"e": math.e, "pi": math.pi, "π": math.pi, "∞": math.inf}
-_LONGEST_CHAIN = 30
-_STEP = 0.04
+_LONGEST_CHAIN, _STEP, _STEPS_PER_ARRAY = 30, 0.04, 20
 _GRID = np.arange(-40, 40, _STEP)
 _ARITHMETIC: dict[str, Callable[..., Real]] = {
     "sum": lambda *terms: sum(terms),
@@ -33,15 +34,25 @@ _CALLS = {name: function.on_floats() for name, function in FUNCTIONS.items()}
 class Floats:
     """Values at one point. Call it with NumPy's warnings off: what has no value is NaN.
 
-    `meanings` are the trees that some names stand for. `steps` counts the pieces evaluated.
+    The search for repairs evaluates thousands of trees that differ in one place. Turning each into SymPy, to
+    use `evaluate` or a kernel, would cost far more. Here the value of a piece is remembered by its identity,
+    so only the changed pieces are computed. The piece is kept too, so that its `id` cannot be reused.
+
+    Args:
+        values: The value of each parameter.
+        meanings: The trees that other names stand for.
+
+    Attributes:
+        steps: How many pieces have been evaluated.
     """
 
     def __init__(self, values: Mapping[str, float], meanings: Mapping[str, Syntax]) -> None:
         self.values, self.meanings, self.steps = values, meanings, 0
         self._open: set[str] = set()
-        self._known: dict[int, tuple[Syntax, Real]] = {}  # Holding a piece keeps its id from being reused.
+        self._known: dict[int, tuple[Syntax, Real]] = {}
 
     def __call__(self, piece: Syntax, bound: Mapping[str, Real] | None = None) -> Real:
+        """`bound` has the variables of the sums and integrals around the piece."""
         if bound:
             return self._value(piece, bound)
         known = self._known.get(id(piece))
@@ -58,8 +69,8 @@ class Floats:
             return self._name(piece.text, bound)
         if kind == "big":
             return self._big(piece, bound)
-        if kind == "list":  # It holds a formula, and then the definitions of its helpers.
-            inner = Floats(self.values, {**self.meanings, **{p.text: p.parts[0] for p in piece.parts[1:]}})
+        if kind == "list":
+            inner = Floats(self.values, {**self.meanings, **helpers_of(piece)})
             value = (inner if piece.parts[1:] else self)(piece.parts[0])
             self.steps += inner.steps
             return value
@@ -73,11 +84,8 @@ class Floats:
             stem, index, offset = split_index(name)
             if index in bound and np.ndim(bound[index]) == 0:
                 name = numbered(stem, int(bound[index]) + offset, self.values)
-        if name in self.meanings:
-            return self._meaning(name, bound)
-        return np.float64(self.values.get(name, _CONSTANTS.get(name, _NAN)))
-
-    def _meaning(self, name: str, bound: Mapping[str, Real]) -> Real:
+        if name not in self.meanings:
+            return np.float64(self.values.get(name, _CONSTANTS.get(name, _NAN)))
         if name in self._open or len(self._open) > _LONGEST_CHAIN:  # A repair may have made a circle.
             return _NAN
         self._open.add(name)
@@ -93,8 +101,8 @@ class Floats:
         if piece.text == "int":
             if any(np.ndim(value) for value in bound.values()):
                 return _NAN
-            nodes, weights = _rule(low, high)
-            self.steps += 20 * sum(1 for _ in body.walk())
+            nodes, weights = _trapezoid_rule(low, high)
+            self.steps += _STEPS_PER_ARRAY * sum(1 for _ in body.walk())
             return np.sum(np.nan_to_num(self(body, {**bound, variable: nodes})) * weights)
         if not (low % 1 == 0 and high % 1 == 0 and high - low <= MOST_SUMMANDS):
             return _NAN
@@ -102,8 +110,8 @@ class Floats:
         return np.float64(0) + (sum(terms) if piece.text == "sum" else math.prod(terms))
 
 
-def _rule(low: Real, high: Real) -> tuple[Real, Real]:
-    """The trapezoid rule, after a change of variable that makes the integrand die away at both ends."""
+def _trapezoid_rule(low: Real, high: Real) -> tuple[Real, Real]:
+    """Its nodes and weights, after a change of variable that makes the integrand die away at both ends."""
     if np.isinf(low):
         return _GRID, _STEP if np.isinf(high) else _NAN
     if np.isinf(high):

@@ -1,10 +1,8 @@
 """A printed number, judged to its printed digits."""
 
-from __future__ import annotations
-
 import numbers
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Literal
@@ -13,26 +11,29 @@ import sympy
 from sympy import Expr, Rational
 
 from symrel.algebra import safe
-from symrel.algebra.conditions import Condition, Point
+from symrel.algebra.conditions import Point
+from symrel.algebra.names import parameter_order
 from symrel.algebra.notation import decimal_text, shown
-from symrel.algebra.program import Program
-from symrel.claims.points import value_at
+from symrel.claims.reference import value_at
 from symrel.claims.slips import digit_slips
-from symrel.errors import ModelError, ParseError
+from symrel.claims.vocabulary import Vocabulary
+from symrel.errors import ModelError, ParseError, listing, unknown
 from symrel.export.text import expression_text
+from symrel.formula import Formula
 from symrel.markup import html_lines
 from symrel.syntax.interpreter import exact_decimal
-from symrel.verify.verdict import number_text
+from symrel.syntax.values import ValueReader
+from symrel.verify.verdict import number_text, repair_lines
 
 Status = Literal["right", "off in the last digit", "wrong"]
-_SIGNS = str.maketrans("−–,⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "--.0123456789-+", "${}\\ \t\n\u00a0\u2009\u202f")
-_PRINTED = re.compile(
+_TO_PLAIN = str.maketrans("−–,⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "--.0123456789-+", "${}\\ \t\n\u00a0\u2009\u202f")
+_NUMBER = re.compile(
     r"(?P<digits>[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))"
     r"(?:(?:[eE]|(?:[*·⋅×x]|cdot|times)10(?:\^|\*\*)?)\(?(?P<exponent>[-+]?[0-9]{1,3})\)?)?(?P<percent>%?)"
 )
-_LONGEST = 200
-_LOOKALIKES = ("38", "17", "56", "68", "08", "06", "09", "49", "27")
-_MOST_INPUTS, _MOST_REPAIRS = 40, 10
+_DIGITS_THAT_LOOK_ALIKE = [set(pair) for pair in ("38", "17", "56", "68", "08", "06", "09", "49", "27")]
+_LONGEST_TEXT, _MOST_INPUTS, _MOST_REPAIRS = 200, 40, 10
+_LIKELY, _POSSIBLE, _UNLIKELY = range(3)
 
 
 @dataclass(frozen=True, repr=False)
@@ -77,8 +78,7 @@ class ValueVerdict:
         return self.holds
 
     def _lines(self) -> list[str]:
-        repairs = (f"{'or' if index else 'repair'}: {repair}" for index, repair in enumerate(self.repairs))
-        return [f"{self.status}: {self.detail}", *repairs]
+        return [f"{self.status}: {self.detail}", *repair_lines(self.repairs)]
 
     def __repr__(self) -> str:
         return "\n  ".join(self._lines())
@@ -98,29 +98,28 @@ class ValueVerdict:
         }
 
 
-@dataclass(frozen=True)
-class Printed:
-    """`unit` is the worth of the last digit, and `digits` how many are significant."""
+class PrintedNumber:
+    """A number as it stands in a paper, such as 1,18 or 2.5·10⁻⁷.
 
-    text: str
-    value: Expr
-    unit: Expr
-    digits: int
+    Attributes:
+        text: The number in plain text, with its trailing zeros.
+        unit: The worth of its last digit.
+        digits: How many of its digits are significant.
+    """
 
-    @classmethod
-    def read(cls, printed: object) -> Printed:
+    def __init__(self, printed: object) -> None:
         if isinstance(printed, bool) or not isinstance(printed, str | numbers.Real | Decimal):
             raise ModelError(f"the printed number must be text such as '1.18', not {type(printed).__name__}")
         source = str(printed)
-        match = _PRINTED.fullmatch(source[: _LONGEST + 1].replace("\\,", "").translate(_SIGNS))
-        if not match or len(source) > _LONGEST:
+        match = _NUMBER.fullmatch(source[:_LONGEST_TEXT].replace("\\,", "").translate(_TO_PLAIN))
+        if not match or len(source) > _LONGEST_TEXT:
             raise ParseError.at("expected one number, such as 1.18, 1,18, 2.5e-7 or 85%", source, 0)
-        text = match["digits"] + (f"e{match['exponent']}" if match["exponent"] else "") + match["percent"]
-        places = (
-            len(match["digits"].partition(".")[2]) + 2 * len(match["percent"]) - int(match["exponent"] or 0)
-        )
-        digits = len(re.sub("[^0-9]", "", match["digits"]).lstrip("0"))
-        return cls(text, exact_decimal(text), Rational(10) ** -places, digits)
+        digits, exponent, percent = match.groups()
+        self.text = f"{digits}e{exponent}{percent}" if exponent else digits + percent
+        self.value = exact_decimal(self.text)
+        places = len(digits.partition(".")[2]) - int(exponent or 0)
+        self.unit = Rational(10) ** -places / (100 if percent else 1)
+        self.digits = len(re.sub("[^0-9]", "", digits).lstrip("0"))
 
     def distance(self, computed: Expr) -> Expr:
         """In units of the last digit."""
@@ -129,82 +128,102 @@ class Printed:
         return abs(computed - self.value) / self.unit
 
     def status(self, computed: Expr) -> Status:
-        distance = self.distance(computed) - Rational(1, 10**12)  # a tie may be rounded either way
-        return "right" if distance <= 0.5 else "off in the last digit" if distance < 1.5 else "wrong"
+        """A tie may have been rounded either way, so the distance is given a little slack."""
+        distance = self.distance(computed) - Rational(1, 10**12)
+        if distance <= 0.5:
+            return "right"
+        return "off in the last digit" if distance < 1.5 else "wrong"
 
 
 class ValueJudge:
-    """`point` has a value for each parameter of the formula."""
+    """Holds a printed number against a formula at the given values of its parameters.
 
-    def __init__(
-        self, printed: Printed, formula: Program, conditions: Sequence[Condition], point: Point
-    ) -> None:
-        self.printed, self.formula, self.point = printed, formula, point
-        self.conditions = [c for c in conditions if all(s.name in point for s in c.expr.free_symbols)]
+    Attributes:
+        point: The exact value of each parameter.
+        typed: The text of those that were given as text, whose trailing zeros may matter.
+    """
 
-    def _breach(self, point: Point) -> str:
+    def __init__(self, printed: PrintedNumber, formula: Formula, values: Mapping[object, object]) -> None:
+        self.printed, self.program, self.conditions = printed, formula._program, formula._conditions
+        self.digits_shown = max(6, printed.digits + 3)
+        self.point: Point = {}
+        self.typed: dict[str, str] = {}
+        vocabulary = Vocabulary(formula._query.names)
+        for key, value in values.items():
+            spelling = str(getattr(key, "name", key))
+            if len(names := vocabulary.matches(spelling)) != 1:
+                raise ModelError(unknown("parameter", spelling, vocabulary.names))
+            self._read_input(names[0], value)
+        if missing := parameter_order(self.program.names - self.point.keys()):
+            raise ModelError(f"values has no number for {listing(missing)}")
+
+    def _read_input(self, name: str, value: object) -> None:
+        if name in self.point:
+            raise ModelError(f"the parameter {name!r} is given twice")
+        if isinstance(value, str):
+            value = self.typed[name] = re.sub(r"^([-+]?[0-9]+),([0-9]+)$", r"\1.\2", value.strip())
+        self.point[name] = ValueReader().read(value, f"the value of {name}")
+        if self.point[name].free_symbols:
+            raise ModelError(f"the value of {name} must be a number, not {value}")
+
+    def _broken_condition(self, point: Point) -> str | None:
         values = {sympy.Symbol(name): value for name, value in point.items()}
         for condition in self.conditions:
-            if not condition.holds(values):
+            if condition.expr.free_symbols <= values.keys() and not condition.holds(values):
                 value = shown(safe.substitute(condition.expr, values))
                 return f"{expression_text(condition.expr)} must {condition.range.phrase}, not {value}"
-        return ""
+        return None
 
     def _value(self, point: Point) -> Expr:
-        return value_at(self.formula, point, self.printed.digits + 16)
+        return value_at(self.program, point, self.printed.digits + 16)
 
-    def _shown(self, computed: Expr) -> str:
-        return number_text(computed, max(6, self.printed.digits + 3))
-
-    def verdict(self, typed: Mapping[str, str]) -> ValueVerdict:
-        """`typed` has the inputs that were given as text, whose trailing zeros may matter."""
-        printed = self.printed
-        if breach := self._breach(self.point):
-            return ValueVerdict("wrong", printed.text, None, breach, self._repairs(typed))
+    def verdict(self) -> ValueVerdict:
+        if complaint := self._broken_condition(self.point):
+            return ValueVerdict("wrong", self.printed.text, None, complaint, self._repairs())
         computed = self._value(self.point)
-        status = printed.status(computed)
-        detail = f"printed {printed.text}, computed {self._shown(computed)}"
-        return ValueVerdict(
-            status, printed.text, computed, detail, self._repairs(typed) if status == "wrong" else ()
-        )
+        status = self.printed.status(computed)
+        detail = f"printed {self.printed.text}, computed {number_text(computed, self.digits_shown)}"
+        repairs = self._repairs() if status == "wrong" else ()
+        return ValueVerdict(status, self.printed.text, computed, detail, repairs)
 
-    def _repairs(self, typed: Mapping[str, str]) -> tuple[ValueRepair, ...]:
-        found: list[tuple[int, Expr, int, ValueRepair]] = []
-        for name in [name for name in self.point if name in self.formula.names][:_MOST_INPUTS]:
-            for rank, kind, value in _changes(self.point[name], typed.get(name)):
+    def _repairs(self) -> tuple[ValueRepair, ...]:
+        """The slips in one input that would give the number: the likeliest first, then the closest."""
+        ranks: dict[ValueRepair, tuple[int, Expr]] = {}
+        for name in [name for name in self.point if name in self.program.names][:_MOST_INPUTS]:
+            given, tried = self.point[name], {self.point[name]}
+            for rank, slip, value in _input_slips(given, self.typed.get(name, "")):
                 point = self.point | {name: value}
-                if not self._breach(point) and self.printed.status(computed := self._value(point)) == "right":
-                    change = f"{name} = {shown(value)} for {shown(self.point[name])} ({kind})"
-                    repair = ValueRepair(f"{change} gives {self._shown(computed)}", name, value, computed)
-                    found.append((rank, self.printed.distance(computed), len(found), repair))
-        return tuple(repair for *_, repair in sorted(found)[:_MOST_REPAIRS])
+                if value in tried or self._broken_condition(point):
+                    continue
+                tried.add(value)
+                if self.printed.status(computed := self._value(point)) == "right":
+                    result = number_text(computed, self.digits_shown)
+                    sentence = f"{name} = {shown(value)} for {shown(given)} ({slip}) gives {result}"
+                    ranks[ValueRepair(sentence, name, value, computed)] = (
+                        rank,
+                        self.printed.distance(computed),
+                    )
+        return tuple(sorted(ranks, key=lambda repair: ranks[repair])[:_MOST_REPAIRS])
 
 
-def _changes(value: Expr, typed: str | None) -> Iterator[tuple[int, str, Expr]]:
-    """The values for which `value` may be a slip, each with a rank and the kind of slip."""
+def _input_slips(value: Expr, typed: str) -> Iterator[tuple[int, str, Expr]]:
+    """What may have been meant by a decimal input: how unlikely the slip is, its name, and the value."""
     text = (
-        typed
-        if typed and re.fullmatch(r"[0-9]+\.?[0-9]*", typed)
-        else value.is_Rational and decimal_text(abs(value))
+        typed if re.fullmatch(r"[0-9]+\.?[0-9]*", typed) else value.is_Rational and decimal_text(abs(value))
     )
     if not text:
         return
-    sign, seen = -1 if value < 0 else 1, {value}
-    options = [
-        (abs(shift) - 1, "the decimal point", value * Rational(10) ** shift)
-        for shift in (-1, 1, -2, 2, -3, 3)
-    ]
+    sign = -1 if value < 0 else 1
+    for rank, factor in ((_LIKELY, 10), (_POSSIBLE, 100), (_UNLIKELY, 1000)):
+        yield from ((rank, "the decimal point", meant) for meant in (value / factor, value * factor))
     for new in digit_slips(text):
-        changed = sorted({c for pair in zip(text, new, strict=False) if pair[0] != pair[1] for c in pair})
+        changed = {digit for pair in zip(text, new, strict=False) if pair[0] != pair[1] for digit in pair}
         swapped = sorted(new) == sorted(text)
-        rank = 0 if "".join(changed) in _LOOKALIKES or swapped else 1
-        options.append((rank, "two digits swapped" if swapped else "one digit", sign * exact_decimal(new)))
-    if "e" not in text:
-        shorter = (text[:i] + text[i + 1 :] for i, c in enumerate(text[:14]) if c.isdigit())
-        options += [(1, "a digit too many", sign * exact_decimal(new)) for new in shorter if new.strip(".")]
-        doubled = (text[: i + 1] + text[i:] for i, c in enumerate(text[:14]) if c.isdigit())
-        options += [(1, "a repeated digit lost", sign * exact_decimal(new)) for new in doubled]
-    for option in [*options, (2, "the sign", -value), (2, "its complement", 1 - value)]:
-        if option[2] not in seen:
-            seen.add(option[2])
-            yield option
+        rank = _LIKELY if swapped or changed in _DIGITS_THAT_LOOK_ALIKE else _POSSIBLE
+        yield rank, "two digits swapped" if swapped else "one digit", sign * exact_decimal(new)
+    places = [] if "e" in text else [i for i, letter in enumerate(text[:14]) if letter.isdigit()]
+    for slip, copies in (("a digit too many", 0), ("a repeated digit lost", 2)):
+        texts = (text[:i] + text[i] * copies + text[i + 1 :] for i in places)
+        yield from ((_POSSIBLE, slip, sign * exact_decimal(new)) for new in texts if new.strip("."))
+    yield _UNLIKELY, "the sign", -value
+    yield _UNLIKELY, "its complement", 1 - value

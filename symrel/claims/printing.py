@@ -1,87 +1,85 @@
-"""A tree as plain text or LaTeX, in the writer's order and brackets."""
+"""A tree as plain text or LaTeX, in the writer's order and brackets.
 
-from __future__ import annotations
+The printers in export/ cannot serve here. They print SymPy expressions, which have lost that order, have
+merged like terms, and have no place for a box around a typo.
+"""
 
 import re
-from collections.abc import Container
+from collections.abc import Iterable
 
 import sympy
 
 from symrel.export.latex.names import name_latex
 from symrel.export.text import expression_text
+from symrel.syntax.plain_text import BIG_OPERATORS
 from symrel.syntax.tree import Syntax
 
-Place = tuple[str, int, str]
-_LEVELS = {"sum": 0, "neg": 1, "big": 1, "product": 2, "fraction": 3, "power": 4}
-_ATOM = 5
-_ROW = 380.0  # points
+_SUM, _TERM, _PRODUCT, _FRACTION, _POWER, _ATOM = range(6)
+"""How tightly a piece holds together. It gets brackets where a higher level than its own is asked for."""
+_LEVELS = {"sum": _SUM, "neg": _TERM, "product": _PRODUCT, "fraction": _FRACTION, "power": _POWER}
+_ROW, _INDENT, _LETTER, _SIGN = 380.0, 15, 6, 12
+"""Rough widths in points."""
 _BRACKETS = {"(": ("(", ")"), "[": ("[", "]"), "{": (r"\{", r"\}")}
-_HEADS = {
-    **dict.fromkeys(("gamma", "Gamma", "Γ", "uppergamma"), r"\Gamma"),
-    **dict.fromkeys(("Phi", "Φ"), r"\Phi"),
-    "probit": r"\Phi^{-1}",
-    **{name: "\\" + name for name in ("exp", "ln", "log", "min", "max", "sin", "cos", "tan")},
-}
-_OPERATORS = {"sum": "Sum", "prod": "Product", "int": "Integral"}
+_HEADS = {name: "\\" + name for name in ("exp", "ln", "log", "min", "max", "sin", "cos", "tan")}
+_HEADS |= dict.fromkeys(("gamma", "Gamma", "Γ", "uppergamma"), r"\Gamma")
+_HEADS |= {"Phi": r"\Phi", "Φ": r"\Phi", "probit": r"\Phi^{-1}"}
+_OPERATORS = {text: name for name, text in BIG_OPERATORS.items()}
+_Chunks = list[tuple[str, float]]
+"""The LaTeX and the width of each stretch between two places where a row may end."""
 
 
-def as_text(piece: Syntax) -> str:
-    def inner(part: Syntax, level: int) -> str:
-        loose = part.kind != "big" and _LEVELS.get(part.kind, _ATOM) < level
-        return f"({as_text(part)})" if loose else as_text(part)
-
-    parts = piece.parts
-    match piece.kind:
-        case "number":
+def as_text(piece: Syntax, level: int = _SUM) -> str:
+    if _LEVELS.get(piece.kind, _ATOM) < level:
+        return f"({as_text(piece)})"
+    match piece.kind, piece.parts:
+        case "number", _:
             return piece.text
-        case "name":
+        case "name", _:
             return "oo" if piece.text == "∞" else expression_text(sympy.Symbol(piece.text))
-        case "sum":
-            rest = (
-                f" - {inner(p.parts[0], 2)}" if p.kind == "neg" else f" + {inner(p, 1)}" for p in parts[1:]
-            )
-            return inner(parts[0], 1) + "".join(rest)
-        case "neg":
-            return "-" + inner(parts[0], 2)
-        case "product":
-            return "*".join(inner(part, 2) for part in parts)
-        case "fraction":
-            return f"{inner(parts[0], 2)}/{inner(parts[1], 4)}"
-        case "power":
-            return f"{inner(parts[0], _ATOM)}^{inner(parts[1], _ATOM)}"
-        case "group":
-            return f"[{as_text(parts[0])}]" if piece.text == "[" else f"({as_text(parts[0])})"
-        case "call":
-            return f"{piece.text}({', '.join(map(as_text, parts))})"
-        case "keyword":
-            return f"{as_text(Syntax('name', text=piece.text))} = {as_text(parts[0])}"
-        case "list":
-            return as_text(parts[0]) + " where " * (len(parts) > 1) + ", ".join(map(as_text, parts[1:]))
-    variable, first, last, body = map(as_text, parts)
+        case "sum", (first, *rest):
+            signed = (" - " + as_text(x)[1:] if x.kind == "neg" else " + " + as_text(x, _TERM) for x in rest)
+            return as_text(first, _TERM) + "".join(signed)
+        case "neg", (value,):
+            return "-" + as_text(value, _PRODUCT)
+        case "product", factors:
+            return "*".join(as_text(factor, _PRODUCT) for factor in factors)
+        case "fraction", (top, bottom):
+            return f"{as_text(top, _PRODUCT)}/{as_text(bottom, _POWER)}"
+        case "power", (base, exponent):
+            return f"{as_text(base, _ATOM)}^{as_text(exponent, _ATOM)}"
+        case "group", (inside,):
+            return f"[{as_text(inside)}]" if piece.text == "[" else f"({as_text(inside)})"
+        case "call", arguments:
+            return f"{piece.text}({', '.join(map(as_text, arguments))})"
+        case "keyword", (value,):
+            return f"{as_text(Syntax.name(piece.text))} = {as_text(value)}"
+        case "list", (result, *helpers):
+            return as_text(result) + (f" where {', '.join(map(as_text, helpers))}" if helpers else "")
+    variable, low, high, body = map(as_text, piece.parts)
     if piece.text == "time":
-        return f"TimeAt(Lambda({variable}, {body}), {last})"
-    return f"{_OPERATORS[piece.text]}({body}, ({variable}, {first}, {last}))"
+        return f"TimeAt(Lambda({variable}, {body}), {high})"
+    return f"{_OPERATORS[piece.text]}({body}, ({variable}, {low}, {high}))"
 
 
 def brief(piece: Syntax, most: int = 56) -> str:
+    """The text of a piece for a message, without its middle if it has more than `most` characters."""
     text = as_text(piece)
     return text if len(text) <= most else f"{text[: most // 2]} ... {text[-(most // 2 - 5) :]}"
 
 
-def place(piece: Syntax) -> Place:
-    """What tells a piece from its like elsewhere in the text."""
-    return piece.kind, piece.at, piece.text
-
-
-def as_latex(piece: Syntax, marked: Container[Place] = ()) -> str:
-    """`marked` holds the place of each piece to put in a box. A long claim is broken into rows."""
-    setter = _Setter(marked)
-    if _width(piece) <= _ROW:
-        return setter.set(piece)
+def as_latex(claim: Syntax, marked: Iterable[Syntax] = ()) -> str:
+    """The claim, with the `marked` pieces in boxes. A long claim is broken into rows."""
+    printer = _LatexPrinter(marked)
+    if _width(claim) <= _ROW:
+        return printer.print(claim)
+    chunks = printer.chunks(claim.parts[0])
+    for index, helper in enumerate(claim.parts[1:]):
+        lead = r",\quad " if index else r"\quad \text{where}\quad "
+        chunks.append((lead + printer.print(helper), _width(helper) + 40))
     rows, room = [""], _ROW
-    for tex, width in setter.chunks(piece, 0):
+    for tex, width in chunks:
         if width > room and rows[-1]:
-            rows, room = [*rows, r"\quad {}"], _ROW - 15
+            rows, room = [*rows, r"\quad {}"], _ROW - _INDENT
         rows[-1], room = f"{rows[-1]} {tex}", room - width
     return r"\begin{aligned} &" + r" \\ & ".join(rows) + r" \end{aligned}" if rows[1:] else rows[0].strip()
 
@@ -89,140 +87,129 @@ def as_latex(piece: Syntax, marked: Container[Place] = ()) -> str:
 def _width(piece: Syntax) -> float:
     """Roughly, in points."""
     widths = list(map(_width, piece.parts))
-    match piece.kind:
-        case "name" | "number":
-            return 6 * len(re.sub(r"\\(mathrm)?|(?<=\\[A-Za-z])[a-z]+|[_{}]", "", name_latex(piece.text)))
-        case "fraction":
-            return max(widths) + 8
-        case "power":
-            return widths[0] + 0.7 * widths[1]
-    signs = {"sum": 12 * len(widths) - 12, "product": 2 * len(widths), "neg": 0}
-    return sum(widths) + signs.get(piece.kind, 14)
+    if piece.kind in ("name", "number"):
+        return _LETTER * len(re.sub(r"\\(mathrm)?|(?<=\\[A-Za-z])[a-z]+|[_{}]", "", name_latex(piece.text)))
+    if piece.kind == "fraction":
+        return max(widths) + 8
+    if piece.kind == "power":
+        return widths[0] + 0.7 * widths[1]
+    between = {"sum": _SIGN * (len(widths) - 1), "product": 2 * len(widths), "neg": 0}
+    return sum(widths) + between.get(piece.kind, 14)
 
 
-class _Setter:
-    def __init__(self, marked: Container[Place]) -> None:
-        self.marked = marked
+class _LatexPrinter:
+    """A marked piece is known by its place in the text, since its like elsewhere may be right."""
+
+    def __init__(self, marked: Iterable[Syntax]) -> None:
+        self.places = {(piece.kind, piece.text, piece.at) for piece in marked}
+
+    def _is_marked(self, piece: Syntax) -> bool:
+        return (piece.kind, piece.text, piece.at) in self.places
 
     def _boxed(self, piece: Syntax, tex: str) -> str:
-        return rf"\boxed{{{tex}}}" if place(piece) in self.marked else tex
+        return rf"\boxed{{{tex}}}" if self._is_marked(piece) else tex
 
-    def set(self, piece: Syntax, level: int = 0) -> str:
-        if level < _ATOM and piece.kind == "group" and _is_bracketed_power(piece.parts[0]):
-            return self._boxed(piece, self.set(piece.parts[0]))
-        tex = self._bare(piece)
-        closed = piece.kind == "big" and piece.text in ("int", "time")
-        loose = (4 if closed else _LEVELS.get(piece.kind, _ATOM)) < level
-        increment = piece.kind == "name" and level == _ATOM and tex.startswith(r"\Delta ")
-        return self._boxed(piece, _bracketed(tex) if loose or increment else tex)
+    def print(self, piece: Syntax, level: int = _SUM) -> str:
+        r"""A piece on one line. As the base of a power, the increment `\Delta P` needs brackets."""
+        if level < _ATOM and piece.kind == "group" and _brings_brackets(piece.parts[0]):
+            return self._unbracketed(piece)
+        tex, own_level = self._bare(piece), _LEVELS.get(piece.kind, _ATOM)
+        if piece.kind == "big":
+            own_level = _TERM if piece.text in ("sum", "prod") else _POWER
+        elif piece.kind == "name" and tex.startswith(r"\Delta "):
+            own_level = _POWER
+        return self._boxed(piece, _bracketed(tex) if own_level < level else tex)
 
-    def chunks(self, piece: Syntax, level: int) -> list[tuple[str, float]]:
-        """The LaTeX and the width of each part between the places where a row may end."""
-        parts = piece.parts
-        if piece.kind == "list":
-            leads = [r"\quad \text{where}\quad ", *[r",\quad "] * len(parts)]
-            meanings = (
-                (lead + self.set(x), _width(x) + 40) for lead, x in zip(leads, parts[1:], strict=False)
-            )
-            return [*self.chunks(parts[0], 0), *meanings]
+    def _unbracketed(self, piece: Syntax) -> str:
+        """Plain text needs brackets around an exponent or a denominator; print does not."""
+        return self._boxed(piece, self.print(piece.parts[0])) if piece.kind == "group" else self.print(piece)
+
+    def _bare(self, piece: Syntax) -> str:
+        match piece.kind, piece.parts:
+            case "number", _:
+                digits, _, power = piece.text.lower().replace("%", r"\%").partition("e")
+                return rf"\left({digits}\cdot 10^{{{power}}}\right)" if power else digits
+            case "name", _:
+                return r"\infty" if piece.text == "∞" else name_latex(piece.text)
+            case "sum", (first, *rest):
+                signed = ((" " if term.kind == "neg" else " + ") + self.print(term, _TERM) for term in rest)
+                return self.print(first, _TERM) + "".join(signed)
+            case "neg", (value,):
+                return "-" + self.print(value, _TERM if value.kind == "big" else _PRODUCT)
+            case "product", factors:
+                return _side_by_side(*(self.print(factor, _PRODUCT) for factor in factors))
+            case "fraction", (top, bottom):
+                return rf"\frac{{{self._unbracketed(top)}}}{{{self._unbracketed(bottom)}}}"
+            case "power", (base, exponent):
+                return f"{self.print(base, _ATOM)}^{{{self._unbracketed(exponent)}}}"
+            case "group", (inside,):
+                return _bracketed(self.print(inside), piece.text)
+            case "call", arguments:
+                return _call(piece.text, [self.print(argument) for argument in arguments])
+            case "keyword", (value,):
+                return f"{name_latex(piece.text)} = {self.print(value)}"
+            case "list", (result, *helpers):
+                where = r",\quad \text{where}\quad " if helpers else ""
+                return self.print(result) + where + r",\quad ".join(map(self.print, helpers))
+        variable, low, high, body = map(self.print, piece.parts)
+        if piece.text == "time":
+            return rf"\min\left\{{{variable} \ge 0 : {body} \le {high}\right\}}"
+        body = self.print(piece.parts[-1], _FRACTION if piece.text == "prod" else _PRODUCT)
+        if piece.text == "int":
+            return rf"\int_{{{low}}}^{{{high}}} {body}\,\mathrm{{d}}{variable}"
+        return rf"\{piece.text}_{{{variable}={low}}}^{{{high}}} {body}"
+
+    def chunks(self, piece: Syntax, level: int = _SUM) -> _Chunks:
+        """A piece that fills most of a row is opened, so that a row may end between its operands."""
         if _width(piece) <= 0.75 * _ROW or piece.kind not in ("sum", "product", "power", "group"):
-            return [(self.set(piece, level), _width(piece))]
+            return [(self.print(piece, level), _width(piece))]
         if piece.kind == "group":
-            return self._fenced(piece, self.chunks(parts[0], 0), piece.text)
+            return self._in_brackets(piece, self.chunks(piece.parts[0]), piece.text)
+        found: _Chunks = []
         if piece.kind == "power":
-            *rest, (last, width) = self.chunks(parts[0], _ATOM)
-            found = [*rest, (f"{last}^{{{self._unbracketed(parts[1])}}}", width + _width(parts[1]))]
+            *found, (last, width) = self.chunks(piece.parts[0], _ATOM)
+            found.append((f"{last}^{{{self._unbracketed(piece.parts[1])}}}", width + _width(piece.parts[1])))
         else:
-            found = []
-            for part in parts:
-                minus = piece.kind == "sum" and part.kind == "neg"
-                sign = "-" if minus else "" if not found else "+" if piece.kind == "sum" else r"\cdot"
-                inner = part.parts[0] if minus else part
-                (first, width), *rest = self.chunks(inner, 1 if piece.kind == "sum" and not minus else 2)
-                found += [(f"{self._boxed(part, sign) if minus else sign} {first}", width + 12), *rest]
-        enclosed = _LEVELS[piece.kind] < level or place(piece) in self.marked
-        return self._fenced(piece, found, "(") if enclosed else found
+            operator, inner_level = ("+", _TERM) if piece.kind == "sum" else (r"\cdot", _PRODUCT)
+            for part in piece.parts:
+                if piece.kind == "sum" and part.kind == "neg":
+                    sign, chunks = self._boxed(part, "-"), self.chunks(part.without("neg"), _PRODUCT)
+                else:
+                    sign, chunks = operator if found else "", self.chunks(part, inner_level)
+                found += [(f"{sign} {chunks[0][0]}", chunks[0][1] + _SIGN), *chunks[1:]]
+        enclosed = _LEVELS[piece.kind] < level or self._is_marked(piece)
+        return self._in_brackets(piece, found, "(") if enclosed else found
 
-    def _fenced(
-        self, piece: Syntax, chunks: list[tuple[str, float]], opening: str
-    ) -> list[tuple[str, float]]:
+    def _in_brackets(self, piece: Syntax, chunks: _Chunks, opening: str) -> _Chunks:
         """Brackets of a fixed size can stand in different rows. A box cannot, so it marks the brackets."""
-        left, right = _BRACKETS.get(opening, _BRACKETS["("])
+        left, right = _BRACKETS[opening]
         texts = [tex for tex, _ in chunks]
         texts[0] = self._boxed(piece, rf"\Biggl{left}") + " " + texts[0]
         texts[-1] += " " + self._boxed(piece, rf"\Biggr{right}")
         return [(tex, width + 4) for tex, (_, width) in zip(texts, chunks, strict=True)]
 
-    def _bare(self, piece: Syntax) -> str:
-        parts = piece.parts
-        match piece.kind:
-            case "number":
-                digits, _, exponent = piece.text.lower().replace("%", r"\%").partition("e")
-                return rf"\left({digits}\cdot 10^{{{exponent}}}\right)" if exponent else digits
-            case "name":
-                return r"\infty" if piece.text == "∞" else name_latex(piece.text)
-            case "sum":
-                return " ".join(self._term(part, index == 0) for index, part in enumerate(parts))
-            case "neg":
-                return "-" + self.set(parts[0], 1 if parts[0].kind == "big" else 2)
-            case "product":
-                return self._product(parts)
-            case "fraction":
-                return rf"\frac{{{self._unbracketed(parts[0])}}}{{{self._unbracketed(parts[1])}}}"
-            case "power":
-                return f"{self.set(parts[0], _ATOM)}^{{{self._unbracketed(parts[1])}}}"
-            case "group":
-                return _bracketed(self.set(parts[0]), piece.text)
-            case "call":
-                return self._call(piece.text, [self.set(part) for part in parts])
-            case "keyword":
-                return f"{name_latex(piece.text)} = {self.set(parts[0])}"
-            case "list":
-                where = r",\quad \text{where}\quad " * (len(parts) > 1)
-                return self.set(parts[0]) + where + r",\quad ".join(map(self.set, parts[1:]))
-        return self._big(piece)
 
-    def _unbracketed(self, piece: Syntax) -> str:
-        """Plain text needs brackets around an exponent or a denominator; print does not."""
-        return self._boxed(piece, self.set(piece.parts[0])) if piece.kind == "group" else self.set(piece)
-
-    def _term(self, piece: Syntax, first: bool) -> str:
-        return self.set(piece, 1) if first or piece.kind == "neg" else "+ " + self.set(piece, 1)
-
-    def _product(self, factors: tuple[Syntax, ...]) -> str:
-        texts = [self.set(factor, 2) for factor in factors]
-        # A dot keeps a number or a fraction from running into what comes before it.
-        dotted = (re.match(r"(\\boxed\{)*([0-9.]|\\frac)", tex) for tex in texts[1:])
-        return texts[0] + "".join(
-            (r" \cdot " if dot else r"\,") + tex for dot, tex in zip(dotted, texts[1:], strict=True)
-        )
-
-    def _call(self, name: str, arguments: list[str]) -> str:
-        if name == "sqrt":
-            return rf"\sqrt{{{arguments[0]}}}"
-        if name == "binomial":
-            return r"\binom" + "".join(f"{{{argument}}}" for argument in arguments)
-        if name == "factorial":
-            return _bracketed(arguments[0]) + "!"
-        if name in ("abs", "Abs"):
-            return rf"\left|{arguments[0]}\right|"
-        return _HEADS.get(name, rf"\operatorname{{{name}}}") + _bracketed(", ".join(arguments))
-
-    def _big(self, piece: Syntax) -> str:
-        variable, first, last = map(self.set, piece.parts[:3])
-        if piece.text == "time":
-            return rf"\min\left\{{{variable} \ge 0 : {self.set(piece.parts[3])} \le {last}\right\}}"
-        body = self.set(piece.parts[3], 3 if piece.text == "prod" else 2)
-        if piece.text == "int":
-            return rf"\int_{{{first}}}^{{{last}}} {body}\,\mathrm{{d}}{variable}"
-        return rf"\{piece.text}_{{{variable}={first}}}^{{{last}}} {body}"
+def _side_by_side(first: str, *rest: str) -> str:
+    """A product. A dot keeps a number or a fraction from running into what comes before it."""
+    needs_dot = re.compile(r"(\\boxed\{)*([0-9.]|\\frac)").match
+    return first + "".join((r" \cdot " if needs_dot(factor) else r"\,") + factor for factor in rest)
 
 
-def _is_bracketed_power(piece: Syntax) -> bool:
+def _call(name: str, arguments: list[str]) -> str:
+    if name in ("sqrt", "binomial"):
+        return (r"\sqrt" if name == "sqrt" else r"\binom") + "".join(f"{{{tex}}}" for tex in arguments)
+    if name == "factorial":
+        return _bracketed(arguments[0]) + "!"
+    if name in ("abs", "Abs"):
+        return rf"\left|{arguments[0]}\right|"
+    return _HEADS.get(name, rf"\operatorname{{{name}}}") + _bracketed(", ".join(arguments))
+
+
+def _brings_brackets(piece: Syntax) -> bool:
     """A repair that raises all that is inside a bracket to a power brings a bracket of its own."""
     return piece.kind == "power" and piece.parts[0].kind in ("sum", "product", "fraction")
 
 
 def _bracketed(tex: str, opening: str = "(") -> str:
-    left, right = _BRACKETS.get(opening, _BRACKETS["("])
+    left, right = _BRACKETS[opening]
     return rf"\left{left}{tex}\right{right}"

@@ -1,164 +1,161 @@
-"""A claim with all its candidate edits, as an arithmetic tree at one point."""
+"""A claim with all its candidate edits, as an arithmetic tree at one point.
 
-from __future__ import annotations
+edit_search.py can combine changes only at the leaves of a tree. So each kind of edit gets a leaf of its own,
+whose present value does nothing: a term is multiplied by a leaf of 1 that lists the factors it may lack, a
+piece is raised to a leaf of 1 that lists exponents, and a leaf of 0 is added for whatever else may change.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 
 from symrel.claims import edit_search
-from symrel.claims.edit_search import Node, combined, leaf
-from symrel.claims.edits import Edit, Site, applied, changed_piece
+from symrel.claims.edit_search import NEGLIGIBLE, Node, Spend, combined, leaf
+from symrel.claims.edits import Edit, Site, applied
 from symrel.claims.floats import Floats
 from symrel.claims.rows import terms_of
-from symrel.claims.slips import Slips, number
+from symrel.claims.slips import Slips
 from symrel.syntax.tree import Syntax
 
-_STEPS_PER_EDIT = 5
-_VALUES_PER_STEP = 40  # how many values NumPy handles in the time of one step of Python
+_STEPS_PER_EDIT, _MOST_CANDIDATES = 5, 300
+Candidate = tuple[list[Edit], Syntax]
+"""Some edits, and the claim with them made."""
 
 
 class Screen:
-    """`spend` is told of the work as it is done, and may stop it by raising.
+    """Finds the edits that give a claim the wanted value at one point.
 
-    `hiding` lists the edits that the tree cannot combine with another edit nearby, because they change its
-    shape or lie inside a function that has no inverse.
+    Args:
+        claim: Its tree.
+        wanted: The value of the right formula at the point.
+        slips: What may be wrong with the claim.
+        floats: The values at the point.
+        spend: It is told of the work as that is done, and may stop it by raising.
+
+    Attributes:
+        edits: Every candidate edit. The tree knows them by their index here.
+        masking: Those that the tree cannot combine with another edit nearby, because they change its shape
+            or lie inside a function that has no inverse.
     """
 
-    def __init__(self, root: Site, slips: Slips, floats: Floats, spend: Callable[[int], None]) -> None:
-        self.root, self.slips, self.floats, self.spend = root, slips, floats, spend
+    def __init__(self, claim: Syntax, wanted: float, slips: Slips, floats: Floats, spend: Spend) -> None:
+        self.wanted, self.slips, self.floats, self.spend = wanted, slips, floats, spend
         self.edits: list[Edit] = []
-        self.hiding: list[Edit] = []
-        self._top = root.children[0]
-        inside = [edit for helper in root.children[1:] for edit in self._all_in(helper)]
-        self.tree = self._shifted(self._node(self._top), root, inside)
+        self.masking: list[Edit] = []
+        self.root = Site(claim, claim)
+        result, *helpers = self.root.children
+        self.tree = self._shifted(self._node(result), self.root, slips.within(helpers))
 
-    def candidates(self, count: int, wanted: float) -> list[tuple[Edit, ...]]:
-        """The sets of `count` edits that give the wanted value, the likeliest first."""
+    def candidates(self, count: int) -> Iterator[Candidate]:
+        """The sets of `count` edits that give the wanted value, the likeliest first.
+
+        A set is passed over if one of its edits takes away what another was to change.
+        """
+        found = dict.fromkeys(edit_search.solutions(self.tree, self.wanted, count, self.spend))
+        sets = [[self.edits[index] for index in sorted(indices)] for indices in found]
         if count == 1:
-            found = edit_search.singles(self.tree, wanted)
-        elif count == 2:
-            found = edit_search.pairs(self.tree, wanted)
-        else:
-            found = edit_search.triples(self.tree, wanted, lambda size: self.spend(size // _VALUES_PER_STEP))
-        sets = [tuple(self.edits[i] for i in sorted(changes)) for changes in dict.fromkeys(found)]
-        sets += [(edit,) for edit in self._solved(wanted)] if count == 1 else []
-        return sorted(sets, key=lambda edits: sum(edit.cost for edit in edits))
+            sets += ([edit] for edit in self._solved())
+        for edits in sorted(sets, key=lambda edits: sum(edit.cost for edit in edits))[:_MOST_CANDIDATES]:
+            with suppress(IndexError, ValueError):
+                yield sorted(edits, key=lambda edit: edit.typos()[0].at), applied(self.root, edits)
 
-    def _solved(self, wanted: float) -> Iterator[Edit]:
+    def _solved(self) -> Iterator[Edit]:
         """A wrong number need not be guessed: the value that it must have may be plainly a short one."""
-        for template, need in edit_search.needed_at_leaves(self.tree, wanted):
-            if isinstance(template, Edit) and (operand := _short(need)):
-                yield template._replace(operand=operand)
+        for node, needed, _ in edit_search.needs(self.tree, self.wanted):
+            if isinstance(node.tag, Edit) and (operand := _short_number(float(needed))):
+                yield node.tag._replace(operand=operand)
 
-    def _slot(
-        self, value: float, edits: Iterable[Edit], worth: Callable[[Edit], float], tag: Edit | None = None
+    def _leaf(
+        self, value: float, edits: Iterable[Edit], outcome: Callable[[Edit], float], solve: Edit | None = None
     ) -> Node:
-        first, values = len(self.edits), []
+        """A leaf whose value each edit would change to its `outcome`. `solve` can give it any value."""
+        first, outcomes = len(self.edits), []
         for edit in edits:
             steps = self.floats.steps
             self.edits.append(edit)
-            values.append(worth(edit))
+            outcomes.append(outcome(edit))
             self.spend(_STEPS_PER_EDIT + self.floats.steps - steps)
-        return leaf(value, values, first, tag)
+        return leaf(value, outcomes, first, solve)
 
     def _operand(self, edit: Edit) -> float:
+        """The number that an edit brings. To drop a factor is to bring its reciprocal."""
+        if edit.kind == "drop":
+            return float(1 / self.floats(edit.site.items[edit.item][1]))
         return float(self.floats(edit.operand))
 
-    def _shifted(self, node: Node, site: Site, edits: list[Edit]) -> Node:
-        """With edits whose effect is known only by evaluating all of `site` again."""
-        if not edits:
-            return node
-        self.hiding += edits
-        shift = self._slot(0, edits, lambda edit: self.floats(applied(site, [edit])) - node.value)
-        return combined("+", [node, shift])
-
-    def _node(self, site: Site, exponent: bool = False, bracketed: bool = False) -> Node:
-        node = self._row(site) if site.items else self._piece(site)
-        if exponent:
-            return self._shifted(node, site, list(self.slips.of_exponent(site)))
-        # A row of one factor, or in brackets, is raised by raising that factor or those brackets.
-        raising = [] if bracketed or len(site.items) == 1 else list(self.slips.raising(site))
-        if not raising:
-            return node
-        return combined("^", [node, self._slot(1, raising, self._operand, Edit(site, "raise", 2.4))])
-
-    def _piece(self, site: Site) -> Node:
-        piece = site.piece
-        if not piece.parts:
-            template = Edit(site, "replace", 1.4) if piece.kind == "number" else None
-            edits = self.slips.of_leaf(site)
-            return self._slot(
-                self.floats(piece), edits, lambda e: self.floats(changed_piece(piece, e)), template
-            )
-        if piece.kind in ("fraction", "power"):
-            parts = [self._node(site.children[0]), self._node(site.children[1], piece.kind == "power")]
-            return combined("/" if piece.kind == "fraction" else "^", parts)
-        if piece.kind == "group":
-            return self._shifted(
-                self._node(site.children[0], bracketed=True), site, list(self.slips.of_bracket(site))
-            )
-        if piece.kind == "call" and piece.text == "exp":
-            return combined("^", [leaf(math.e), self._node(site.children[0])])
-        if piece.kind == "call" and piece.text == "sqrt":
-            return combined("^", [self._node(site.children[0]), leaf(0.5)])
-        inside = [edit for child in site.children[piece.kind == "big" :] for edit in self._all_in(child)]
-        self.hiding += inside
-        return self._slot(self.floats(piece), inside, lambda edit: self.floats(applied(site, [edit])))
-
-    def _row(self, site: Site) -> Node:
-        rearranging: dict[int, list[Edit]] = {}
-        for edit in self.slips.rearranging(site, site is self._top):
-            rearranging.setdefault(edit.span().start, []).append(edit)
-            self.hiding.append(edit)
-        terms = []
-        for span in terms_of(site.items):
-            sign = -1 if site.items[span.start][0] == "-" else 1
-            factors = [self._node(site.children[index]) for index in span]
-            factors.append(self._slot(sign, [Edit(site, "sign", 1, item=span.start)], lambda e: -sign))  # noqa: B023
-            scaling = [*self.slips.multiplying(site, span), *_dropping(site, span)]
-            factors.append(self._slot(1, scaling, self._scale, Edit(site, "factor", 1.6, item=span.start)))
-            shift = self._slot(0, rearranging.get(span.start, ()), self._shift)
-            terms += [combined("*", factors), shift]
-        return combined("+", terms)
-
-    def _scale(self, edit: Edit) -> float:
-        return 1 / self.floats(edit.site.items[edit.item][1]) if edit.kind == "drop" else self._operand(edit)
-
     def _shift(self, edit: Edit) -> float:
+        """What an edit adds to its row."""
         before = self.floats(edit.before())
         shift = self.floats(edit.after()) - before
-        return float(shift) if not abs(shift) <= 1e-13 * abs(before) else 0.0
+        return 0.0 if abs(shift) <= NEGLIGIBLE * abs(before) else float(shift)
 
-    def _all_in(self, top: Site) -> Iterator[Edit]:
-        for site in top.walk():
-            if site.items:
-                for span in terms_of(site.items):
-                    yield Edit(site, "sign", 1, item=span.start)
-                    yield from self.slips.multiplying(site, span)
-                    yield from _dropping(site, span)
-                yield from self.slips.rearranging(site, False)
-            elif site.piece.kind != "keyword":
-                yield from self.slips.raising(site)
-                if not site.piece.parts:
-                    yield from self.slips.of_leaf(site)
-                elif site.piece.kind == "power":
-                    yield from self.slips.of_exponent(site.children[1])
-                elif site.piece.kind == "group":
-                    yield from self.slips.of_bracket(site)
+    def _shifted(self, node: Node, site: Site, found: Iterable[Edit]) -> Node:
+        """The node of a site, plus a leaf for edits whose effect is known only by evaluating it again."""
+        if not (edits := list(found)):
+            return node
+        self.masking += edits
+        shift = self._leaf(0, edits, lambda edit: self.floats(applied(site, [edit])) - node.value)
+        return combined("+", [node, shift])
+
+    def _bare(self, site: Site) -> Node:
+        return self._row(site) if site.items else self._piece(site)
+
+    def _node(self, site: Site) -> Node:
+        """With the exponents that it may lack. A row of one factor leaves those to that factor."""
+        node = self._bare(site)
+        if len(site.items) == 1 or not (edits := list(self.slips.raising(site))):
+            return node
+        return combined("^", [node, self._leaf(1, edits, self._operand, Edit(site, "raise", cost=2.4))])
+
+    def _piece(self, site: Site) -> Node:
+        piece, parts = site.piece, site.children
+        match piece.kind, piece.text:
+            case (("name" | "number"), _):
+                solve = Edit(site, "replace", cost=1.4) if piece.kind == "number" else None
+                return self._leaf(self.floats(piece), self.slips.of_piece(site), self._operand, solve)
+            case "fraction", _:
+                return combined("/", [self._node(part) for part in parts])
+            case "power", _:
+                base, edits = self._node(parts[0]), list(self.slips.of_exponent(parts[1]))
+                return combined("^", [base, self._shifted(self._bare(parts[1]), parts[1], edits)])
+            case "group", _:
+                return self._shifted(self._bare(parts[0]), site, self.slips.of_piece(site))
+            case "call", "exp":
+                return combined("^", [leaf(math.e), self._node(parts[0])])
+            case "call", "sqrt":
+                return combined("^", [self._node(parts[0]), leaf(0.5)])
+        edits = list(self.slips.within(parts[1:] if piece.kind == "big" else parts))
+        self.masking += edits
+        return self._leaf(self.floats(piece), edits, lambda edit: self.floats(applied(site, [edit])))
+
+    def _row(self, site: Site) -> Node:
+        """Each term is its factors times a leaf for its sign and one for its scale, plus a leaf of shifts."""
+        shifts: dict[int, list[Edit]] = {}
+        for edit in self.slips.rearranging(site, whole_claim=site is self.root.children[0]):
+            shifts.setdefault(edit.span().start, []).append(edit)
+            self.masking.append(edit)
+        terms = []
+        for term in terms_of(site.items):
+            terms += [self._term(site, term), self._leaf(0, shifts.get(term.start, ()), self._shift)]
+        return combined("+", terms)
+
+    def _term(self, row: Site, term: range) -> Node:
+        factors = [self._node(row.children[index]) for index in term]
+        sign = -1 if row.items[term.start][0] == "-" else 1
+        signed = self._leaf(sign, [Edit(row, "sign", item=term.start)], lambda _: -sign)
+        solve = Edit(row, "factor", cost=1.6, item=term.start)
+        scale = self._leaf(1, self.slips.scaling(row, term), self._operand, solve)
+        return combined("*", [*factors, signed, scale])
 
 
-def _dropping(row: Site, term: range) -> list[Edit]:
-    return [Edit(row, "drop", 1.25, item=index) for index in term] if len(term) > 1 else []
-
-
-def _short(value: float) -> Syntax | None:
+def _short_number(value: float) -> Syntax | None:
     """A positive number as a short decimal or a simple fraction, if it is one."""
     if not 1e-15 < value < 1e15:
         return None
-    if abs(float(text := f"{value:.7g}") - value) <= 1e-11 * value:
-        return number(text.replace("e+", "e"))
-    ratio = Fraction(value).limit_denominator(100)
-    if abs(ratio - value) <= 1e-11 * value:
-        return Syntax("fraction", (number(ratio.numerator), number(ratio.denominator)))
+    decimal, ratio = f"{value:.7g}", Fraction(value).limit_denominator(100)
+    if math.isclose(float(decimal), value, rel_tol=1e-11):
+        return Syntax.number(decimal.replace("e+", "e"))
+    if math.isclose(ratio, value, rel_tol=1e-11):
+        return Syntax("fraction", (Syntax.number(ratio.numerator), Syntax.number(ratio.denominator)))
     return None

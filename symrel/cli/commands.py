@@ -52,10 +52,10 @@ def derive(
 
 
 def _is_number(claim: str) -> bool:
-    from symrel.claims.printed import Printed
+    from symrel.claims.printed import PrintedNumber
 
     try:
-        return bool(Printed.read(claim))
+        return bool(PrintedNumber(claim))
     except ParseError:
         return False
 

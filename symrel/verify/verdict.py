@@ -1,8 +1,6 @@
 """The outcome of verifying a formula or checking a claim."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -19,6 +17,7 @@ from symrel.markup import html_lines, html_math
 from symrel.settings import current_limits
 
 Method = Literal["proof", "numeric", "sampled"]
+_MOST_DIGITS_SHOWN = 2_000
 
 
 def number_text(value: Expr, digits: int) -> str:
@@ -64,16 +63,16 @@ class Counterexample(Mapping[str, Expr]):
         return len(self.point)
 
     def __bool__(self) -> bool:
-        return True  # also for a formula without parameters
+        """True even for a formula without parameters, where the mapping is empty."""
+        return True
 
     def _values(self) -> tuple[str, str]:
         """Both values, with enough digits to show that they differ."""
         digits = 6
-        while digits < 2_000 and any(len(set(self._rounded(n))) == 1 for n in (digits - 1, digits)):
+        while digits < _MOST_DIGITS_SHOWN and any(
+            number_text(self.claimed, n) == number_text(self.correct, n) for n in (digits - 1, digits)
+        ):
             digits += 1 + digits // 20
-        return self._rounded(digits)
-
-    def _rounded(self, digits: int) -> tuple[str, str]:
         return number_text(self.claimed, digits), number_text(self.correct, digits)
 
     def __repr__(self) -> str:
@@ -90,6 +89,7 @@ class Counterexample(Mapping[str, Expr]):
 
 
 def _exact(value: Expr) -> str:
+    """The value as a decimal if that is exact, and otherwise as a fraction."""
     text = shown(sympy.S(value))
     return text if "." in text and sympy.Rational(text) == value else str(value)
 
@@ -137,6 +137,10 @@ class Repair:
         return {"description": self.description, "edits": list(self.edits), **texts}
 
 
+def repair_lines(repairs: Iterable[object]) -> list[str]:
+    return [f"{'or' if index else 'repair'}: {repair}" for index, repair in enumerate(repairs)]
+
+
 @dataclass(frozen=True, repr=False)
 class Verdict:
     """Whether a formula or a claim is right, and how that is known. It is true when it holds.
@@ -172,9 +176,7 @@ class Verdict:
             lines.append(f"counterexample: {self.counterexample}")
         if self.special_cases:
             lines.append("it does hold when " + ", or when ".join(self.special_cases))
-        for number, repair in enumerate(self.repairs):
-            lines.append(f"{'or' if number else 'repair'}: {repair.description}")
-        return [*lines, *self.differences]
+        return [*lines, *repair_lines(self.repairs), *self.differences]
 
     def __repr__(self) -> str:
         return "\n  ".join(self._lines())
@@ -182,7 +184,7 @@ class Verdict:
     def _repr_html_(self) -> str:
         lines = html_lines(*self._lines())
         if not self.repairs:
-            return lines + "<div>As read:</div>" * bool(self.latex) + html_math(self.latex)
+            return f"{lines}<div>As read:</div>{html_math(self.latex)}" if self.latex else lines
         best = self.repairs[0]
         typos = f"<div>As given, with what to change in boxes:</div>{html_math(best.marked)}"
         return f"{lines}{typos}<div>Repaired:</div>{html_math(best.latex)}"
