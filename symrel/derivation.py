@@ -91,11 +91,12 @@ class Derivation:
         idle = self.names - set(arguments)
         return Sampler(idle, about(idle, self.written_conditions)).point() if idle else {}
 
-    def _kernel(self, builder: Builder, arguments: Sequence[str], constants: Point) -> Kernel:
+    def _kernel(self, builder: Builder, arguments: Sequence[str]) -> Kernel:
         signed = (c for c in self.conditions if c.range.low is not None and c.range.low >= 0)
         builder.never_negative = frozenset([t, *(condition.expr for condition in signed)])
         known = {sympy.Symbol(name): builder.input(index) for index, name in enumerate(arguments)}
-        known |= {sympy.Symbol(name): Translator(builder, {})(value) for name, value in constants.items()}
+        constant = Translator(builder, {})
+        known |= {sympy.Symbol(name): constant(value) for name, value in self._stand_ins(arguments).items()}
         with self.under_its_limits():
             return builder.kernel(lambda _: self.quantity.value(Translator(builder, known)))
 
@@ -110,7 +111,7 @@ class Derivation:
         arguments = tuple(dict.fromkeys([*first, *self.parameters]))
         position = {name: index for index, name in enumerate(arguments)}
         checks = tuple(_check(condition, position) for condition in about(arguments, self.conditions))
-        kernel = self._kernel(builder, arguments, self._stand_ins(arguments))
+        kernel = self._kernel(builder, arguments)
         return Routine(self.quantity.title, arguments, kernel, checks, tuple(self.quantity.notes()))
 
     def to_digits(self, digits: int) -> Expr:
@@ -118,7 +119,7 @@ class Derivation:
 
     def to_float(self) -> float:
         with np.errstate(all="ignore"):
-            value = float(self._kernel(Builder(), (), self._stand_ins(())).run())
+            value = float(self._kernel(Builder(), ()).run())
         return value if math.isfinite(value) else float(self.to_digits(_FLOAT_DIGITS))
 
     def exact(self, arguments: Mapping[str, float]) -> float:
@@ -148,21 +149,20 @@ class Derivation:
 
     @cached_property
     def _kernel_of_all_names(self) -> Kernel:
-        return self._kernel(Builder(), parameter_order(self.names), {})
+        return self._kernel(Builder(), parameter_order(self.names))
 
     def number(self, point: Point) -> float | None:
         """The kernel's value at a point, or None if one of its guards leaves the point to the formula."""
         if not self.names:
             return self.to_float()
+        names = parameter_order(self.names)
+        arguments = [np.float64(point[name]) for name in names]
         with np.errstate(all="ignore"):
-            value = float(
-                self._kernel_of_all_names.run(*(np.float64(point[x]) for x in parameter_order(point)))
-            )
-        if math.isfinite(value):
+            value = float(self._kernel_of_all_names.run(*arguments))
+        if not math.isnan(value):
             return value
-        watcher = GuardWatcher()
-        self._kernel(watcher, (), {name: sympy.Float(value) for name, value in point.items()})
-        return None if watcher.may_have_declined and math.isnan(value) else value
+        self._kernel(watcher := GuardWatcher(arguments), names)
+        return None if watcher.may_have_declined else value
 
     def with_risks(self, point: Point, risks: Mapping[str, Expr], increment: Expr) -> Derivation:
         query = self.query.substituted({sympy.Symbol(name): value for name, value in point.items()})

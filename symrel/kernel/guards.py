@@ -1,16 +1,21 @@
 """Telling a NaN that a kernel gives on purpose, because it has lost its digits, from one that is a fault."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from symrel.kernel.builder import Builder, KernelValue
 
 
 class GuardWatcher(Builder):
-    """Builds a kernel whose arguments are all constants, and notes whether a guard may have given NaN."""
+    """Builds a kernel with constants for its arguments, and notes whether a guard may have given NaN."""
 
-    may_have_declined = False
+    def __init__(self, arguments: Sequence[float]) -> None:
+        super().__init__()
+        self._arguments, self.may_have_declined = arguments, False
+
+    def input(self, position: int) -> KernelValue:
+        return self.number(self._arguments[position])
 
     def choose(self, a: Any, b: Any, if_less: Any, otherwise: Any) -> KernelValue:
         chosen = super().choose(a, b, if_less, otherwise)

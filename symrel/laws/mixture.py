@@ -67,7 +67,7 @@ class Mixture(Law):
         return tuple(zip(self.weights, self.parts, strict=True))
 
     def _mean(self, of_group: Callable[[Law], Expr]) -> Expr:
-        return sympy.Add(*(share * of_group(law) for share, law in self.groups))
+        return sympy.Add(*(share * of_group(law) for share, law in self.groups if share != 0))
 
     def survival(self, time: Expr) -> Expr:
         return self._mean(lambda law: law.survival(time))

@@ -20,7 +20,10 @@ from symrel.quantities.system_quantity import SystemQuantity
 
 
 class AreaUnderReliability(SystemQuantity):
-    """A subclass sees only to a system that surely fails. This class adds the infinite case."""
+    """A subclass sees only to a system that surely fails. This class adds the infinite case.
+
+    A heavy tail makes the area infinite too. A law's own moment says so; an integral is refused as divergent.
+    """
 
     requires = (require_lifetimes,)
     integrals = 1
@@ -30,7 +33,7 @@ class AreaUnderReliability(SystemQuantity):
     def printed_if_finite(self, symbols: SymbolicDomain, time: Expr) -> Expr: ...
 
     def stable_if_finite(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
-        return super().stable_form(floats, time)
+        return floats.builder.finite(super().stable_form(floats, time))
 
     def _chance_of_lasting(self, domain: Domain[V]) -> V:
         """The probability of never failing. Only whether it is 0 counts, which no dependence changes."""
@@ -62,7 +65,7 @@ class AreaUnderReliability(SystemQuantity):
         chance = self._chance_of_lasting(floats)
         if chance.constant is not None and self.may_be_infinite and not self.names():
             return builder.number(math.inf)
-        return builder.choose(0, chance, math.inf, builder.finite(self.stable_if_finite(floats, time)))
+        return builder.choose(0, chance, math.inf, self.stable_if_finite(floats, time))
 
     def notes(self) -> Iterator[str]:
         yield from super().notes()

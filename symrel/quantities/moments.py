@@ -107,7 +107,16 @@ class Moment(AreaUnderReliability):
             return [moment_of_term(term, translate(self.order), translate) for term in expansion.terms]
         return None if self.of_sole_law is None else [translate(self.of_sole_law)]
 
+    @property
+    def heavy_tailed(self) -> bool:
+        """Whether the sole law's own moment is infinite, or is so for some values."""
+        return self.of_sole_law is not None and self.of_sole_law.has(sympy.oo)
+
     def stable_if_finite(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
+        value = self.in_floats(floats, time)
+        return value if self.heavy_tailed else floats.builder.finite(value)
+
+    def in_floats(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
         if (terms := self.terms_in_floats(floats.translate, _MOST_CANCELLATION)) is not None:
             return floats.builder.total(terms)
         closed = self._closed_form(self.symbols()) if self.system.submodel else None

@@ -1,5 +1,7 @@
 """The variance of the time to failure."""
 
+import math
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -8,6 +10,7 @@ from sympy import Expr
 
 from symrel.algebra.program import Step
 from symrel.algebra.rewriting import common_factors
+from symrel.algebra.special import IfPositive
 from symrel.domains.domain import Domain, Time, V
 from symrel.domains.floats import FloatDomain
 from symrel.domains.symbols import SymbolicDomain
@@ -50,10 +53,26 @@ class Variance(AreaUnderReliability):
             self.mean.printed_if_finite(symbols, time),
             self.square.printed_if_finite(symbols, time),
         )
+        if square is sympy.oo:
+            return square
+        if isinstance(square, IfPositive):
+            # Where the second moment is finite, so is the first.
+            test, finite, _ = square.args
+            return IfPositive(
+                test, common_factors(finite - mean.replace(IfPositive, lambda *args: args[1]) ** 2), sympy.oo
+            )
         return common_factors(square - mean**2)
 
     def stable_if_finite(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
-        builder, mean = floats.builder, self.mean.stable_if_finite(floats, time)
+        variance = floats.builder.finite(self._in_floats(floats, time))
+        if not self.square.heavy_tailed:
+            return variance
+        return floats.builder.choose(
+            sys.float_info.max, self.square.in_floats(floats, time), math.inf, variance
+        )
+
+    def _in_floats(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
+        builder, mean = floats.builder, self.mean.in_floats(floats, time)
         shapes = [
             leaf.decay.shape for law in self.system.distinct_laws for leaf in law.leaves() if leaf.decay
         ]

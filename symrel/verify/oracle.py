@@ -116,11 +116,10 @@ class NumericOracle(Oracle):
         of_laws = max((law.integrals for law in set(self.laws.values())), default=0)
         return of_laws + sum(dependence.integrals for dependence in self.dependences)
 
-    @property
-    def may_never_fail(self) -> bool:
-        """Whether R(t) has stopped falling above 0, at times past any life."""
-        lasting = self.works(mp.mpf(10) ** 300)
-        return bool(lasting and self.works(mp.mpf(10) ** 600) > lasting / 2)
+    def has_moment(self, order: Number) -> bool:
+        """Whether t^order R(t) still falls at times past any life. If not, its integral is infinite."""
+        late, later = (time**order * self.works(time) for time in (mp.mpf(10) ** 3000, mp.mpf(10) ** 6000))
+        return bool(later == 0 or later < late * (1 - mp.mpf(10) ** -20))
 
     def over_time(self, f: numerics.Curve, start: Number = 0) -> Number:
         """The integral of f(x) over x > 0, where x is the time since `start`."""
@@ -130,9 +129,9 @@ class NumericOracle(Oracle):
         return numerics.over_time(f, apart)
 
     def moment(self, order: Expr) -> Number:
-        if self.may_never_fail:
-            return mp.inf
         k = self.number(order)
+        if not self.has_moment(k):
+            return mp.inf
         return self.over_time(lambda time: k * time ** (k - 1) * self.works(time))
 
 

@@ -26,6 +26,7 @@ _WORK = 12_000_000  # This bounds the number of components times the number of s
 _SMALLEST_BATCH, _LARGEST_BATCH = 64, 4_096
 _UNSEEN = 16  # An event that is expected this often is still seen in all but one of nine million runs.
 _FEWEST_DISTINCT_BATCHES = 5
+_RARE_VALUES = 20
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,11 @@ def as_bits(flags: Array) -> int:
 def batch_means(values: Array) -> Array:
     means: Array = values.reshape(BATCHES, -1).mean(axis=1)
     return means
+
+
+def unseen_tail(values: Array) -> float:
+    """What may be missing from a mean. In a heavy tail, much of it comes from values too rare to be drawn."""
+    return _RARE_VALUES * float(values.max()) / len(values)
 
 
 class Simulation:
@@ -129,6 +135,10 @@ class Simulation:
         # The spread of a few rare events says little of the error.
         telling = margin < abs(value) / 2 and len(set(batches.tolist())) >= _FEWEST_DISTINCT_BATCHES
         return Estimate(value, margin if telling else math.inf, self.size, telling)
+
+    def mean(self, values: Array) -> Estimate:
+        """The estimate for a mean of values that are not negative, and have no bound."""
+        return self.estimate(batch_means(values), bias=unseen_tail(values))
 
     def probability(self, happened: Array) -> Estimate:
         """The estimate for an event. It bounds the probability even where the event was never seen."""

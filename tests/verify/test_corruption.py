@@ -1,5 +1,6 @@
 """The verifier must refute a result with one wrong coefficient, sign or exponent, for every quantity."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
@@ -80,10 +81,40 @@ def test_the_result_holds_and_each_corruption_is_refuted(name):
         )
 
 
-def test_a_wrong_numeric_function_is_refuted():
-    formula = sr.reliability(VOTER)
-    kind = type("Corrupted", (type(formula._quantity),), {"value": lambda self, lower: lower(sympy.S.Half)})
-    assert "numeric function" in sr.Formula(kind(formula._query)).verify().detail
+def with_function(formula, change):
+    """The formula with a floating-point function that is `change` of the right one."""
+    kind = type(formula._quantity)
+    wrong = type("Corrupted", (kind,), {"value": lambda self, translate: change(kind.value(self, translate))})
+    return sr.Formula(wrong(formula._query))
+
+
+FUNCTION_FAULTS = {
+    "another number": lambda value: value * 0.8,
+    "NaN": lambda value: value * math.nan,
+    "root of a negative number": lambda value: (-abs(value)).apply("sqrt"),
+    "infinity": lambda value: value + math.inf,
+}
+
+
+@pytest.mark.parametrize("fault", FUNCTION_FAULTS)
+@pytest.mark.parametrize("system", [VOTER, WEIBULL, sr.k_of_n(100, *sr.units("x", 200)).given("p")])
+def test_a_wrong_numeric_function_is_refuted(system, fault):
+    verdict = with_function(sr.reliability(system), FUNCTION_FAULTS[fault]).verify()
+    assert not verdict and "numeric function" in verdict.detail
+
+
+def test_a_function_that_knows_it_has_lost_its_digits_is_not_refuted_but_named():
+    def cancelled(value):
+        return value.builder.may_cancel(value, value * 1e12)
+
+    verdict = with_function(sr.reliability(VOTER), cancelled).verify()
+    assert verdict and "fall back on the formula" in verdict.detail
+
+
+@pytest.mark.parametrize("claimed", [0, sympy.Rational(11, 10**301)])
+def test_a_wrong_value_far_in_a_tail_is_refuted(claimed):
+    formula = sr.unreliability(sr.parallel("a", "b").given(sr.FailsWith(1e-150)))
+    assert formula.verify() and not corrupted(formula, lambda _: sympy.S(claimed)).verify()
 
 
 def test_a_large_system_is_sampled_and_still_refuted():

@@ -5,12 +5,11 @@ import sympy
 from mpmath import mp
 from sympy import Expr
 
-from symrel.verify.dependences import BATCHES
 from symrel.verify.numerics import real
 from symrel.verify.oracle import Oracle
 from symrel.verify.problem import Problem
 from symrel.verify.quantities.definition import QuantityDefinition
-from symrel.verify.simulation import Estimate, Simulation, batch_means
+from symrel.verify.simulation import Estimate, Simulation, batch_means, unseen_tail
 from symrel.verify.states import Number
 
 _ONE = sympy.S.One
@@ -31,7 +30,7 @@ class Moment(QuantityDefinition):
         if np.isinf(simulation.system_lives).any():
             return simulation.infinite()
         order = float(real(self.order(simulation.problem)))
-        return simulation.estimate(batch_means(simulation.system_lives**order))
+        return simulation.mean(simulation.system_lives**order)
 
 
 class MeanLife(Moment):
@@ -51,7 +50,7 @@ class Variance(MeanLife):
     def simulated(self, simulation: Simulation) -> Estimate:
         if np.isinf(simulation.system_lives).any():
             return simulation.infinite()
-        return simulation.estimate(simulation.system_lives.reshape(BATCHES, -1).var(axis=1, ddof=1))
+        return simulation.mean((simulation.system_lives - simulation.system_lives.mean()) ** 2)
 
 
 class SelectionGain(MeanLife):
@@ -64,4 +63,6 @@ class SelectionGain(MeanLife):
 
     def simulated(self, simulation: Simulation) -> Estimate:
         at_random = Simulation(simulation.problem.without("selective_assembly"), seed=2)
-        return simulation.estimate(batch_means(simulation.system_lives) / batch_means(at_random.system_lives))
+        above, below = simulation.system_lives, at_random.system_lives
+        bias = (unseen_tail(above) + unseen_tail(below)) / float(below.mean())
+        return simulation.estimate(batch_means(above) / batch_means(below), bias)

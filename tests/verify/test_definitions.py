@@ -1,0 +1,56 @@
+"""Everything that can be derived has an independent definition, and nothing else is passed."""
+
+import pytest
+import sympy
+
+import symrel as sr
+from symrel.algebra.record import Record
+from symrel.discovery import subclasses_in
+from symrel.laws.registry import known_laws
+from symrel.model.common_load import CommonLoad
+from symrel.model.dependence import Dependence
+from symrel.model.identical import Identical
+from symrel.model.selective_assembly import SelectiveAssembly
+from symrel.model.submodel import Submodel
+from symrel.quantities.importance import MEASURES
+from symrel.quantities.reliability import Reliability
+from symrel.quantity import Quantity
+from symrel.verify.dependences import dependence_of
+from symrel.verify.laws.definition import LawDefinition, law_of
+from symrel.verify.quantities.definition import QuantityDefinition
+from symrel.verify.registry import definitions
+from symrel.verify.submodels import submodel_of
+
+
+def own_classes(package, base):
+    return {kind for kind in subclasses_in(package, base) if kind.__module__.startswith("symrel.")}
+
+
+def test_every_law_has_a_definition():
+    assert set(known_laws()) == set(definitions("symrel.verify.laws", LawDefinition))
+
+
+def test_every_quantity_has_a_definition():
+    named = {kind.name for kind in own_classes("symrel.quantities", Quantity) if "name" in vars(kind)}
+    assert named | set(MEASURES) == set(definitions("symrel.verify.quantities", QuantityDefinition))
+
+
+def test_every_dependence_and_submodel_has_a_definition():
+    dependences = [SelectiveAssembly((("a", "b"),)), CommonLoad(sympy.S.Half)]
+    submodels = [Identical(sympy.S(3), sympy.S(2))]
+    assert set(map(type, dependences)) == own_classes("symrel.model", Dependence)
+    assert set(map(type, submodels)) == own_classes("symrel.model", Submodel)
+    assert all(dependence_of(x.record).kind == x.record.kind for x in dependences)
+    assert all(submodel_of(x.record).kind == x.record.kind for x in submodels)
+
+
+@pytest.mark.parametrize("find", [law_of, dependence_of, submodel_of])
+def test_an_unknown_kind_raises(find):
+    with pytest.raises(sr.SymrelError, match="'unheard_of' has no independent definition"):
+        find(Record("unheard_of"))
+
+
+def test_a_quantity_without_a_definition_is_never_passed():
+    unheard_of = type("UnheardOf", (Reliability,), {"name": "unheard_of", "__module__": __name__})
+    with pytest.raises(sr.SymrelError, match="no independent definition"):
+        sr.Formula(unheard_of.of(sr.series("a", "b"))).verify()
