@@ -148,21 +148,19 @@ class Derivation:
         )
 
     @cached_property
-    def _kernel_of_all_names(self) -> Kernel:
-        return self._kernel(Builder(), parameter_order(self.names))
+    def _watched_kernel(self) -> tuple[Kernel, GuardWatcher]:
+        watcher = GuardWatcher()
+        return self._kernel(watcher, parameter_order(self.names)), watcher
 
     def number(self, point: Point) -> float | None:
         """The kernel's value at a point, or None if one of its guards leaves the point to the formula."""
         if not self.names:
             return self.to_float()
-        names = parameter_order(self.names)
-        arguments = [np.float64(point[name]) for name in names]
+        kernel, watcher = self._watched_kernel
+        arguments = [np.float64(point[name]) for name in parameter_order(self.names)]
         with np.errstate(all="ignore"):
-            value = float(self._kernel_of_all_names.run(*arguments))
-        if not math.isnan(value):
-            return value
-        self._kernel(watcher := GuardWatcher(arguments), names)
-        return None if watcher.may_have_declined else value
+            value = float(kernel.run(*arguments))
+            return None if math.isnan(value) and watcher.may_decline(arguments) else value
 
     def with_risks(self, point: Point, risks: Mapping[str, Expr], increment: Expr) -> Derivation:
         query = self.query.substituted({sympy.Symbol(name): value for name, value in point.items()})

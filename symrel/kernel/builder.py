@@ -203,6 +203,8 @@ class Builder:
 
         A numerator below 1e-300 has few digits left, or none, so its divisor must not magnify it much.
         """
+        if below.is_exactly(0):
+            return self.number(math.nan)
         if above.is_exactly(0) or all(isinstance(side.constant, Fraction) for side in (above, below)):
             return above if above.is_exactly(0) else above / below
         least = self.choose(abs(above), 1e-300, self.choose(0, abs(above), 1e-4, 1e-15), 1e-300)

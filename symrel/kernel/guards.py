@@ -4,31 +4,34 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from symrel.kernel.builder import Builder, KernelValue
+from symrel.kernel.builder import Builder, KernelValue, schedule
 
 
 class GuardWatcher(Builder):
-    """Builds a kernel with constants for its arguments, and notes whether a guard may have given NaN."""
+    """A builder that notes each guard: a comparison, one of whose outcomes is NaN."""
 
-    def __init__(self, arguments: Sequence[float]) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._arguments, self.may_have_declined = arguments, False
-
-    def input(self, position: int) -> KernelValue:
-        return self.number(self._arguments[position])
+        self._guards: list[tuple[KernelValue, KernelValue, bool]] = []
+        self._has_a_loop = False
 
     def choose(self, a: Any, b: Any, if_less: Any, otherwise: Any) -> KernelValue:
-        chosen = super().choose(a, b, if_less, otherwise)
-        # A guard chooses NaN although everything else that it is given has a value.
-        lost = [x for x in map(self.number, (a, b, if_less, otherwise)) if math.isnan(_as_float(x))]
-        self.may_have_declined |= lost == [chosen]
-        return chosen
+        for outcome, when_less in ((if_less, True), (otherwise, False)):
+            constant = self.number(outcome).constant
+            if isinstance(constant, float) and math.isnan(constant):
+                self._guards.append((self.number(a), self.number(b), when_less))
+        return super().choose(a, b, if_less, otherwise)
 
     def loop(self, op: str, body: Callable[[KernelValue], KernelValue], *limits: Any) -> KernelValue:
-        """An integral, a root or a series gives NaN when it does not settle."""
-        self.may_have_declined = True
+        self._has_a_loop = True
         return super().loop(op, body, *limits)
 
-
-def _as_float(value: KernelValue) -> float:
-    return value.constant if isinstance(value.constant, float) else 0
+    def may_decline(self, arguments: Sequence[float]) -> bool:
+        """Whether a guard gives NaN here. An integral, a root or a series does so when it does not settle."""
+        if self._has_a_loop:
+            return True
+        for a, b, when_less in self._guards:
+            left, right = (schedule(side).run(*arguments) for side in (a, b))
+            if left < right if when_less else left >= right:
+                return True
+        return False

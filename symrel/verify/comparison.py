@@ -27,6 +27,10 @@ _FUNCTION_TOLERANCE = 1e-9
 UNDERFLOW = 1e-300
 
 
+class NoValue(ModelError):
+    """The definition itself has no value at a point."""
+
+
 class Refuted(Exception):
     """Ends a verification. `what` is the form that is wrong."""
 
@@ -44,6 +48,8 @@ def compare_formula(
         written = evaluate(delivered.program, point, DIGITS + 4)
     except UndefinedError:
         written = sympy.nan
+    except ModelError as error:
+        raise OutOfReach(str(error)) from None
     claimed = mp.mpf(written) if written.is_finite else mp.mpf(float(written))
     oracle.hint = claimed if mp.isfinite(claimed) else None
     with_integrals = oracle.integrals + quantity.integrals > 0
@@ -76,7 +82,7 @@ def _defined_value(
         if mp.isinf(value) and claimed == value and mp.isinf(before):
             return value
     if mp.isnan(value):
-        raise ModelError("the quantity has no value at the point, so there is nothing to verify")
+        raise NoValue("the quantity has no value at the point, so there is nothing to verify")
     too_small_to_see = value == 0 and abs(claimed) < rounding
     if too_small_to_see or _agreement(before, value) < _SETTLED or _agreement(claimed, value) >= _SETTLED:
         raise OutOfReach("the definition does not settle at this point")

@@ -17,7 +17,7 @@ from mpmath import mp
 from sympy import Expr
 
 from symrel.algebra.special import Held, Phi, Probit
-from symrel.errors import ModelError, TooLargeError
+from symrel.errors import TooLargeError
 
 Real = Any
 Curve = Callable[[Real], Real]
@@ -175,7 +175,7 @@ def _follow_tails(f: Curve, heights: Heights, step: float) -> None:
             if heights[place] <= before and heights[place] < _NEGLIGIBLE * max(heights.values()):
                 break
         if heights[place] > _NEGLIGIBLE * max(heights.values()):
-            raise ModelError("the integral does not converge: the tail of the law is too heavy")
+            raise TooLargeError("an integral of the definition converges too slowly, or not at all")
 
 
 def _climb_peaks(f: Curve, heights: Heights) -> list[Real]:
@@ -240,6 +240,12 @@ def _nodes(level: int, bits: int) -> list[tuple[Real, Real]]:
         weight = step * mp.pi * mp.cosh(k * step) * gap * (1 - gap)
         nodes.append((gap, weight if k else weight / 2))  # The middle is reached from both ends.
     return nodes
+
+
+def falls_faster_than_power(f: Curve, order: Real) -> bool:
+    """Whether t^order f(t) still falls at times past any life."""
+    late, later = (time**order * f(time) for time in (mp.mpf(10) ** 3000, mp.mpf(10) ** 6000))
+    return bool(later == 0 or later < late * (1 - mp.mpf(10) ** -20))
 
 
 def falling_to(f: Curve, level: Real, steps: int) -> Real:

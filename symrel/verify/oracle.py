@@ -117,9 +117,8 @@ class NumericOracle(Oracle):
         return of_laws + sum(dependence.integrals for dependence in self.dependences)
 
     def has_moment(self, order: Number) -> bool:
-        """Whether t^order R(t) still falls at times past any life. If not, its integral is infinite."""
-        late, later = (time**order * self.works(time) for time in (mp.mpf(10) ** 3000, mp.mpf(10) ** 6000))
-        return bool(later == 0 or later < late * (1 - mp.mpf(10) ** -20))
+        """Whether the system's life has a finite moment of this order."""
+        return numerics.falls_faster_than_power(self.works, order)
 
     def over_time(self, f: numerics.Curve, start: Number = 0) -> Number:
         """The integral of f(x) over x > 0, where x is the time since `start`."""

@@ -29,6 +29,8 @@ _TWIN_RISKS = ("0.5", "0.3", "0.7", "0.1", "0.9", "0.03", "0.97", "0.01", "0.002
 
 
 def verify_by_sampling(delivered: Delivered, points: Sequence[Point]) -> Verdict:
+    if delivered.problem.structure is None:
+        raise OutOfReach("there is no system to simulate")
     quantity, facts = quantity_of(delivered.problem.quantity), []
     estimates = [
         _simulated(delivered, point, seed) for seed, point in enumerate(track(points[:2], "Simulating"))
@@ -43,7 +45,7 @@ def verify_by_sampling(delivered: Delivered, points: Sequence[Point]) -> Verdict
     if quantity.is_a_probability and _right_on_slices(delivered):
         facts.append(f"it is right on {_SLICES} slices of {2**_SLICE_SIZE:,} states each")
     if not facts:
-        raise OutOfReach("the system is too large to enumerate, and a simulation too coarse to tell")
+        raise OutOfReach("a simulation is too coarse to tell")
     return Verdict(True, "sampled", "; ".join(facts))
 
 

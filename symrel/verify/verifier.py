@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 
-import sympy
 from mpmath import mp
 
-from symrel.algebra.conditions import Point, Sampler
+from symrel.algebra.conditions import Point
 from symrel.algebra.identity import prove_equal
 from symrel.algebra.record import Record
 from symrel.errors import TooLargeError, counted
 from symrel.progress import track
-from symrel.verify import numerics
-from symrel.verify.comparison import DIGITS, Refuted, compare_formula, compare_function
-from symrel.verify.laws.definition import law_of
+from symrel.verify.comparison import DIGITS, NoValue, Refuted, compare_formula, compare_function
 from symrel.verify.oracle import NumericOracle, Structure, SymbolicOracle
+from symrel.verify.points import edge_points, inner_points
 from symrel.verify.problem import Delivered, OutOfReach, Problem
 from symrel.verify.quantities.definition import quantity_of
 from symrel.verify.sampling import verify_by_sampling
@@ -23,52 +22,24 @@ from symrel.verify.states import ExactStructure
 from symrel.verify.submodels import submodel_of
 from symrel.verify.verdict import Method, Verdict
 
-_LEVELS = (0.9, 0.6, 0.3, 0.8, 0.5)  # The mean reliability of the components at each point.
-_POINTS = 3
-_LAWS_THAT_SET_THE_TIME = 6
 _COSTLIEST_INTEGRAND = 1_500
 
 
 def verify(delivered: Delivered) -> Verdict:
     """The verdict of the strongest check within reach. TooLargeError where none that could fail is."""
-    points = list(_points(delivered))
     method: Method = "numeric"
     try:
         with mp.workdps(40):
+            points = list(inner_points(delivered))
             try:
                 return _verify_exactly(delivered, points)
-            except TooLargeError:
-                if delivered.problem.structure is None:
-                    raise
-            method = "sampled"
+            except TooLargeError as error:
+                method, obstacle = "sampled", error
             return verify_by_sampling(delivered, points)
     except Refuted as refuted:
         return Verdict(False, method, refuted.detail, refuted.counterexample)
-    except OutOfReach as reason:
-        raise TooLargeError(f"this formula cannot be verified: {reason}") from None
-
-
-def _points(delivered: Delivered) -> Iterator[Point]:
-    """Seeded points inside the conditions, at times when the components are neither all new nor all dead."""
-    problem, sampler = delivered.problem, Sampler(delivered.names, delivered.written_conditions)
-    # A sub-model gets more points, since each may be of another size.
-    count = len(_LEVELS) if isinstance(problem.structure, Record) else _POINTS
-    for level in _LEVELS[: count if delivered.names else 1]:
-        point = sampler.point()
-        if (
-            problem.time == sympy.Symbol("t")
-            and 1e-200 < (time := _typical_time(problem.at(point), level)) < 1e200
-        ):
-            timely = point | {"t": sympy.Rational(f"{float(time):.3g}")}
-            point = timely if sampler.allows(timely) else point
-        yield point
-
-
-def _typical_time(problem: Problem, level: float) -> numerics.Real:
-    """When the mean reliability of some of the components has fallen to `level`; 0 if none has a life."""
-    timed = [law for law in map(law_of, dict.fromkeys(problem.laws.values())) if law.timed]
-    laws = [law.parts[0] if law.integrals else law for law in timed[:_LAWS_THAT_SET_THE_TIME]]
-    return numerics.falling_to(lambda time: sum(law.survival(time) for law in laws), level * len(laws), 20)
+    except OutOfReach as error:
+        raise TooLargeError(f"this formula cannot be verified: {obstacle}, and {error}") from None
 
 
 def _verify_exactly(delivered: Delivered, points: Sequence[Point]) -> Verdict:
@@ -87,6 +58,11 @@ def _verify_exactly(delivered: Delivered, points: Sequence[Point]) -> Verdict:
         # A proof is of the formula alone. The function beside it still needs a point.
         if proved and function_seen:
             break
+    for point in edge_points(delivered, points[0]):
+        # On an edge the quantity may have no value, and then there is nothing to compare.
+        with suppress(NoValue, OutOfReach):
+            correct, _ = compare_formula(delivered, point, quantity, _oracle(problem.at(point), states))
+            compare_function(delivered, point, float(correct))
     detail = _detail(problem, states, points, None if proved else digits)
     if not function_seen:
         detail += "; in floating point it loses its digits there, so functions fall back on the formula"

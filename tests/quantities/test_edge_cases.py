@@ -84,6 +84,11 @@ def test_a_level_that_is_reached_and_then_kept_is_no_infinite_life():
     assert_value(sr.life(system("a", a="max(1/2, 1 - t/4)"), 0.5), {}, 2)
 
 
+def test_a_system_that_never_works_has_no_hazard():
+    with pytest.raises(sr.ModelError, match="no value"):
+        float(sr.hazard(system("a & (b | c)", a=0, b=exponential(1), c=exponential(2))).subs(t=1))
+
+
 def test_a_rate_of_zero_never_fails():
     assert_value(sr.mttf(system("a & b", a=exponential(0), b=exponential(1))), {}, 1)
     assert_value(sr.mttf(system("a | b", a=exponential(0), b=exponential(1))), {}, math.inf)

@@ -117,6 +117,12 @@ def test_a_wrong_value_far_in_a_tail_is_refuted(claimed):
     assert formula.verify() and not corrupted(formula, lambda _: sympy.S(claimed)).verify()
 
 
+def test_a_case_that_no_random_point_falls_in_is_checked():
+    formula = sr.mttf(sr.parallel("a", "b").given({"a": "p", "b": sr.Exponential(rate="r")}))
+    wrong = corrupted(formula, lambda cases: cases.func(*cases.args[:2], 2 * cases.args[2])).verify()
+    assert formula.verify() and not wrong and wrong.counterexample["p"] == 0
+
+
 def test_a_large_system_is_sampled_and_still_refuted():
     formula = sr.reliability(sr.network(nx.grid_2d_graph(5, 5), [(0, 0), (4, 4)]).given("p"))
     verdict = formula.verify()

@@ -75,6 +75,12 @@ class LawDefinition(ABC):
         """How many integrals lie inside one another in `survival`."""
         return max((part.integrals for part in self.parts), default=0)
 
+    def has_light_tail(self, order: float) -> bool:
+        """Whether its density falls off fast enough for the lives that end to have a moment of this order."""
+        if self.parts:
+            return all(part.has_light_tail(order) for part in self.parts)
+        return numerics.falls_faster_than_power(self.density, order + 1)
+
     @cached_property
     def landmarks(self) -> list[Real]:
         """Times that an integral must not pass over: the median of each simple law in it."""

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import ClassVar
 
 from symrel.verify.oracle import Oracle
-from symrel.verify.problem import OutOfReach
+from symrel.verify.problem import OutOfReach, Problem
 from symrel.verify.registry import definition_of
 from symrel.verify.simulation import Estimate, Simulation
 from symrel.verify.states import Number
@@ -30,6 +30,10 @@ class QuantityDefinition(ABC):
     @abstractmethod
     def exact(self, oracle: Oracle) -> Number:
         """Its value, in the oracle's kind of number."""
+
+    def highest_moment(self, problem: Problem) -> float:
+        """The order of the highest moment of the life that it takes."""
+        return 0
 
     def simulated(self, simulation: Simulation) -> Estimate:
         raise OutOfReach("this quantity cannot be simulated")

@@ -23,6 +23,9 @@ class Moment(QuantityDefinition):
     def order(self, problem: Problem) -> Expr:
         return problem.values[0]
 
+    def highest_moment(self, problem: Problem) -> float:
+        return float(real(self.order(problem)))
+
     def exact(self, oracle: Oracle) -> Number:
         return oracle.moment(self.order(oracle.problem))
 
@@ -42,6 +45,9 @@ class MeanLife(Moment):
 
 class Variance(MeanLife):
     kind = "variance"
+
+    def highest_moment(self, problem: Problem) -> float:
+        return 2
 
     def exact(self, oracle: Oracle) -> Number:
         mean = oracle.moment(_ONE)

@@ -1,0 +1,70 @@
+"""The values of the parameters at which a formula is verified. They are seeded, and chosen to be telling."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+import sympy
+
+from symrel.algebra.conditions import Point, Sampler
+from symrel.algebra.program import Program
+from symrel.algebra.record import Record
+from symrel.algebra.special import IfPositive
+from symrel.verify import numerics
+from symrel.verify.laws.definition import law_of
+from symrel.verify.problem import Delivered, Problem
+from symrel.verify.quantities.definition import quantity_of
+
+_LEVELS = (0.9, 0.6, 0.3, 0.8, 0.5)  # The mean reliability of the components at each point.
+_POINTS = 3
+_LAWS_THAT_SET_THE_TIME = 6
+_WIDER_SPREADS = (6, 10, 15, 20, 30, 40)
+
+
+def inner_points(delivered: Delivered) -> Iterator[Point]:
+    """Points inside the conditions, at times when the components are neither all new nor all dead."""
+    problem, sampler = delivered.problem, Sampler(delivered.names, delivered.written_conditions)
+    # A sub-model gets more points, since each may be of another size.
+    count = len(_LEVELS) if isinstance(problem.structure, Record) else _POINTS
+    for level in _LEVELS[: count if delivered.names else 1]:
+        point = _with_light_tails(problem, sampler)
+        time = _typical_time(problem.at(point), level) if problem.time == sympy.Symbol("t") else 0
+        if 1e-200 < time < 1e200 and sampler.allows(
+            timely := point | {"t": sympy.Rational(f"{float(time):.3g}")}
+        ):
+            point = timely
+        yield point
+
+
+def _with_light_tails(problem: Problem, sampler: Sampler) -> Point:
+    """A point at which a moment is far from infinite, if there is one. An infinite one would tell little."""
+    first, quantity = sampler.point(), quantity_of(problem.quantity)
+
+    def is_light(point: Point, factor: float) -> bool:
+        asked = problem.at(point)
+        order = factor * quantity.highest_moment(asked)
+        return not order or all(law_of(law).has_light_tail(order) for law in set(asked.laws.values()))
+
+    # A simulation needs the moment of twice the order, and an integral a little more than its own.
+    for factor in (2, 1.1):
+        for point in chain([first], (sampler.point(spread=spread) for spread in _WIDER_SPREADS)):
+            if is_light(point, factor):
+                return point
+    return first
+
+
+def _typical_time(problem: Problem, level: float) -> numerics.Real:
+    """When the mean reliability of some of the components has fallen to `level`; 0 if none has a life."""
+    timed = [law for law in map(law_of, dict.fromkeys(problem.laws.values())) if law.timed]
+    laws = [law.parts[0] if law.integrals else law for law in timed[:_LAWS_THAT_SET_THE_TIME]]
+    return numerics.falling_to(lambda time: sum(law.survival(time) for law in laws), level * len(laws), 20)
+
+
+def edge_points(delivered: Delivered, inner: Point) -> Iterator[Point]:
+    """A formula in cases may have one, such as p = 0, that no random point falls in."""
+    program, sampler = delivered.program, Sampler(delivered.names, delivered.written_conditions)
+    tests = (case.args[0] for expr in program.expressions() for case in expr.atoms(IfPositive))
+    names = {name for test in tests for name in Program.pruned(program.definitions, test).names}
+    for edge in (sympy.S.Zero, sympy.S.One):
+        moved = {name: edge for name in names & inner.keys() if sampler.range_of(name).contains(edge)}
+        if moved and sampler.allows(inner | moved):
+            yield inner | moved
