@@ -1,4 +1,4 @@
-"""python -m benchmarks [peers] [trees] [solo] [growth]: each part prints one table."""
+"""python -m benchmarks [peers] [trees] [solo] [growth] [functions]: each part prints one table."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from . import contests, solo
+from . import contests, functions, solo
 from .timing import Run, measure, once
 
 CONTESTS = [  # the work, the peer, symrel's way, the peer's way, and their arguments
@@ -112,8 +112,15 @@ def growth() -> None:
         row(work, seconds(small.seconds), *(f"× {ratio:.0f}" for ratio in ratios))
 
 
+def own_functions() -> None:
+    heading("Reliability at 100,000 times, on Numba", "Own exp and pow", "NumPy's", "Times faster")
+    for work, system in functions.jobs().items():
+        ours, theirs = functions.with_and_without(system)
+        row(work, seconds(ours), seconds(theirs), times(theirs / ours))
+
+
 if __name__ == "__main__":
-    parts = {"peers": peers, "trees": trees, "solo": alone, "growth": growth}
+    parts = {"peers": peers, "trees": trees, "solo": alone, "growth": growth, "functions": own_functions}
     if not set(sys.argv[1:]) <= parts.keys():
         sys.exit(__doc__)
     for part in sys.argv[1:] or parts:

@@ -16,6 +16,7 @@ from typing import Any
 # A contestant runs up to its first yield untimed, and is timed up to its second. The third gives its answer.
 Contestant = Callable[..., Iterator[Any]]
 _REPEATS, _SLOW = 5, 3.0  # seconds; slower work is run once
+_NOT_IMPORTED = ("symrel.plot", "symrel.__main__", "symrel.kernel.numba_backend", "symrel.kernel.fast_math")
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def _import_symrel() -> None:
     import symrel
 
     for module in pkgutil.walk_packages(symrel.__path__, "symrel."):
-        if not module.name.startswith(("symrel.plot", "symrel.__main__", "symrel.kernel.numba_backend")):
+        if not module.name.startswith(_NOT_IMPORTED):
             importlib.import_module(module.name)
 
 

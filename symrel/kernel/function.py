@@ -1,8 +1,5 @@
 """The callable that `lambdify` returns."""
 
-from __future__ import annotations
-
-import inspect
 import keyword
 import math
 import operator
@@ -10,6 +7,8 @@ import os
 import warnings
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
+from inspect import Parameter, Signature
 from typing import Any
 
 import numpy as np
@@ -17,32 +16,38 @@ from numpy.typing import NDArray
 
 from symrel.algebra.names import identifiers
 from symrel.errors import ModelError, unknown
-from symrel.kernel.instructions import operation
 from symrel.kernel.routine import Check, Routine
 from symrel.progress import track
 
 Array = NDArray[np.float64]
 PYTHON_WORDS = frozenset([*keyword.kwlist, "np", "special", "abs"])
 _COMPARE = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le, "!=": operator.ne}
-_CHUNK = 8192  # points at a time, so that intermediate arrays stay in the cache
+_CHUNK = 8192  # This many points go together, so that the arrays between the steps stay in the cache.
+_FEWEST_FOR_THREADS = 1024
 
 
 class NumericFunction:
-    """Runs a kernel on arrays. A point at which the kernel has lost its digits goes to `exact`."""
+    """Runs a kernel on arrays. A point at which the kernel has lost its digits goes to `exact`.
+
+    So does a point at which it is infinite, since that may be an overflow on the way to a finite value.
+
+    Args:
+        routine: The kernel, its arguments and the checks on them.
+        name: The name that the function goes by.
+        exact: Gives the value at a point in high precision, and NaN where there is none.
+        backend: "numpy" or "numba".
+    """
 
     def __init__(
         self, routine: Routine, name: str, exact: Callable[[Mapping[str, float]], float], backend: str
     ) -> None:
         self._routine, self._exact, self._backend = routine, exact, backend
         self._words = identifiers(routine.parameters, PYTHON_WORDS)
-        kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
-        self.__signature__ = inspect.Signature(
-            [inspect.Parameter(word, kind) for word in self._words.values()]
-        )
+        kind = Parameter.POSITIONAL_OR_KEYWORD
+        self.__signature__ = Signature([Parameter(word, kind) for word in self._words.values()])
         self.__name__ = self.__qualname__ = name
-        self.__doc__ = "\n".join(
-            [*routine.header(self._words), "", "Every argument broadcasts; scalars give a scalar."]
-        )
+        closing = "Every argument broadcasts; scalars give a scalar."
+        self.__doc__ = "\n".join([*routine.header(self._words), "", closing])
 
     def __repr__(self) -> str:
         return f"<function {self.__name__}{self.__signature__}>"
@@ -52,10 +57,8 @@ class NumericFunction:
         try:
             shape = np.broadcast_shapes(*{array.shape for array in inputs})
         except ValueError:
-            shapes = ", ".join(
-                f"{name} {x.shape}" for name, x in zip(self._words, inputs, strict=True) if x.ndim
-            )
-            raise ModelError(f"the arguments do not broadcast: {shapes}") from None
+            shapes = (f"{name} {x.shape}" for name, x in zip(self._words, inputs, strict=True) if x.ndim)
+            raise ModelError(f"the arguments do not broadcast: {', '.join(shapes)}") from None
         flat = [np.broadcast_to(x, shape).ravel() if x.size != 1 else x.reshape(()) for x in inputs]
         with np.errstate(all="ignore"):
             for check in self._routine.checks:
@@ -65,11 +68,10 @@ class NumericFunction:
         return result.reshape(shape) if shape else float(result[0])
 
     def _bind(self, args: tuple[Any, ...], keywords: dict[str, Any]) -> list[Array]:
-        words = list(self._words.values())
+        """The arguments in order. A keyword may be a parameter's name, or its spelling as an identifier."""
+        words, title = list(self._words.values()), f"{self.__name__}{self.__signature__}"
         if len(args) > len(words):
-            raise TypeError(
-                f"{self.__name__}{self.__signature__} takes {len(words)} arguments, not {len(args)}"
-            )
+            raise TypeError(f"{title} takes {len(words)} arguments, not {len(args)}")
         given = dict(zip(words, args, strict=False))
         for key, value in keywords.items():
             word = self._words.get(key, key)
@@ -79,35 +81,33 @@ class NumericFunction:
                 raise TypeError(f"the argument {word!r} is given twice")
             given[word] = value
         if missing := [word for word in words if word not in given]:
-            raise TypeError(f"{self.__name__}{self.__signature__} lacks a value for {', '.join(missing)}")
+            raise TypeError(f"{title} lacks a value for {', '.join(missing)}")
         return [_as_array(given[word], name) for name, word in self._words.items()]
 
     def _run(self, flat: list[Array], size: int) -> Array:
-        result = np.empty(size)
-        functions: Callable[[str], Callable[..., Any]] = operation
+        """The kernel's values, chunk by chunk. Numba's code holds no lock, so it can use every core."""
+        result, faster, cores = np.empty(size), {}, 1
         if self._backend == "numba":
-            from symrel.kernel.numba_backend import operation as functions
+            faster = import_module("symrel.kernel.numba_backend").OPERATIONS
+            cores = _cores() if size > _FEWEST_FOR_THREADS else 1
+        chunks = cores * math.ceil(size / _CHUNK / cores)  # Each core gets as many, all of one size.
+        parts = [slice(size * i // chunks, size * (i + 1) // chunks) for i in range(chunks)]
 
-        def work(start: int) -> None:
-            part = slice(start, start + chunk)
+        def work(part: slice) -> None:
+            inputs = (x[part] if x.ndim else x for x in flat)
             with np.errstate(all="ignore"):
-                result[part] = self._routine.kernel.run(
-                    *(x[part] if x.ndim else x for x in flat), functions=functions
-                )
+                result[part] = self._routine.kernel.run(*inputs, faster=faster)
 
-        cores = _cores() if self._backend == "numba" and size > 1024 else 1
-        chunks = cores * math.ceil(size / _CHUNK / cores)  # of equal size, and as many for each core
-        chunk = math.ceil(size / chunks) if size else 1
-        starts = range(0, size, chunk)
         if cores > 1:
             with ThreadPoolExecutor(cores) as pool:
-                list(pool.map(work, starts))
+                list(pool.map(work, parts))
         else:
-            for start in track(starts, "Evaluating"):
-                work(start)
+            for part in track(parts, "Evaluating"):
+                work(part)
         return result
 
     def _repair(self, result: Array, flat: list[Array]) -> None:
+        """Replace each value that is not finite by the exact one."""
         lost = np.flatnonzero(~np.isfinite(result)).tolist()
         known: dict[tuple[float, ...], float] = {}
         for index in track(lost, "Evaluating in high precision"):
@@ -117,9 +117,8 @@ class NumericFunction:
             result[index] = known[point]
         if undefined := [point for point, value in known.items() if math.isnan(value)]:
             where = ", ".join(f"{name} = {x:g}" for name, x in zip(self._words, undefined[0], strict=True))
-            warnings.warn(
-                f"{self.__name__} has no value at {where}; it gives NaN there", RuntimeWarning, stacklevel=3
-            )
+            message = f"{self.__name__} has no value at {where}; it gives NaN there"
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
 
 
 def _cores() -> int:
@@ -127,6 +126,7 @@ def _cores() -> int:
 
 
 def _as_array(value: Any, name: str) -> Array:
+    """NumPy would also turn complex numbers, text, dates and masked values into floats; those are refused."""
     try:
         if np.asarray(value).dtype.kind in "cSUmM" or np.ma.is_masked(value):
             raise TypeError

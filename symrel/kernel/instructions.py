@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
@@ -55,18 +55,13 @@ class Kernel:
     instructions: tuple[Instruction, ...]
 
     @cached_property
-    def _last_uses(self) -> Mapping[int, Sequence[int]]:
-        """For each instruction, the values that no later one reads, so that their arrays can be freed."""
-        last = {arg: index for index, instruction in enumerate(self.instructions) for arg in instruction.args}
-        spent: dict[int, list[int]] = {}
-        for arg, index in last.items():
-            spent.setdefault(index, []).append(arg)
-        return spent
+    def _last_reader(self) -> dict[int, int]:
+        """For each value, the instruction after which its array can be freed."""
+        return {arg: index for index, instruction in enumerate(self.instructions) for arg in instruction.args}
 
-    def run(self, *inputs: Any, functions: Callable[[str], Callable[..., Any]] = operation) -> Any:
-        """The result, for floats or arrays. `functions` gives the function that carries out each op."""
+    def run(self, *inputs: Any, faster: Mapping[str, Callable[..., Any]] = {}) -> Any:
+        """The result, for inputs that are floats or arrays. `faster` has functions to use for some ops."""
         values: list[Any] = []
-        spent = self._last_uses
         for index, (op, args, data) in enumerate(self.instructions):
             if not args:
                 values.append(np.float64(data) if op == "number" else inputs[data])
@@ -75,10 +70,11 @@ class Kernel:
             if op == "sweep":
                 given.insert(0, data)
             elif op in LOOPS:
-                given.insert(0, partial(data.run, functions=functions))
-            values.append(functions(op)(*given))
-            for arg in spent.get(index, ()):
-                values[arg] = None
+                given.insert(0, partial(data.run, faster=faster))
+            values.append((faster.get(op) or operation(op))(*given))
+            for arg in args:
+                if self._last_reader[arg] == index:
+                    values[arg] = None
         return values[-1]
 
     def nested(self) -> list[Kernel]:
