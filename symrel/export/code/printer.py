@@ -188,6 +188,12 @@ def read_helpers(package: str, suffix: str) -> dict[str, str]:
     return {name.removesuffix(suffix): files[name].read_text("utf-8").rstrip() for name in sorted(files)}
 
 
+def read_reserved(package: str, helpers: Iterable[str]) -> frozenset[str]:
+    """The words of reserved.txt in a language's folder, and the names of all functions and helpers."""
+    text = re.sub("#.*", "", resources.files(package).joinpath("reserved.txt").read_text("utf-8"))
+    return frozenset([*text.split(), *BY_OP, *(f"symrel_{name}" for name in helpers)])
+
+
 def body_inputs(body: Kernel) -> list[str]:
     """Names for the arguments of a loop's body: its variable, and then the values that it captures."""
     last = max((data for op, _, data in body.instructions if op == "input"), default=0)

@@ -5,28 +5,15 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from symrel.algebra.circuit import Circuit
-from symrel.algebra.special import BY_OP
-from symrel.export.code.printer import Printer, body_inputs, read_helpers, wrapped
+from symrel.export.code.printer import Printer, body_inputs, read_helpers, read_reserved, wrapped
 from symrel.kernel.instructions import LOOPS, Kernel
-
-_WORDS = """auto break case char const continue default do double else enum extern float for goto if inline
-int long register restrict return short signed sizeof static struct switch typedef union unsigned void
-volatile while asm typeof bool true false main pow fabs tgamma malloc free linux unix errno math_errhandling
-isnan isinf isfinite signbit NAN INFINITY NULL HUGE_VAL HUGE_VALF HUGE_VALL MAXFLOAT RAND_MAX MB_CUR_MAX
-EXIT_FAILURE EXIT_SUCCESS BYTE_ORDER"""
-_MACRO = r"M_(E|PI|PI_2|PI_4|1_PI|2_PI|2_SQRTPI|LN2|LN10|LOG2E|LOG10E|SQRT2|SQRT1_2)|(FP|symrel)_\w*[^_]"
-
-
-class _Reserved:
-    def __contains__(self, word: object) -> bool:
-        return word in BY_OP or word in _WORDS.split() or bool(re.fullmatch(_MACRO, str(word)))
 
 
 class CPrinter(Printer):
     NAMES = ("c",)
     SUFFIX = ".c"
-    RESERVED = _Reserved()
     HELPERS = read_helpers(__name__, SUFFIX)
+    RESERVED = read_reserved(__name__, HELPERS) | {f"symrel_has_{name}" for name in HELPERS}
     CALLS: ClassVar = {
         "abs": "fabs({0})",
         "gamma": "tgamma({0})",

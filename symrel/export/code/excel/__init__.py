@@ -19,13 +19,15 @@ _MOST_ARGUMENTS = 255
 _INSTEAD = "export it as numpy, c or octave, or give more of its parameters values"
 _TOO_LONG = f"the formula is past Excel's limit of {_LONGEST:,} characters or {_DEEPEST} levels; {_INSTEAD}"
 _LOOP_TITLES = {"integrate": "a numerical integral", "root": "a search for a root", "series": "a loop"}
+_ADDRESS = re.compile(r"[A-Z]{1,3}\d+|R|C|RC|TRUE|FALSE", re.IGNORECASE)
+_ROW_OR_COLUMN = re.compile(r"(R|C|RC)\d", re.IGNORECASE)
 
 
 class _CellAddresses:
-    """A name must not look like A1 or R1C1."""
+    """The names, such as A1 and R, that Excel takes for a cell or a constant until they end in _."""
 
     def __contains__(self, word: object) -> bool:
-        return bool(re.fullmatch(r"[A-Z]{1,3}\d+|R\d*|C\d*|R\d*C\d*|TRUE|FALSE", str(word).upper()))
+        return bool(_ADDRESS.fullmatch(str(word))) and not _ROW_OR_COLUMN.match(str(word))
 
 
 class ExcelPrinter(Printer):
@@ -52,7 +54,12 @@ class ExcelPrinter(Printer):
 
     @classmethod
     def spell(cls, parameters: Iterable[str]) -> dict[str, str]:
-        return identifiers(parameters, cls.RESERVED, str.lower)
+        """Excel reads a name that starts like R1 or C1 as a row or a column, whatever follows.
+
+        So such a name gets its _ in front. Trials in Excel are in issue 5514 of orbeon/orbeon-forms.
+        """
+        words = identifiers(parameters, cls.RESERVED, str.lower)
+        return {name: f"_{word}" if _ROW_OR_COLUMN.match(word) else word for name, word in words.items()}
 
     @cached_property
     def _probabilities(self) -> set[str]:

@@ -4,22 +4,15 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from symrel.algebra.circuit import Circuit
-from symrel.algebra.special import BY_OP
-from symrel.export.code.printer import Printer, body_inputs, read_helpers, wrapped
+from symrel.export.code.printer import Printer, body_inputs, read_helpers, read_reserved, wrapped
 from symrel.kernel.instructions import Kernel
-
-_WORDS = """break case catch classdef continue do else elseif end end_try_catch end_unwind_protect endfor
-endfunction endif endparfor endswitch endwhile endspmd endarguments endclassdef endenumeration endevents
-endmethods endproperties for function global if otherwise parfor persistent return spmd switch try until
-unwind_protect unwind_protect_cleanup while arguments enumeration events methods properties varargin varargout
-nargin nargout result Inf NaN double zeros size all error reshape isreal isfinite gammaln arrayfun"""
 
 
 class OctavePrinter(Printer):
     NAMES = ("octave", "matlab")
     SUFFIX = ".m"
     HELPERS = read_helpers(__name__, SUFFIX)
-    RESERVED = frozenset([*BY_OP, *_WORDS.split(), *(f"symrel_{name}" for name in HELPERS)])
+    RESERVED = read_reserved(__name__, HELPERS)
     CALLED = frozenset(["any", "ceil", "isempty", "isnan", "mod", "numel", "pi", "sum"])
     INFIX: ClassVar = {"add": " + ", "sub": " - ", "mul": " .* ", "div": " ./ "}
     CALLS: ClassVar = {
