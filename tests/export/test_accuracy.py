@@ -5,6 +5,7 @@ import math
 import mpmath as mp
 import pytest
 from export import assorted, cases
+from export.excel_limits import assert_only_named_refusals
 from export.runners import RUNNERS, judged
 
 import symrel as sr
@@ -13,9 +14,12 @@ WITH_FALLBACK = ("float", "lambdify", "numba")
 
 
 def assert_accurate(target, found, folder):
-    refused, count = judged(target, found, folder), sum(len(case.points) for case in found)
-    allowed = 0 if target in WITH_FALLBACK else 0.8 if target == "excel" else 0.01
-    assert len(refused) <= allowed * count, refused
+    refused = judged(target, found, folder)
+    if target == "excel":
+        assert_only_named_refusals(found, refused)
+    else:
+        share = 0 if target in WITH_FALLBACK else 0.01
+        assert len(refused) <= share * sum(len(case.points) for case in found), refused
 
 
 @pytest.fixture(scope="module")
@@ -50,8 +54,10 @@ def edges():
 @pytest.mark.parametrize("target", RUNNERS)
 def test_every_kind_of_formula_at_the_edges(target, edges, tmp_path):
     refused = judged(target, edges, tmp_path)
-    assert target == "excel" or not refused
-    assert len(refused) < 0.4 * sum(len(case.points) for case in edges)
+    if target == "excel":
+        assert_only_named_refusals(edges, refused)
+    else:
+        assert not refused
 
 
 def cancelling():
