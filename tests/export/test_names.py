@@ -100,6 +100,11 @@ def test_a_name_of_the_c_library_cannot_name_a_function(name):
         sr.reliability(sr.series("a")).code("c", name)
 
 
+@pytest.mark.parametrize("name", ["mttf", "pdf", "dof", "total", "lambda_t", "SIGMA", "BUS_A", "FP_1", "E1"])
+def test_a_name_that_only_resembles_the_c_library_is_kept(name):
+    assert f"double {name}(" in sr.reliability(sr.series("a")).code("c", name)
+
+
 def test_every_word_of_the_c_headers_is_reserved_or_harmless(tmp_path):
     """The compiler is the judge: each word that is let through is declared as a function."""
     headers = "assert complex ctype errno fenv float limits math signal stdint stdio stdlib string time"
@@ -108,7 +113,8 @@ def test_every_word_of_the_c_headers_is_reserved_or_harmless(tmp_path):
     text = run(program("gcc"), "-std=c99", "-E", "-P", "-dD", "headers.c", cwd=tmp_path)
     words = set(re.findall(r"\b[A-Za-z]\w*", text))
     assert {"fmin", "EOF", "size_t"} <= words
-    declarations = (f"double {word}(double, double, double, double);\n" for word in words - CPrinter.RESERVED)
+    allowed = (word for word in words if word not in CPrinter.RESERVED)
+    declarations = (f"double {word}(double, double, double, double);\n" for word in allowed)
     (tmp_path / "names.c").write_text(includes + "".join(declarations))
     run(program("gcc"), "-std=c99", "-Werror", "-fsyntax-only", "names.c", cwd=tmp_path)
 

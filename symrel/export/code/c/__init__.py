@@ -8,12 +8,34 @@ from symrel.algebra.circuit import Circuit
 from symrel.export.code.printer import Printer, body_inputs, read_helpers, read_reserved, wrapped
 from symrel.kernel.instructions import LOOPS, Kernel
 
+# A mathematical function or constant comes once for each type of number: exp, expf, expl, expf128.
+_FOR_A_TYPE = re.compile(r"(?P<stem>\w{3,}?)(f|l|f\d+x?|d\d+)")
+# These families are too large to list: the limits of the types, the formats of printf, and so on.
+_FAMILIES = re.compile(
+    r"(ATOMIC|CLOCK|DBL|DEC\d+|FE|FLT|FP|LC|LDBL|PTHREAD)_[A-Z]\w*[A-Z]|U?INT\w*_(C|MAX|MIN|WIDTH)|u?int\w*_t"
+    r"|(PRI|SCN)[diouxX]((FAST|LEAST)?\d+|MAX|PTR)|(atomic|memory_order|pthread)_\w*[a-z]"
+    r"|f\d+x?(add|sub|mul|div|fma|sqrt)f\d+x?|symrel_has_[a-z]+"
+)
+
+
+class _LibraryNames:
+    """The words of reserved.txt, their forms for other types, and the families."""
+
+    def __init__(self, listed: frozenset[str]) -> None:
+        self._listed = listed
+
+    def __contains__(self, word: object) -> bool:
+        if word in self._listed or _FAMILIES.fullmatch(str(word)):
+            return True
+        typed = _FOR_A_TYPE.fullmatch(str(word))
+        return typed is not None and typed["stem"] in self._listed
+
 
 class CPrinter(Printer):
     NAMES = ("c",)
     SUFFIX = ".c"
     HELPERS = read_helpers(__name__, SUFFIX)
-    RESERVED = read_reserved(__name__, HELPERS) | {f"symrel_has_{name}" for name in HELPERS}
+    RESERVED = _LibraryNames(read_reserved(__name__, HELPERS))
     CALLS: ClassVar = {
         "abs": "fabs({0})",
         "gamma": "tgamma({0})",
