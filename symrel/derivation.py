@@ -47,10 +47,6 @@ class Derivation:
         self.conditions, self.limits = require(quantity.conditions()), current_limits()
         self._programs: dict[str, Program] = {}
 
-    title = property(lambda self: self.quantity.title)
-    label = property(lambda self: self.quantity.label)
-    lhs = property(lambda self: self.quantity.lhs)
-
     def under_its_limits(self) -> AbstractContextManager[Any]:
         """Work is put off until it is needed, but runs under the limits that held when it was asked for."""
         return limits(**vars(current_limits(self.limits)))

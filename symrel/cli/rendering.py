@@ -103,7 +103,7 @@ def _table_latex(values: Table[Any, Any], width: float) -> list[str]:
     """Numbers as a table. Formulas get a display each, in which they can break across lines."""
     formulas = values.values()
     if any(Entry(formula).parameters for formula in formulas):
-        return [display(*Entry(formula).program(), formula._derivation.lhs, width) for formula in formulas]
+        return [display(*Entry(formula).program(), formula._quantity.lhs, width) for formula in formulas]
     rows = [(sentence(key_text(key)), f"${to_latex(*Entry(x).program())}$") for key, x in values.items()]
     return [_two_columns(values.heading, rows, width)]
 
@@ -116,10 +116,10 @@ def _two_columns(heading: Sequence[str], rows: Sequence[tuple[str, str]], width:
 def _latex(answer: Answer, verdict: Verdict | str, style: Style) -> str:
     result, single = answer.result, answer.formula
     if isinstance(result, Formula) and not (style.to_file or style.steps):
-        return to_latex(*Entry(result).program(), result._derivation.lhs, style.width)
+        return to_latex(*Entry(result).program(), result._quantity.lhs, style.width)
     if single is not None:
-        parts = [paragraph(sentence(f"{single._derivation.title}." if single is result else repr(result)))]
-        parts += [display(*Entry(single).program(), single._derivation.lhs, style.width)]
+        parts = [paragraph(sentence(f"{single._quantity.title}." if single is result else repr(result)))]
+        parts += [display(*Entry(single).program(), single._quantity.lhs, style.width)]
         parts += [conditions_paragraph(single.conditions, single._notation.decimal)]
         parts += [single.steps.latex(style.width)] if style.steps else []
     elif isinstance(result, Table):

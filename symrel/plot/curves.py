@@ -77,7 +77,7 @@ def curve(
         entry = ", ".join(part for part in (label, literal_label(text)) if part)
         axes.plot(x, y, label=entry or None, **(marks | normalize_kwargs(style, Line2D)))
     _scale(axes, logx, logy, whole)
-    axes.set(xlabel=literal_label(name), ylabel=literal_label(formula._derivation.label))
+    axes.set(xlabel=literal_label(name), ylabel=literal_label(formula._quantity.label))
     axes.grid(visible=True, alpha=0.3)
     if label or varied:
         axes.legend()

@@ -97,6 +97,6 @@ def all_cases(most=10):
         names = formula.parameters
         points = [dict(zip(names, row, strict=True)) for row in itertools.product(*map(choices.get, names))]
         points = random.Random(index).sample(points, min(most, len(points)))
-        title = f"{index}: {formula._derivation.title}"
+        title = f"{index}: {formula._quantity.title}"
         found.append(cases.case(title, formula, points, [cases.exact(formula, point) for point in points]))
     return found
