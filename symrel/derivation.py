@@ -19,7 +19,8 @@ from symrel.algebra.names import parameter_order, t
 from symrel.algebra.program import Program
 from symrel.errors import ModelError, unknown
 from symrel.export.text import expression_text
-from symrel.kernel.builder import Builder, schedule
+from symrel.kernel.builder import Builder
+from symrel.kernel.graph import schedule
 from symrel.kernel.guards import GuardWatcher
 from symrel.kernel.instructions import Kernel
 from symrel.kernel.routine import Check, Routine

@@ -23,8 +23,9 @@ from symrel.export.code import printer_for
 from symrel.export.display import Steps, abridged_latex, abridged_text
 from symrel.export.latex.layout import to_latex
 from symrel.export.text import expression_text, program_text
-from symrel.kernel.builder import Builder, schedule
+from symrel.kernel.builder import Builder
 from symrel.kernel.function import NumericFunction
+from symrel.kernel.graph import schedule
 from symrel.model.query import Query
 from symrel.quantity import Quantity
 from symrel.settings import current_limits, limits
@@ -230,7 +231,9 @@ class Formula:
             return p_a * p_b;
         """
         printer = printer_for(language)
-        routine = self._derivation.routine(order, Builder(alone=True, snapping=printer.SNAPPING))
+        routine = self._derivation.routine(
+            order, Builder(for_export=True, for_spreadsheet=printer.SPREADSHEET)
+        )
         if not routine.parameters:
             routine = replace(routine, kernel=schedule(Builder().number(float(self))))
         return printer(routine, self._query.quantity if name is None else name).source()

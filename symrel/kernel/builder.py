@@ -18,13 +18,14 @@ from symrel.kernel.graph import Node, has_pole, holds_infinity, schedule, to_flo
 from symrel.kernel.instructions import Kernel, operation
 from symrel.kernel.sweeps import sweep
 
-__all__ = ["Builder", "KernelValue", "schedule"]
-
 _EXACT_BITS = 256  # Longer fractions are rounded to doubles, so that folding constants stays fast.
+_SHORT_BITS = 8
 _LARGEST_EXACT_CIRCUIT = 60
 _ROUNDING = 1.5e-15  # The error that a sum may have, as a share of the size of its terms.
-_TOLERANCE = 1e-10
-_GOLDEN_RATIO = 0.618034
+_TOLERANCE = 1e-10  # A result that the nudges move by more than this share has lost its digits.
+_GOLDEN_RATIO = 0.618034  # The fractional parts of its multiples stay far from each other.
+SMALLEST_NORMAL = 2.3e-308  # Smaller doubles have fewer digits, and a spreadsheet has none of them.
+_SUBNORMAL_NOISE = 1e-318
 
 
 def _operator(op: str, reflected: bool = False) -> Callable[[KernelValue, Any], KernelValue]:
@@ -65,16 +66,16 @@ class Builder:
 
     Args:
         unrolled: The largest circuit that is written out as arithmetic.
-        alone: Whether the kernel is for exported code, which cannot fall back on exact arithmetic.
-        snapping: Whether it is for a spreadsheet. That rounds a small difference to zero, so that no sum can
-            be compensated, and has neither infinity nor subnormal numbers.
+        for_export: Whether the kernel is for exported code, which cannot fall back on exact arithmetic.
+        for_spreadsheet: Whether it is for a spreadsheet. That rounds a small difference to zero, so that no
+            sum can be compensated, and has neither infinity nor subnormal numbers.
 
     Attributes:
         never_negative: The expressions that the conditions of the formula keep from being negative.
     """
 
-    def __init__(self, unrolled: int = 150, alone: bool = False, snapping: bool = False) -> None:
-        self.unrolled, self.alone, self.snapping = unrolled, alone, snapping
+    def __init__(self, unrolled: int = 150, for_export: bool = False, for_spreadsheet: bool = False) -> None:
+        self.unrolled, self.for_export, self.for_spreadsheet = unrolled, for_export, for_spreadsheet
         self.never_negative: frozenset[object] = frozenset()
         self._values: dict[Any, KernelValue] = {}
         self._sums_in_doubt: list[tuple[KernelValue, KernelValue]] = []
@@ -186,15 +187,16 @@ class Builder:
             size = self.call("min", size, sys.float_info.max)
         # The nudges are unequal, so that two of them do not cancel in their turn.
         nudged = value + size * (_ROUNDING * (1 + len(self._sums_in_doubt) * _GOLDEN_RATIO % 1))
-        if not self.alone or (exact := exact_grid(value)) is None:
+        if not self.for_export or (exact := exact_grid(value)) is None:
             return nudged
-        grid, inputs = exact[0], map(self.input, exact[1])
+        grid, positions = exact  # At multiples of 1/grid the sum is exact, and needs no nudge.
+        inputs = map(self.input, positions)
         off_grid = self.total(self.choose(1, abs(x), 1, x * grid - (x * grid).apply("floor")) for x in inputs)
         return self.choose(0, off_grid, nudged, value)
 
     def finite(self, value: KernelValue) -> KernelValue:
         """NaN for a value that can be infinite only by overflow. Spreadsheets see to that themselves."""
-        if self.snapping or isinstance(value.constant, Fraction):
+        if self.for_spreadsheet or isinstance(value.constant, Fraction):
             return value
         return self.choose(abs(value), math.inf, value, math.nan)
 
@@ -214,7 +216,9 @@ class Builder:
         """The kernel of a computation, which gives NaN where cancellation has cost it its digits.
 
         If any sum is in doubt, all that depends on it is computed again with that sum nudged by its
-        possible rounding error. The result counts only if it barely moves, or is the same infinity.
+        possible rounding error. The result counts only if it barely moves, or is the same infinity. The
+        error of a sum is bounded by the size of its terms, as in N. J. Higham, "Accuracy and Stability of
+        Numerical Algorithms", 2002, chapter 4.
 
         Args:
             build: Writes the computation with this builder. It may be called twice.
@@ -223,17 +227,17 @@ class Builder:
         if not self._sums_in_doubt:
             return schedule(result)
         sums = list(self._sums_in_doubt)
-        self._nudging, self._has_pole = True, has_pole(result) and not self.snapping
+        self._nudging, self._has_pole = True, has_pole(result) and not self.for_spreadsheet
         again = build(self)
         if again is result:
             return schedule(result)
         otherwise = self.number(math.nan)
-        if self._has_pole or (holds_infinity(result) and not self.snapping):
+        if self._has_pole or (holds_infinity(result) and not self.for_spreadsheet):
             otherwise = self._common_infinity(result, again)
         if self._has_pole:  # Rounding noise divided by zero is infinite too, where the truth may be 0/0.
             noisy = (self.choose(abs(x), size * _ROUNDING, 1, 0) for x, size in sums if not x.loops)
             otherwise = self.choose(0, self.total(noisy), math.nan, otherwise)
-        allowed = _TOLERANCE * abs(result) + (2.3e-308 if self.snapping else 1e-318)
+        allowed = _TOLERANCE * abs(result) + (SMALLEST_NORMAL if self.for_spreadsheet else _SUBNORMAL_NOISE)
         return schedule(self.choose(abs(again - result), allowed, result, otherwise))
 
     def _common_infinity(self, a: KernelValue, b: KernelValue) -> KernelValue:
@@ -248,8 +252,8 @@ def _exactly(op: str, constants: list[Any]) -> Fraction | None:
     if not all(isinstance(constant, Fraction) for constant in constants):
         return None
     bits = [max(c.numerator.bit_length(), c.denominator.bit_length()) for c in constants]
-    # A small number is always added exactly, so that 1 - 0.999... keeps its digits however many there are.
-    if max(bits) > _EXACT_BITS and not (op in ("add", "sub", "neg") and min(bits) < 8):
+    # A short number is always added exactly, so that 1 - 0.999... keeps its digits however many there are.
+    if max(bits) > _EXACT_BITS and not (op in ("add", "sub", "neg") and min(bits) < _SHORT_BITS):
         return None
     a, b = constants[0], constants[-1]
     if op == "div" and b:

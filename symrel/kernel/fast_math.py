@@ -1,8 +1,8 @@
 """exp, expm1 and powers in plain arithmetic, which Numba turns into vector instructions.
 
 The C library's functions take one number at a time, and on many processors so do NumPy's. They then cost more
-than the decision diagram does. These are kept for as long as they make a real job at least 1.5 times as fast:
-`python -m benchmarks functions` measures that, and docs/exports.md has the figures.
+than the decision diagram does. These make whole jobs 1.7 to 2.5 times as fast, and are kept for as long as
+that is at least 1.5. `python -m benchmarks functions` measures it, and docs/exports.md has the table.
 
 Each function takes a power of two out of its argument, and sums a Taylor series for what is left, as in
 W. J. Cody and W. Waite, "Software Manual for the Elementary Functions", 1980. A double is read and built
@@ -21,6 +21,7 @@ _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10  # A small mult
 _ROUNDER = 1.5 * 2.0**52  # Adding it rounds to a whole number, which then sits in the low bits.
 _ROOT_HALF_BITS = int(np.sqrt(0.5).view(np.int64))
 _REACH = 750.0  # Beyond this, exp is 0 or infinite.
+_NEAR_OVERFLOW = 700.0
 _EXP_SERIES = tuple(1 / math.factorial(n) for n in range(13, 1, -1))
 _LOG_SERIES = tuple(2 / n for n in range(21, 1, -2))
 
@@ -69,10 +70,11 @@ def _exp(x: float) -> Any:
 
 def _expm1(x: float) -> Any:
     a, b, rest = _split(x)
-    return (a + a * rest) * b if x > 700 else (a * b - 1) + a * b * rest
+    return (a + a * rest) * b if x > _NEAR_OVERFLOW else (a * b - 1) + a * b * rest
 
 
 def _log(x: float) -> Any:
+    """With x = 2^whole * (1 + f) and s = f/(2 + f), log(1 + f) is 2 atanh(s), whose series is summed."""
     lift = 64 if x < 1e-300 else 0  # A subnormal number has no exponent to read.
     bits = np.float64(x * 2.0**64 if lift else x).view(np.int64)
     exponent = (bits - _ROOT_HALF_BITS) >> 52

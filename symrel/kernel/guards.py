@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from symrel.kernel.builder import Builder, KernelValue, schedule
+from symrel.kernel.builder import Builder, KernelValue
+from symrel.kernel.graph import schedule
 
 
 class GuardWatcher(Builder):

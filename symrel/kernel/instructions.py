@@ -1,11 +1,9 @@
 """A kernel: straight-line floating-point code that every numeric target runs or prints."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -77,6 +75,6 @@ class Kernel:
                     values[arg] = None
         return values[-1]
 
-    def nested(self) -> list[Kernel]:
+    def nested(self) -> list[Self]:
         """The kernels of its loops, inner ones first, and then itself."""
         return [inner for op, _, data in self.instructions if op in LOOPS for inner in data.nested()] + [self]

@@ -51,9 +51,8 @@ def sweep(circuit: Circuit, *weights: Any) -> Any:
     if circuit not in _WIRING:
         slots = _slots(len(leaves), circuit.first, circuit.second, False)
         _WIRING[circuit] = slots[circuit.first], slots[circuit.second], slots[len(leaves) :]
-    return _sweep(leaves, layers, *_WIRING[circuit], table.reshape(len(table), math.prod(shape))).reshape(
-        shape
-    )
+    values = _sweep(leaves, layers, *_WIRING[circuit], table.reshape(len(table), math.prod(shape)))
+    return values.reshape(shape)
 
 
 OPERATIONS = {"sweep": sweep, "exp": fast_math.exp, "expm1": fast_math.expm1, "pow": fast_math.power}

@@ -1,13 +1,13 @@
 """A formula ready for numbers: its kernel, its arguments and the checks on them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from symrel.algebra.conditions import ONE, SLACK, Range
 from symrel.kernel.instructions import Kernel
+
+_ROUNDING = 1e-15
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,9 @@ class Check:
     def comparisons(self) -> Iterator[tuple[str, float]]:
         """What the value must satisfy, as (operator, bound). A computed value may be off by its rounding."""
         bounds = self.range
-        slack = SLACK if bounds == ONE else 0 if len(self.kernel.instructions) == 1 else 1e-15
+        slack = _ROUNDING if len(self.kernel.instructions) > 1 else 0
+        if bounds == ONE:  # Weights that must add up to 1 were rounded when they were typed.
+            slack = SLACK
         if bounds.low is not None:
             yield (">", bounds.low) if bounds.open_low else (">=", bounds.low - slack)
         if bounds.high is not None:
@@ -38,6 +40,8 @@ class Check:
 
 @dataclass(frozen=True)
 class Routine:
+    """All that a function needs. The kernel takes the `parameters` in their order."""
+
     title: str
     parameters: tuple[str, ...]
     kernel: Kernel

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from symrel.algebra.pair import Pair
-from symrel.kernel.builder import KernelValue
+from symrel.kernel.builder import Builder, KernelValue
 
 
 @dataclass(frozen=True)
@@ -52,17 +52,11 @@ def pair_from_logarithm(logarithm: KernelValue) -> Pair:
 
 def log_works(pair: Pair) -> KernelValue:
     """The logarithm of the probability of working, taken from whichever of the two is the smaller."""
-    builder = pair.works.builder
-    value: KernelValue = builder.choose(
-        pair.fails, 0.5, (-pair.fails).apply("log1p"), pair.works.apply("log")
-    )
-    return value
+    builder: Builder = pair.works.builder
+    return builder.choose(pair.fails, 0.5, (-pair.fails).apply("log1p"), pair.works.apply("log"))
 
 
 def normal_quantile(pair: Pair) -> KernelValue:
     """The x at which Phi(x) is the probability of working, taken from the smaller of the two."""
-    builder = pair.works.builder
-    value: KernelValue = builder.choose(
-        pair.works, 0.5, pair.works.apply("ndtri"), -pair.fails.apply("ndtri")
-    )
-    return value
+    builder: Builder = pair.works.builder
+    return builder.choose(pair.works, 0.5, pair.works.apply("ndtri"), -pair.fails.apply("ndtri"))

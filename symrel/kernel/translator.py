@@ -1,11 +1,9 @@
 """A user's expression as kernel code, rearranged where floating point would lose its digits."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import reduce
+from typing import Self
 
 import sympy
 from sympy import Expr
@@ -15,7 +13,10 @@ from symrel.algebra.special import BY_SYMPY, Held, IfPositive, Phi
 from symrel.errors import ModelError
 from symrel.kernel.builder import Builder, KernelValue
 
-HUGE = 1e300
+HUGE = 1e300  # An exponent is cut off here, so that the difference of two is never infinity less infinity.
+_LARGE_POWER = 1000
+_LARGEST_LOG = 690  # exp of this is near the largest double.
+_LATEST_LOG_TIME = 230  # An integral over time ends at t = 1e100.
 _NEVER_NEGATIVE = tuple(function for function, row in BY_SYMPY.items() if row.never_negative)
 
 
@@ -25,32 +26,44 @@ def normal_below(x: KernelValue) -> KernelValue:
 
 
 def integral_between(
-    k: Builder,
+    builder: Builder,
     f: Callable[[KernelValue, KernelValue], KernelValue],
     length: KernelValue,
     panels: KernelValue | int,
 ) -> KernelValue:
-    """The integral of f(x, length - x) from 0 to `length`. Both arguments keep their digits near the ends."""
+    """The integral of f(x, length - x) from 0 to `length`. Both arguments keep their digits near the ends.
+
+    The change of variable is the tanh-sinh one of H. Takahasi and M. Mori, "Double exponential formulas for
+    numerical integration", 1974. At -6 and 6 it comes within 1e-175 of the ends, as a share of the length.
+    """
 
     def mapped(x: KernelValue) -> KernelValue:
         s = 2 * x.apply("sinh")
         near, far = 1 / (1 + (-s).apply("exp")), 1 / (1 + s.apply("exp"))
         return f(length * near, length * far) * (length * near * far * 2 * x.apply("cosh"))
 
-    return k.loop("integrate", mapped, -6, 6, panels)
+    return builder.loop("integrate", mapped, -6, 6, panels)
 
 
 def integral_over_time(
-    k: Builder, f: Callable[[KernelValue], KernelValue], power: KernelValue, panels: KernelValue | int = 16
+    builder: Builder,
+    f: Callable[[KernelValue], KernelValue],
+    power: KernelValue,
+    panels: KernelValue | int = 16,
 ) -> KernelValue:
-    """The integral of f(t) t^(power - 1) over t > 0, taken in log t so that every scale is seen."""
+    """The integral of f(t) t^(power - 1) over t > 0, taken in log t so that every scale is seen.
+
+    The change of variable is t = exp(8 sinh x), of the same kind as in `integral_between`. It starts at
+    t = 1e-285, and ends before t^power overflows.
+    """
 
     def mapped(x: KernelValue) -> KernelValue:
         s = 8 * x.apply("sinh")
         return f(s.apply("exp")) * ((power * s).apply("exp") * 8 * x.apply("cosh"))
 
-    reach = k.call("min", 690 / k.call("max", power, 1), 230) / 8
-    return k.loop("integrate", mapped, -5.1, (reach + (reach * reach + 1).apply("sqrt")).apply("log"), panels)
+    reach = builder.call("min", _LARGEST_LOG / builder.call("max", power, 1), _LATEST_LOG_TIME) / 8
+    end = (reach + (reach * reach + 1).apply("sqrt")).apply("log")  # This is asinh(reach).
+    return builder.loop("integrate", mapped, -5.1, end, panels)
 
 
 class Translator:
@@ -60,8 +73,9 @@ class Translator:
         self.builder, self._given = builder, values
         self._known = dict(values)
 
-    def where(self, symbol: Expr, value: KernelValue) -> Translator:
-        return Translator(self.builder, {**self._given, symbol: value})
+    def where(self, symbol: Expr, value: KernelValue) -> Self:
+        """A translator for which one more symbol has a value."""
+        return type(self)(self.builder, {**self._given, symbol: value})
 
     def __call__(self, expr: Expr) -> KernelValue:
         if expr.is_Rational:
@@ -78,81 +92,87 @@ class Translator:
         return 1 - self(expr) if expr.is_Symbol else self(1 - expr)
 
     def _translate(self, expr: Expr) -> KernelValue:
-        k = self.builder
+        builder = self.builder
         if isinstance(expr, Held):
             return self(expr.args[0])
         if expr in (sympy.oo, -sympy.oo):
-            return k.number(float(expr))
+            return builder.number(float(expr))
         if isinstance(expr, IfPositive):
             return self._if_positive(*expr.args)
         if not expr.free_symbols:
-            return k.number(float(number(expr)))
+            return builder.number(float(number(expr)))
         if expr.is_Add:
             return self._sum(expr)
         if expr.is_Mul:
-            below = [
-                factor for factor in expr.args if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0
-            ]
-            top = math.prod((self(factor) for factor in expr.args if factor not in below), start=k.number(1))
-            return reduce(lambda value, factor: value / self._power(factor.base, -factor.exp), below, top)
+            return self._product(expr.args)
         if expr.is_Pow:
             return 1 / self(expr.base) if expr.exp == -1 else self._power(expr.base, expr.exp)
         if isinstance(expr, sympy.log):
             return self.logarithm(expr.args[0])
         if isinstance(expr, sympy.Sum | sympy.Integral):
-            return self._repeated(expr)
+            return self._sum_or_integral(expr)
         return self._function(expr, [self(arg) for arg in expr.args if isinstance(arg, Expr)])
+
+    def _product(self, factors: Sequence[Expr]) -> KernelValue:
+        divisors = [x for x in factors if x.is_Pow and x.exp.is_Rational and x.exp < 0]
+        value = math.prod((self(x) for x in factors if x not in divisors), start=self.builder.number(1))
+        for divisor in divisors:
+            value /= self._power(divisor.base, -divisor.exp)
+        return value
 
     def _if_positive(self, test: Expr, if_positive: Expr, otherwise: Expr) -> KernelValue:
         """One of two cases, or NaN where the test has no value or rounding may have changed its sign."""
-        k, sign = self.builder, self._with_same_sign(test)
+        builder = self.builder
+        sign = self._with_same_sign(test)
         first = self(if_positive)
         if not self._sign(test):  # A sum in doubt is nudged upwards, so its negative must be tried as well.
-            first = k.choose(0, self._with_same_sign(-test), math.nan, first)
-        return k.choose(0, sign, first, k.choose(sign, 1, self(otherwise), math.nan))
+            first = builder.choose(0, self._with_same_sign(-test), math.nan, first)
+        return builder.choose(0, sign, first, builder.choose(sign, 1, self(otherwise), math.nan))
 
     def _with_same_sign(self, expr: Expr) -> KernelValue:
         """A number with the sign of `expr` that stays away from zero where a product would underflow."""
-        k = self.builder
+        builder = self.builder
         if isinstance(expr, sympy.exp):
-            return k.number(1)
+            return builder.number(1)
         if expr.is_Mul:
-            return math.prod(map(self._with_same_sign, expr.args), start=k.number(1))
+            return math.prod(map(self._with_same_sign, expr.args), start=builder.number(1))
         if expr.is_Pow and expr.exp.is_Rational:
             return self._with_same_sign(expr.base) ** self(expr.exp)
         if expr.is_Add and self._sign(expr):
-            return k.total(map(self._with_same_sign, expr.args))
+            return builder.total(map(self._with_same_sign, expr.args))
         value = self(expr)
-        return k.choose(0, value, 1, k.choose(value, 0, -1, value))
+        return builder.choose(0, value, 1, builder.choose(value, 0, -1, value))
 
     def _power(self, base: Expr, exponent: Expr) -> KernelValue:
         if exponent is sympy.S.Half:
             return self(base).apply("sqrt")
-        if base.is_Add and 1 in base.args and not (exponent.is_Rational and abs(exponent) < 1000):
-            direct = self(base) ** self(exponent)  # a large power of a number near 1 magnifies its rounding
-            return self.builder.choose(
-                abs(self(base - 1)), 1e-3, (self(exponent) * self.logarithm(base)).apply("exp"), direct
-            )
-        return self(base) ** self(exponent)
+        direct = self(base) ** self(exponent)
+        if not _is_one_plus(base) or (exponent.is_Rational and abs(exponent) < _LARGE_POWER):
+            return direct
+        # A large power of a number near 1 magnifies its rounding, so there it is taken by its logarithm.
+        by_logarithm = (self(exponent) * self.logarithm(base)).apply("exp")
+        return self.builder.choose(abs(self(base - 1)), 1 / _LARGE_POWER, by_logarithm, direct)
 
     def logarithm(self, expr: Expr) -> KernelValue:
+        """log(expr), which keeps its digits where expr is 1 plus something small."""
         if isinstance(expr, sympy.exp):
             return self(expr.args[0])
-        if expr.is_Add and 1 in expr.args:
+        if _is_one_plus(expr):
             small = self(expr - 1)
             return self.builder.choose(small, -0.5, self(expr).apply("log"), small.apply("log1p"))
         return self(expr).apply("log")
 
     def _function(self, expr: Expr, args: list[KernelValue]) -> KernelValue:
-        k = self.builder
-        if isinstance(expr, sympy.gamma | sympy.factorial):  # as a divisor, its overflow would pass for 0
-            return k.finite((args[0] + isinstance(expr, sympy.factorial)).apply("gamma"))
+        builder = self.builder
+        if isinstance(expr, sympy.gamma | sympy.factorial):  # In a divisor, its overflow would pass for 0.
+            argument = args[0] + 1 if isinstance(expr, sympy.factorial) else args[0]
+            return builder.finite(argument.apply("gamma"))
         if isinstance(expr, sympy.uppergamma | sympy.lowergamma):
-            regularised = k.call("gammaincc" if isinstance(expr, sympy.uppergamma) else "gammainc", *args)
-            return regularised * k.finite(args[0].apply("gamma"))
+            regularised = "gammaincc" if isinstance(expr, sympy.uppergamma) else "gammainc"
+            return builder.call(regularised, *args) * builder.finite(args[0].apply("gamma"))
         if isinstance(expr, sympy.Heaviside | sympy.sign):
             low = 0 if isinstance(expr, sympy.Heaviside) else -1
-            return k.choose(args[0], 0, low, k.choose(0, args[0], 1, (low + 1) / 2))
+            return builder.choose(args[0], 0, low, builder.choose(0, args[0], 1, (low + 1) / 2))
         if isinstance(expr, sympy.binomial):
             top, bottom, rest = ((x + 1).apply("lgamma") for x in (args[0], args[1], args[0] - args[1]))
             return (top - bottom - rest).apply("exp")
@@ -160,48 +180,46 @@ class Translator:
             return normal_below(args[0])
         if isinstance(expr, sympy.erfinv):
             value = ((1 + args[0]) / 2).apply("ndtri") / math.sqrt(2)
-            return k.may_cancel(value, (value * value).apply("exp"))
+            return builder.may_cancel(value, (value * value).apply("exp"))
         if expr.func not in BY_SYMPY:
             raise ModelError(f"symrel cannot turn {type(expr).__name__} into numeric code")
         row = BY_SYMPY[expr.func]
-        return k.call(row.op, *args) if row.arguments else k.extreme(row.op, args)
+        return builder.call(row.op, *args) if row.arguments else builder.extreme(row.op, args)
 
-    def _repeated(self, expr: Expr) -> KernelValue:
+    def _sum_or_integral(self, expr: Expr) -> KernelValue:
         *inner, (variable, low, high) = expr.limits
         body = expr.func(expr.function, *inner) if inner else expr.function
-        k = self.builder
+        builder = self.builder
 
         def at(x: KernelValue) -> KernelValue:
             return self.where(variable, x)(body)
 
         if isinstance(expr, sympy.Sum):
-            total = k.loop("series", at, self(low), self(high))
-            return k.may_cancel(total, k.loop("series", lambda j: abs(at(j)), self(low), self(high)))
-        if low == -sympy.oo:
-            return k.loop("integrate", lambda x: at(x.apply("sinh")) * x.apply("cosh"), -5, 5, 64)
+            total = builder.loop("series", at, self(low), self(high))
+            size = builder.loop("series", lambda j: abs(at(j)), self(low), self(high))
+            return builder.may_cancel(total, size)
+        if low == -sympy.oo:  # This is a mean over a normal variable, and sinh(5) is 74 deviations.
+            return builder.loop("integrate", lambda x: at(x.apply("sinh")) * x.apply("cosh"), -5, 5, 64)
         if high == sympy.oo:
-            return integral_over_time(k, lambda x: at(self(low) + x), k.number(1))
-        return integral_between(k, lambda x, _: at(self(low) + x), self(high - low), 16)
+            return integral_over_time(builder, lambda x: at(self(low) + x), builder.number(1))
+        return integral_between(builder, lambda x, _: at(self(low) + x), self(high - low), 16)
 
     def _sum(self, expr: Expr) -> KernelValue:
-        k = self.builder
-        for sign in (1, -1):
-            if (
-                len(expr.args) == 2
-                and sign in expr.args
-                and (value := self._one_minus(1 - sign * expr)) is not None
-            ):
+        builder = self.builder
+        for sign in (1, -1):  # These are the sums 1 - x and x - 1.
+            is_difference = len(expr.args) == 2 and sign in expr.args
+            if is_difference and (value := self._one_minus(1 - sign * expr)) is not None:
                 return sign * value
         terms = sorted(expr.args, key=_is_subtracted)
         if self._one_signed(terms):
-            return k.total(map(self, terms))
+            return builder.total(map(self, terms))
         plain = all(term.is_Rational or term.is_Symbol or (-term).is_Symbol for term in terms)
-        if plain and (len(terms) == 2 or not k.snapping):
+        if plain and (len(terms) == 2 or not builder.for_spreadsheet):
             return self._compensated(terms)
         if any(split_exponential(term)[1] != 0 for term in terms):
-            return self.exponential_sum(terms, k.number(0))
+            return self.exponential_sum(terms, builder.number(0))
         values = list(map(self, terms))
-        return k.may_cancel(k.total(values), k.total(map(abs, values)))
+        return builder.may_cancel(builder.total(values), builder.total(map(abs, values)))
 
     def _sign(self, expr: Expr) -> int:
         """1 if it is never negative, -1 if never positive, and otherwise 0."""
@@ -214,12 +232,10 @@ class Translator:
         if expr.is_Add:
             first, *others = set(map(self._sign, expr.args))
             return 0 if others else first
-        if expr.is_Pow:
-            return (
-                self._sign(expr.base)
-                if expr.exp.is_odd
-                else int(bool(expr.exp.is_even) or self._sign(expr.base) == 1)
-            )
+        if expr.is_Pow and expr.exp.is_odd:
+            return self._sign(expr.base)
+        if expr.is_Pow and (expr.exp.is_even or self._sign(expr.base) == 1):
+            return 1
         return 0
 
     def _one_signed(self, terms: Sequence[Expr]) -> bool:
@@ -227,24 +243,23 @@ class Translator:
 
     def exponential_sum(self, terms: Sequence[Expr], depth: KernelValue) -> KernelValue:
         """exp(depth) times a sum of terms c * exp(-d)."""
-        k, split = self.builder, [split_exponential(term) for term in terms]
-        fronts, depths = (
-            [self(c) for c, _ in split],
-            [k.call("min", self(d), HUGE) if d != 0 else self(d) for _, d in split],
-        )
+        builder = self.builder
+        split = [split_exponential(term) for term in terms]
+        fronts = [self(c) for c, _ in split]
+        depths = [builder.call("min", self(d), HUGE) if d != 0 else self(d) for _, d in split]
         values = [c * (depth - d).apply("exp") for c, d in zip(fronts, depths, strict=True)]
+        total = builder.total(values)
         if len(terms) == 1 or self._one_signed(terms):
-            return k.total(values)
-        # The rounding of an exponent grows with its size, unless it is the depth itself.
-        blurs = [1 + k.choose(0, abs(depth - d), abs(d) / 8, 0) if d is not depth else 1 for d in depths]
-        total, size = k.total(values), k.total(abs(x) * blur for x, blur in zip(values, blurs, strict=True))
-        if sympy.expand_mul(sympy.Add(*(c for c, _ in split))) == 0:  # as at t = 0, where the terms cancel
-            values = [
-                c * (-d).apply("expm1") * depth.apply("exp") for c, d in zip(fronts, depths, strict=True)
-            ]
-            early = k.total(map(abs, values))
-            total, size = k.choose(early, size, k.total(values), total), k.choose(early, size, early, size)
-        return k.may_cancel(total, size)
+            return total
+        size = builder.total(abs(x) * _error_weight(d, depth) for x, d in zip(values, depths, strict=True))
+        if sympy.expand_mul(sympy.Add(*(c for c, _ in split))) == 0:
+            # The terms cancel at t = 0. Early on, the sum of c * (exp(-d) - 1) is the same and cancels less.
+            growth = depth.apply("exp")
+            values = [c * (-d).apply("expm1") * growth for c, d in zip(fronts, depths, strict=True)]
+            early = builder.total(map(abs, values))
+            total = builder.choose(early, size, builder.total(values), total)
+            size = builder.choose(early, size, early, size)
+        return builder.may_cancel(total, size)
 
     def _one_minus(self, expr: Expr) -> KernelValue | None:
         """1 - expr without a subtraction, where its form allows that."""
@@ -261,31 +276,35 @@ class Translator:
             return self(expr.args[0]).apply("erfc" if isinstance(expr, sympy.erf) else "erf")
         above, below = sympy.fraction(expr, exact=True)
         if below.is_Add and set(sympy.Add.make_args(above)) <= set(below.args):
-            return self(below - above) / self(below)  # such as an availability, mu/(lambda + mu)
+            return self(below - above) / self(below)  # An availability, mu/(lambda + mu), is of this kind.
         factors = [factor.as_base_exp() for factor in sympy.Mul.make_args(expr)]
         if len(factors) == 1 and factors[0][0] is sympy.E:
             return -self(factors[0][1]).apply("expm1")
-        if not all(
-            b is sympy.E or b.is_Symbol or b.is_positive or (b.is_Add and 1 in b.args) for b, _ in factors
-        ):
+        if not all(b is sympy.E or b.is_Symbol or b.is_positive or _is_one_plus(b) for b, _ in factors):
             return None
-        k = self.builder
+        builder = self.builder
         logs = [self(power) * (1 if base is sympy.E else self.logarithm(base)) for base, power in factors]
         # A negative factor has no logarithm; then the difference is taken as written.
-        by_logs = k.total(logs) if len(logs) == 1 else k.may_cancel(k.total(logs), k.total(map(abs, logs)))
-        return k.choose(abs(by_logs), 0.5, -by_logs.apply("expm1"), 1 - self(expr))
+        by_logs = builder.total(logs)
+        if len(logs) > 1:
+            by_logs = builder.may_cancel(by_logs, builder.total(map(abs, logs)))
+        return builder.choose(abs(by_logs), 0.5, -by_logs.apply("expm1"), 1 - self(expr))
 
     def _compensated(self, terms: list[Expr]) -> KernelValue:
-        """A sum of parameters and a constant, with the rounding of each step added back."""
-        k = self.builder
+        """A sum of parameters and a constant, with the rounding of each step added back.
+
+        This is Sum2 of T. Ogita, S. M. Rump and S. Oishi, "Accurate sum and dot product", 2005. A constant
+        that is no double enters as two.
+        """
+        builder = self.builder
         pieces: list[KernelValue] = []
         for term in terms:
             exact = self(term).constant
-            lost = exact - Fraction(float(exact)) if isinstance(exact, Fraction) and abs(exact) < 1e300 else 0
-            pieces += [self(term) - lost, k.number(lost)] if lost else [self(term)]
+            lost = exact - Fraction(float(exact)) if isinstance(exact, Fraction) and abs(exact) < HUGE else 0
+            pieces += [self(term) - lost, builder.number(lost)] if lost else [self(term)]
         if len(pieces) == 2:
             return pieces[0] + pieces[1]
-        total, error = pieces[0], k.number(0)
+        total, error = pieces[0], builder.number(0)
         for piece in pieces[1:-1]:
             new = total + piece
             taken = new - total
@@ -298,6 +317,17 @@ def split_exponential(term: Expr) -> tuple[Expr, Expr]:
     factors = sympy.Mul.make_args(term)
     front = sympy.Mul(*(factor for factor in factors if not isinstance(factor, sympy.exp)))
     return front, -sympy.Add(*(factor.args[0] for factor in factors if isinstance(factor, sympy.exp)))
+
+
+def _error_weight(exponent: KernelValue, depth: KernelValue) -> KernelValue | int:
+    """How much exp(depth - exponent) magnifies rounding: more for a large exponent, unless the two cancel."""
+    if exponent is depth:
+        return 1
+    return 1 + depth.builder.choose(0, abs(depth - exponent), abs(exponent) / 8, 0)
+
+
+def _is_one_plus(expr: Expr) -> bool:
+    return bool(expr.is_Add and 1 in expr.args)
 
 
 def _is_subtracted(term: Expr) -> bool:

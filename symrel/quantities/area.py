@@ -60,7 +60,7 @@ class AreaUnderReliability(SystemQuantity):
     def stable_form(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
         builder = floats.builder
         # A spreadsheet has no infinity. There a rate of 0 ends in an error where the area is infinite.
-        if builder.snapping and not self.may_be_infinite:
+        if builder.for_spreadsheet and not self.may_be_infinite:
             return self.stable_if_finite(floats, time)
         chance = self._chance_of_lasting(floats)
         if chance.constant is not None and self.may_be_infinite and not self.names():

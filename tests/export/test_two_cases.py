@@ -54,7 +54,7 @@ def printed(expr):
 
     def code(language, name="f"):
         printer = printer_for(language)
-        kernel = kernel_of(expr, alone=True, snapping=printer.SNAPPING)
+        kernel = kernel_of(expr, for_export=True, for_spreadsheet=printer.SPREADSHEET)
         return printer(Routine("A test", ("p", "q", "r"), kernel, ()), name).source()
 
     return SimpleNamespace(code=code, parameters=("p", "q", "r"))

@@ -47,7 +47,7 @@ class Printer(ABC):
         HELPERS: The source text of each function symrel_NAME, by NAME.
         ASSIGNMENT: The template of a statement that gives a value a name.
         WHOLE: The template of the test that a value is a whole number.
-        SNAPPING: Whether the language rounds a small difference to zero, as spreadsheets do.
+        SPREADSHEET: Whether the language computes as spreadsheets do; see `Builder`.
     """
 
     NAMES: ClassVar[tuple[str, ...]]
@@ -62,7 +62,7 @@ class Printer(ABC):
     NAN: ClassVar[str]
     NOT_EQUAL: ClassVar[str] = "!="
     WHOLE: ClassVar[str] = "floor({0}) == {0}"
-    SNAPPING: ClassVar[bool] = False
+    SPREADSHEET: ClassVar[bool] = False
 
     def __init__(self, routine: Routine, name: str) -> None:
         is_identifier = isinstance(name, str) and identifiers([name], self.RESERVED)[name] == name

@@ -11,11 +11,13 @@ from symrel.algebra.names import identifiers
 from symrel.algebra.special import MathFunction
 from symrel.errors import ModelError, TooLargeError
 from symrel.export.code.printer import Printer, Snippet
+from symrel.kernel.builder import SMALLEST_NORMAL
 from symrel.kernel.instructions import Instruction
 
 _LONGEST = 8192
 _DEEPEST = 64
 _MOST_ARGUMENTS = 255
+_COMMENT_LENGTH = 120  # A text may have 255 characters, and each quotation mark in it is doubled.
 _INSTEAD = "export it as numpy, c or octave, or give more of its parameters values"
 _TOO_LONG = f"the formula is past Excel's limit of {_LONGEST:,} characters or {_DEEPEST} levels; {_INSTEAD}"
 _LOOP_TITLES = {"integrate": "a numerical integral", "root": "a search for a root", "series": "a loop"}
@@ -50,7 +52,7 @@ class ExcelPrinter(Printer):
     INFINITY, NAN = "9.99E+307", "NA()"
     NOT_EQUAL = "<>"
     WHOLE = "INT({0})={0}"
-    SNAPPING = True
+    SPREADSHEET = True
 
     @classmethod
     def spell(cls, parameters: Iterable[str]) -> dict[str, str]:
@@ -80,15 +82,15 @@ class ExcelPrinter(Printer):
             raise TooLargeError(_TOO_LONG)
         # N("text") is 0: the only kind of comment that a formula can hold.
         header = " ".join(line.strip() for line in self.routine.header(self.identifiers) if line)
-        for start in range(0, len(header), 120):
-            comment = '+N("{}")'.format(header[start : start + 120].replace('"', '""'))
+        for start in range(0, len(header), _COMMENT_LENGTH):
+            comment = '+N("{}")'.format(header[start : start + _COMMENT_LENGTH].replace('"', '""'))
             if len(formula) + len(comment) > _LONGEST:
                 break
             formula += comment
         return formula
 
     def number(self, value: float) -> str:
-        return super().number(0.0 if abs(value) < 2.3e-308 else value).removesuffix(".0").upper()
+        return super().number(0.0 if abs(value) < SMALLEST_NORMAL else value).removesuffix(".0").upper()
 
     def call(self, function: MathFunction, args: list[str]) -> str | None:
         return f"{function.op.upper()}({','.join(args)})" if function.standard else None
