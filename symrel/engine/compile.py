@@ -1,9 +1,13 @@
-"""One module's gates as a decision diagram on OxiDD, under the best of several variable orders."""
+"""One module's gates as a decision diagram on OxiDD, under the best of several variable orders.
 
-from __future__ import annotations
+The gates are combined from the bottom up, as in Rauzy, "New Algorithms for Fault Trees Analysis", Reliability
+Engineering and System Safety 40(3), 1993. Orders from a depth-first walk go back to Fujita et al.,
+"Evaluation and Improvements of Boolean Comparison Method Based on Binary Decision Diagrams", 1988.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import accumulate
 from operator import and_, or_
 from typing import Any
@@ -18,44 +22,43 @@ from symrel.engine.oxidd_bridge import from_arrays, new_manager, to_arrays
 from symrel.progress import track
 from symrel.settings import current_limits
 
-_TRIALS = (1 << 14, 1 << 17)  # nodes
-_SHARES = (1, 8, 24, 24)  # in the race, each order gets the leader's nodes divided by this
+_TRIAL_NODES = (2**14, 2**17)
+_FIRST_LAP = 22  # The race begins at 2**22 nodes, and doubles them with each lap.
+_HANDICAPS = (1, 8, 24, 24)  # In the race, each order gets the leader's nodes divided by this.
 
 
-def compile_module(top: Vertex, fixed: dict[Vertex, bool]) -> tuple[list[Vertex], Diagram]:
+def compile_module(gates: list[Vertex], fixed: dict[Vertex, bool]) -> tuple[list[Vertex], Diagram]:
     """The component or inner module at each level of the module's diagram, and the diagram.
 
-    `fixed` holds the inner modules that always work or always fail.
+    `gates` are the module's own, with its top last. `fixed` has the inner modules that are constant.
 
     No order wins everywhere, and a poor one costs without bound. So each first gets a small trial. If none
     finishes, they race, and the one that came furthest in its trial gets most of the nodes.
     """
-    order = vertices(top, through_modules=False)
-    gates = [vertex for vertex in order if vertex is top or not vertex.module]
     limit = current_limits().nodes
-    orders: Iterable[list[Vertex]] = _orders(top, gates)
-    for trial in _TRIALS:
+    orders: Iterable[list[Vertex]] = _orders(gates)
+    for trial in _TRIAL_NODES:
         standings = []
         for variables in orders:
-            budget = min(max(trial, 8 * len(order)), limit)
+            budget = min(max(trial, 8 * (len(gates) + len(variables))), limit)
             attempt = _Attempt(variables, gates, fixed, 4 * budget)
             if (diagram := attempt.advance(budget)) is not None:
                 return variables, diagram
             standings.append(((-attempt.reached, attempt.nodes), variables))
         orders = [variables for _, variables in sorted(standings, key=lambda item: item[0])]
-    # Room to spare: near its capacity a manager collects garbage without end, and cannot be stopped.
+    # Each gets room to spare, since near its capacity a manager collects garbage and cannot be stopped.
     race = [
-        _Attempt(variables, gates, fixed, 2 * limit // min(share, 4))
-        for variables, share in zip(orders, _SHARES, strict=False)
+        _Attempt(variables, gates, fixed, 2 * limit // min(handicap, 4))
+        for variables, handicap in zip(orders, _HANDICAPS, strict=False)
     ]
-    for budget in [*(1 << power for power in range(22, limit.bit_length())), limit]:
-        for attempt, share in zip(race, _SHARES, strict=False):
-            if (diagram := attempt.advance(budget // share)) is not None:
+    for budget in [*(2**power for power in range(_FIRST_LAP, limit.bit_length())), limit]:
+        for attempt, handicap in zip(race, _HANDICAPS, strict=False):
+            if (diagram := attempt.advance(budget // handicap)) is not None:
                 return attempt.variables, diagram
     raise too_many_nodes("the decision diagram of this structure")
 
 
-def _orders(top: Vertex, gates: list[Vertex]) -> Iterator[list[Vertex]]:
+def _orders(gates: list[Vertex]) -> Iterator[list[Vertex]]:
     """Depth-first orders: as written, and by the size and the sharing of each input."""
     weight: dict[Vertex, int] = {}
     for gate in gates:
@@ -67,22 +70,26 @@ def _orders(top: Vertex, gates: list[Vertex]) -> Iterator[list[Vertex]]:
         lambda part: weight.get(part, 1),
         lambda part: -parents[part],
     ]
+
+    def inputs_by(key: Callable[[Vertex], Any], vertex: Vertex) -> list[Vertex]:
+        if vertex not in weight:
+            return []
+        return _network_inputs(vertex)[0] if vertex.network else sorted(vertex.inputs, key=key)
+
     seen: list[list[Vertex]] = []
     for key in keys:
-        variables, visited, stack = [], set(), [top]
-        while stack:
-            if (vertex := stack.pop()) not in visited:
-                visited.add(vertex)
-                if vertex not in weight:
-                    variables.append(vertex)
-                elif vertex.network:
-                    by_name = {part.name: part for part in vertex.inputs}
-                    stack += [by_name[name] for name in reversed(network_diagram(vertex.network)[0])]
-                else:
-                    stack += sorted(vertex.inputs, key=key)[::-1]
+        variables = [part for part in vertices(gates[-1], partial(inputs_by, key)) if part not in weight]
         if variables not in seen:
             seen.append(variables)
             yield variables
+
+
+def _network_inputs(gate: Vertex) -> tuple[list[Vertex], Diagram]:
+    """The inputs of a network in the order of its diagram's levels, and that diagram."""
+    assert gate.network is not None
+    names, diagram = network_diagram(gate.network)
+    by_name = {part.name: part for part in gate.inputs}
+    return [by_name[name] for name in names], diagram
 
 
 class _Attempt:
@@ -95,7 +102,7 @@ class _Attempt:
         self.uses = Counter(part for gate in gates for part in gate.inputs)
         self.made: dict[Vertex, Any] = {}
         self.manager: Any = None
-        self.reached = self.nodes = 0  # gates finished, and the nodes that they took
+        self.reached = self.nodes = 0  # These count the gates finished, and the nodes that they took.
 
     def advance(self, budget: int) -> Diagram | None:
         """Go on until the manager holds `budget` nodes; the diagram, if it is then finished."""
@@ -106,15 +113,13 @@ class _Attempt:
             return None
 
     def _advance(self, budget: int) -> Diagram | None:
-        if self.manager is not None and self.manager.approx_num_inner_nodes() > budget:
-            return None
         if self.manager is None:
             self.manager = new_manager(BDDManager, len(self.variables), self.capacity)
             self.made = {vertex: self.manager.var(level) for level, vertex in enumerate(self.variables)}
-            self.made |= {
-                vertex: self.manager.true() if up else self.manager.false()
-                for vertex, up in self.fixed.items()
-            }
+            for vertex, works in self.fixed.items():
+                self.made[vertex] = self.manager.true() if works else self.manager.false()
+        elif self.manager.approx_num_inner_nodes() > budget:
+            return None
         for gate in track(self.gates[self.reached :], "Building the decision diagram"):
             for function in _gate(self.manager, gate, self.made):
                 self.made[gate] = function
@@ -131,9 +136,8 @@ class _Attempt:
 def _gate(manager: Any, gate: Vertex, made: dict[Vertex, Any]) -> Iterator[Any]:
     """The function after each step, so that the work can be stopped in between; the last is the gate's."""
     if gate.network:
-        names, diagram = network_diagram(gate.network)
-        by_name = {part.name: part for part in gate.inputs}
-        yield from_arrays(diagram, manager, [made[by_name[name]] for name in names])
+        inputs, diagram = _network_inputs(gate)
+        yield from_arrays(diagram, manager, [made[part] for part in inputs])
         return
     # From the deepest input up, each step adds nodes on top and leaves the rest alone.
     parts = sorted((made[part] for part in gate.inputs), key=lambda part: -(part.node_level() or 0))
@@ -141,9 +145,9 @@ def _gate(manager: Any, gate: Vertex, made: dict[Vertex, Any]) -> Iterator[Any]:
         yield from accumulate(parts, and_ if gate.kind == "series" else or_)
         return
     most = gate.low if gate.high == len(parts) else gate.high + 1
-    rows = [manager.true()] + [manager.false()] * most  # rows[j]: at least j of the parts so far
+    at_least = [manager.true()] + [manager.false()] * most  # Entry j is for j or more of the parts so far.
     for done, part in enumerate(parts, 1):
         for j in range(min(most, done), max(0, gate.low - len(parts) + done - 1), -1):
-            rows[j] = part.ite(rows[j - 1], rows[j])
-            yield rows[j]
-    yield rows[gate.low] if gate.high == len(parts) else rows[gate.low] & ~rows[most]
+            at_least[j] = part.ite(at_least[j - 1], at_least[j])
+            yield at_least[j]
+    yield at_least[gate.low] if gate.high == len(parts) else at_least[gate.low] & ~at_least[most]

@@ -2,93 +2,96 @@
 
 Subtracting two probabilities loses their digits when both are near 1. Subtracting the functions first
 leaves only the states in which they differ, whose probabilities are then added.
-"""
 
-from __future__ import annotations
+The subtraction is Bryant's "apply" on diagrams with integer leaves (the sources are in diagram.py), done for
+a whole level at a time. The first difference in a variable gives its Birnbaum importance.
+"""
 
 import heapq
 
 import numpy as np
 
 from symrel.algebra.circuit import Circuit
-from symrel.engine.diagram import BOTTOM, Assembler, Diagram, Ids, too_many_nodes
+from symrel.engine.diagram import Assembler, Diagram, Ids, packed, too_many_nodes, unpacked
 from symrel.settings import current_limits
 
-_LOW_HALF = 0xFFFFFFFF
+_LEAF_LEVEL = 2**31 - 1
+_MOST_NODES_REMEMBERED = 10_000
+_CELLS_PER_NODE = 4  # This many cells of a circuit count as one node against the limit.
+_ONE = 0  # The first weight of a circuit of increments is the number 1.
 
 
 def differentiate(diagram: Diagram, level: int) -> Diagram:
     """f(1) - f(0) in the variable at one level."""
-    if ("derivative", level) in diagram.memo:
-        known: Diagram = diagram.memo["derivative", level]
-        return known
-    root = np.array([diagram.root], np.int64)
-    assembler, roots = _subtract(diagram, root, root, level)
-    result = assembler.finish(int(roots[0]))
-    if len(diagram) < 10_000:
-        diagram.memo["derivative", level] = result
-    return result
+
+    def make() -> Diagram:
+        root = np.array([diagram.root], np.int64)
+        return _subtract(diagram, root, root, level)[0]
+
+    return diagram.remember(("derivative", level), make, lambda _: len(diagram) < _MOST_NODES_REMEMBERED)
 
 
-def _subtract(diagram: Diagram, left: Ids, right: Ids, split: int = -1) -> tuple[Assembler, Ids]:
-    """left - right for many pairs of nodes. At the level `split`, left goes high and right goes low."""
+def _subtract(diagram: Diagram, left: Ids, right: Ids, split: int = -1) -> tuple[Diagram, Ids]:
+    """A diagram that holds left - right for many pairs of nodes, and the node of each. Its root is the first.
+
+    At the level `split`, left goes high and right goes low. The pairs are followed down from the top, and
+    each waits at the first level at which one of its nodes decides.
+    """
     count = len(diagram.leaves)
-    level = np.concatenate([np.full(count, BOTTOM), diagram.level])
+    level = np.concatenate([np.full(count, _LEAF_LEVEL), diagram.level])
     high, low = (np.concatenate([np.arange(count), side]) for side in (diagram.high, diagram.low))
-    waiting: dict[int, list[Ids]] = {BOTTOM: [np.zeros(1, np.int64)]}
-    agenda = [BOTTOM]
+    waiting: dict[int, list[Ids]] = {_LEAF_LEVEL: [np.zeros(1, np.int64)]}
+    agenda = [_LEAF_LEVEL]
 
-    def visit(u: Ids, v: Ids) -> Ids:
+    def enqueue(u: Ids, v: Ids) -> Ids:
         top = np.minimum(level[u], level[v])
         equal = (u == v) & (top > split)
-        keys = np.where(equal, 0, u << 32 | v)  # the key 0 is the first leaf minus itself
-        top[equal] = BOTTOM
+        pairs = np.where(equal, 0, packed(u, v))  # The pair 0 is the first leaf minus itself.
+        top[equal] = _LEAF_LEVEL
         order = np.argsort(top, kind="stable")
         for part in np.split(order, np.flatnonzero(np.diff(top[order])) + 1):
             if len(part):
                 if (at := int(top[part[0]])) not in waiting:
                     heapq.heappush(agenda, at)
-                waiting.setdefault(at, []).append(keys[part])
-        return keys
+                waiting.setdefault(at, []).append(pairs[part])
+        return pairs
 
-    roots = visit(left, right)
-    layers: list[tuple[int, Ids, Ids]] = []
-    size = 0
-    while (at := heapq.heappop(agenda)) != BOTTOM:
-        keys = np.unique(np.concatenate(waiting.pop(at)))
-        if (size := size + len(keys)) > current_limits().nodes:
+    roots = enqueue(left, right)
+    layers, size = [], 0
+    while (at := heapq.heappop(agenda)) != _LEAF_LEVEL:
+        pairs = np.unique(np.concatenate(waiting.pop(at)))
+        if (size := size + len(pairs)) > current_limits().nodes:
             raise too_many_nodes("the derivative of this structure")
-        (u1, u0), (v1, v0) = (
+        (u_high, u_low), (v_high, v_low) = (
             [np.where(level[node] == at, side[node], node) for side in (high, low)]
-            for node in (keys >> 32, keys & _LOW_HALF)
+            for node in unpacked(pairs)
         )
-        sides = ((u1, u1), (v0, v0)) if at == split else ((u1, u0), (v1, v0))
-        layers.append((at, keys, visit(*map(np.concatenate, sides))))
-    return _reduce(diagram, layers[::-1], np.unique(np.concatenate(waiting[BOTTOM])), roots)
+        if at == split:
+            u_low, v_high = u_high, v_low
+        layers.append((at, pairs, enqueue(np.concatenate([u_high, u_low]), np.concatenate([v_high, v_low]))))
+    return _assemble(diagram, layers[::-1], np.unique(np.concatenate(waiting[_LEAF_LEVEL])), roots)
 
 
-def _reduce(
-    diagram: Diagram, layers: list[tuple[int, Ids, Ids]], ends: Ids, roots: Ids
-) -> tuple[Assembler, Ids]:
-    values = [diagram.leaves[key >> 32] - diagram.leaves[key & _LOW_HALF] for key in ends.tolist()]
-    leaves = {value: index for index, value in enumerate(dict.fromkeys(values))}  # 0 comes first
-    assembler = Assembler(list(leaves))
-    keys = np.sort(np.concatenate([ends, *(keys for _, keys, _ in layers)]))
-    ids = np.empty(len(keys), np.int64)
-    ids[np.searchsorted(keys, ends)] = [leaves[value] for value in values]
+def _assemble(
+    diagram: Diagram, layers: list[tuple[int, Ids, Ids]], leaf_pairs: Ids, roots: Ids
+) -> tuple[Diagram, Ids]:
+    """The way back up. A layer is a level, its pairs, and their high children followed by their low ones."""
+    values = [diagram.leaves[u] - diagram.leaves[v] for u, v in zip(*unpacked(leaf_pairs), strict=True)]
+    assembler = Assembler(list(dict.fromkeys(values)))
+    pairs = np.sort(np.concatenate([leaf_pairs, *(own for _, own, _ in layers)]))
+    ids = np.empty(len(pairs), np.int64)
+    ids[np.searchsorted(pairs, leaf_pairs)] = [assembler.leaves.index(value) for value in values]
     for level, own, children in layers:
-        found = ids[np.searchsorted(keys, children)]
-        ids[np.searchsorted(keys, own)] = assembler.add(level, found[: len(own)], found[len(own) :])
-    return assembler, ids[np.searchsorted(keys, roots)]
+        found = ids[np.searchsorted(pairs, children)]
+        ids[np.searchsorted(pairs, own)] = assembler.add(level, found[: len(own)], found[len(own) :])
+    nodes = ids[np.searchsorted(pairs, roots)]
+    return assembler.finish(int(nodes[0]) if len(nodes) else 0), nodes
 
 
 def _branch_difference(diagram: Diagram) -> tuple[Diagram, Ids]:
     """A diagram that holds high - low for every node, and where it holds each."""
-    if "branches" not in diagram.memo:
-        assembler, roots = _subtract(diagram, diagram.high.astype(np.int64), diagram.low.astype(np.int64))
-        diagram.memo["branches"] = assembler.finish(0), roots
-    found: tuple[Diagram, Ids] = diagram.memo["branches"]
-    return found
+    high, low = diagram.high.astype(np.int64), diagram.low.astype(np.int64)
+    return diagram.remember("branches", lambda: _subtract(diagram, high, low))
 
 
 def increment_circuit(diagram: Diagram, order: int, degrees: tuple[int, ...]) -> Circuit:
@@ -97,34 +100,34 @@ def increment_circuit(diagram: Diagram, order: int, degrees: tuple[int, ...]) ->
     The variable at level i changes by d_1 + d_2 + ..., where d_m is of order m and `degrees[i]` is the last
     order present. The weights are 1, then for each level (p, q, p', q', d_1 .. d_order). With p' = p and
     q' = q the result is the term of the given order. With order 1 and p' = p + d_1, it is the whole change.
+
+    A node's value is p * high + q * low. So its term of order j is p' and q' times those of its children,
+    plus each d_m times the term of order j - m of high - low, which is a node of the next difference.
     """
-    tower, links = [diagram], []
+    differences, branch_nodes = [diagram], []
     for _ in range(order):
-        below, roots = _branch_difference(tower[-1])
-        tower.append(below)
-        links.append(roots)
-    if sum(len(floor) * (order + 1) ** 2 for floor in tower) > 4 * current_limits().nodes:
+        difference, nodes = _branch_difference(differences[-1])
+        differences.append(difference)
+        branch_nodes.append(nodes)
+    if sum(map(len, differences)) * (order + 1) ** 2 > _CELLS_PER_NODE * current_limits().nodes:
         raise too_many_nodes(f"the gain of order {order}")
-    leaves = {
-        value: index for index, value in enumerate(dict.fromkeys([0, *(x for d in tower for x in d.leaves)]))
-    }
+    leaves = tuple(dict.fromkeys([0, *(value for each in differences for value in each.leaves)]))
     cells = _Cells(len(leaves))
-    # tables[i][j] maps each node of the i-th difference to the cell with its term of order j.
-    tables: list[list[Ids]] = [[] for _ in tower]
-    for i, floor in reversed(list(enumerate(tower))):
-        first = len(floor.leaves)
+    # terms[i, j] maps each node of the i-th difference to the cell with its term of order j.
+    terms: dict[tuple[int, int], Ids] = {}
+    for i, difference in reversed(list(enumerate(differences))):
         for j in range(order - i + 1):
-            table = np.zeros(first + len(floor), np.int64)
-            table[:first] = [0 if j else leaves[value] for value in floor.leaves]
-            for level, span in floor.spans:
-                base = 1 + level * (4 + order)
-                p = base + (2 if j else 0)
-                ids = cells.add(p, table[floor.high[span]], p + 1, table[floor.low[span]])
+            term = terms[i, j] = np.zeros(len(difference.leaves) + len(difference), np.int64)
+            at_leaves, at_nodes = np.split(term, [len(difference.leaves)])
+            at_leaves[:] = 0 if j else [leaves.index(value) for value in difference.leaves]
+            for level, span in difference.spans:
+                p, q, p_after, q_after, *d = range(1 + level * (4 + order), 1 + (level + 1) * (4 + order))
+                up, down = (p_after, q_after) if j else (p, q)
+                ids = cells.add(up, term[difference.high[span]], down, term[difference.low[span]])
                 for m in range(1, min(j, degrees[level]) + 1):
-                    ids = cells.add(0, ids, base + 3 + m, tables[i + 1][j - m][links[i][span]])
-                table[first + span.start : first + span.stop] = ids
-            tables[i].append(table)
-    return cells.circuit(tuple(leaves), int(tables[0][order][diagram.root]))
+                    ids = cells.add(_ONE, ids, d[m - 1], terms[i + 1, j - m][branch_nodes[i][span]])
+                at_nodes[span] = ids
+    return cells.circuit(leaves, int(terms[0, order][diagram.root]))
 
 
 class _Cells:
@@ -135,7 +138,8 @@ class _Cells:
         self.layers: list[tuple[int, int, Ids, Ids]] = []
 
     def add(self, a: int, first: Ids, b: int, second: Ids) -> Ids:
-        needed = (second != 0) if a == 0 else (first != 0) | (second != 0)  # the weight 0 is the number 1
+        """The cells with weight a times `first` plus weight b times `second`. None is made without need."""
+        needed = (second != 0) if a == _ONE else (first != 0) | (second != 0)
         ids = first.copy()
         if size := int(needed.sum()):
             ids[needed] = np.arange(self.count, self.count + size)

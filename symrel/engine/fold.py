@@ -1,6 +1,10 @@
 """Reliability, derivatives and gains of a tree of modules, over any kind of value.
 
 The same recursions give a SymPy expression, an exact polynomial or stable floating-point code.
+
+A diagram's probability is Shannon's decomposition, p * high + q * low, taken from the leaves up: Rauzy, "New
+Algorithms for Fault Trees Analysis", Reliability Engineering and System Safety 40(3), 1993. A module then
+counts as one component of the module above it.
 """
 
 from __future__ import annotations
@@ -8,7 +12,7 @@ from __future__ import annotations
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import Generic, TypeVar
 
 from symrel.algebra.circuit import Circuit
@@ -18,6 +22,7 @@ from symrel.engine.differences import differentiate, increment_circuit
 from symrel.engine.modules import Module, ModuleInput, ModuleTree
 
 V = TypeVar("V")
+_MOST_CELLS_REMEMBERED = 100_000
 
 
 class Algebra(ABC, Generic[V]):
@@ -89,46 +94,40 @@ class Fold(Generic[V]):
         others = [pair for level, pair in enumerate(inputs) if level not in levels]
         if module.kind == "series":
             return self.algebra.product(pair.works for pair in others)
-        return self.algebra.product(
-            [self.algebra.number((-1) ** (len(levels) - 1)), *(p.fails for p in others)]
-        )
+        sign = self.algebra.number((-1) ** (len(levels) - 1))
+        return self.algebra.product([sign, *(pair.fails for pair in others)])
 
     def change(self, increments: Mapping[str, V], after: Fold[V], signed: bool) -> V:
         """The whole change in reliability when the components gain these increments, which gives `after`."""
-        return self._series(increments, 1, after, signed)
+        return self._expand(increments, 1, after, signed)
 
     def term(self, increments: Mapping[str, V], order: int, signed: bool) -> V:
         """The part of that change which is of one order in the increments."""
         if order > len(increments):
             return self.algebra.number(0)
-        return self._series(increments, order, self, signed or order > 1)
+        return self._expand(increments, order, self, signed or order > 1)
 
-    def _series(self, increments: Mapping[str, V], order: int, after: Fold[V], signed: bool) -> V:
+    def _expand(self, increments: Mapping[str, V], order: int, after: Fold[V], signed: bool) -> V:
         """Each module passes up the terms of its own change, by order. The top needs only one of them."""
         zero = self.algebra.number(0)
-        series: dict[ModuleInput, list[V]] = {name: [value] for name, value in increments.items()}
+        changes: dict[ModuleInput, list[V]] = {name: [value] for name, value in increments.items()}
         for module in self.tree.modules:
-            inner = [series.get(part, []) for part in module.parts]
+            inner = [changes.get(part, []) for part in module.parts]
             highest = min(order, sum(map(len, inner)))
             wanted = [j for j in range(1, highest + 1) if j == order or module is not self.tree.top]
-            series[module] = []
+            changes[module] = []
             for j in wanted:
                 weights = [self.algebra.number(1)]
                 for part, terms in zip(module.parts, inner, strict=True):
                     weights += [*self.pairs[part], *after.pairs[part], *(terms + [zero] * j)[:j]]
                 circuit = _increment_circuit(module.diagram, j, tuple(min(j, len(terms)) for terms in inner))
-                series[module].append(self.algebra.sweep(circuit, weights, signed))
-        return series[self.tree.top][0] if series[self.tree.top] else zero
+                changes[module].append(self.algebra.sweep(circuit, weights, signed))
+        return changes[self.tree.top][0] if changes[self.tree.top] else zero
 
 
 def _increment_circuit(diagram: Diagram, order: int, degrees: tuple[int, ...]) -> Circuit:
-    key = "increment", order, degrees
-    circuit: Circuit = (
-        diagram.memo[key] if key in diagram.memo else increment_circuit(diagram, order, degrees)
-    )
-    if len(circuit) < 100_000:
-        diagram.memo[key] = circuit
-    return circuit
+    make = partial(increment_circuit, diagram, order, degrees)
+    return diagram.remember(("increment", order, degrees), make, lambda x: len(x) < _MOST_CELLS_REMEMBERED)
 
 
 def _touched(tree: ModuleTree, names: Sequence[str]) -> dict[Module, set[int]] | None:

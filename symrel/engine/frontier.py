@@ -3,6 +3,10 @@
 Links are decided one at a time. All that matters of the past is how the half-finished nodes are joined, so
 equal states merge and no path is ever listed. A state is a column of an array, with one row for each slot on
 the frontier, and every step handles all states at once.
+
+Sources: Hardy, Lucet and Limnios, "K-Terminal Network Reliability Measures with Binary Decision Diagrams",
+IEEE Transactions on Reliability 56(3), 2007. Kawahara, Inoue, Iwashita and Minato, "Frontier-Based Search for
+Enumerating All Constrained Subgraphs with Compressed Representation", IEICE Transactions E100-A(9), 2017.
 """
 
 from __future__ import annotations
@@ -23,21 +27,32 @@ from symrel.progress import track
 from symrel.settings import current_limits
 
 States = NDArray[Any]
-_OPEN, _FAILED, _WORKS = 2, 0, 1
-_WIDEST = 62
+_FAILED, _WORKS, _OPEN = 0, 1, 2  # These are the outcomes of a step. Open states are numbered from 2 up.
+_WIDEST = 62  # A set of slots must fit in one integer.
+_WIDEST_FOR_INTEGER_KEYS = 15
+_NO_BLOCK = 255
 _DIAGRAMS: WeakKeyDictionary[Network, tuple[list[str], Diagram]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
 class _Step:
-    """One decision: whether a failing node works, or whether a link does."""
+    """One decision: whether a failing node works, or whether a link does.
+
+    Attributes:
+        component: What is decided; None for a link that cannot fail.
+        arriving: The (slot, node) of each node that joins the frontier.
+        link: The slots of the link's ends; None if the step decides its one arriving node.
+        leaving: The slots of the nodes that have no links left.
+        all_met: Whether every terminal has arrived.
+        two_way: Whether the link also leads back, in a directed network.
+    """
 
     component: str | None
-    arriving: tuple[tuple[int, int], ...]  # (slot, node) that join the frontier
-    link: tuple[int, int] | None  # the slots of its ends; None decides the one arriving node
-    leaving: tuple[int, ...]
-    all_met: bool  # whether every terminal has arrived
-    two_way: bool = False  # whether the link also leads back, in a directed network
+    arriving: tuple[tuple[int, int], ...]
+    link: tuple[int, int] | None = None
+    leaving: tuple[int, ...] = ()
+    all_met: bool = False
+    two_way: bool = False
 
 
 def network_diagram(network: Network) -> tuple[list[str], Diagram]:
@@ -48,6 +63,7 @@ def network_diagram(network: Network) -> tuple[list[str], Diagram]:
 
 
 def _steps(network: Network) -> tuple[list[_Step], int]:
+    """The steps, and the number of slots that they use. A node takes the first free slot."""
     links = link_order(network)
     last = {node: index for index, link in enumerate(links) for node in (link.start, link.end)}
     unmet = set(network.terminals)
@@ -62,7 +78,7 @@ def _steps(network: Network) -> tuple[list[_Step], int]:
                 width = max(width, slots[node] + 1)
                 unmet.discard(node)
                 if node in network.failing_nodes:
-                    steps.append(_Step(network.labels[node], ((slots[node], node),), None, (), False))
+                    steps.append(_Step(network.labels[node], ((slots[node], node),)))
                 else:
                     arriving.append((slots[node], node))
         ends = slots[link.start], slots[link.end]
@@ -80,24 +96,20 @@ def _build(network: Network) -> tuple[list[str], Diagram]:
             f"this network is {width} nodes wide at its narrowest order; the limit is {_WIDEST}"
         )
     rules = _Reach(network, width) if network.directed else _Blocks(network, width)
-    states = rules.start()
-    layers: list[tuple[_Step, Ids]] = []
-    size = 0
+    states, layers, size = rules.start, [], 0
     for step in track(steps, "Building the network's decision diagram"):
-        count = states.shape[1]
-        size += count
+        size += states.shape[1]
         if size > current_limits().nodes or states.nbytes > 2 * current_limits().nodes + 10_000:
             raise too_many_nodes("the decision diagram of this network")
         states, outcome = _decide(rules, states, step)
         undecided = outcome == _OPEN
         states = states.compress(undecided, axis=1)
-        firsts, inverse = _distinct(rules.keys(states))
-        outcome[undecided] += inverse
-        states = states.take(firsts, axis=1)
+        states, numbers = _merged(states, rules.keys(states))
+        outcome[undecided] += numbers
         layers.append((step, outcome))
     names = [step.component for step in steps if step.component is not None]
     assembler, level = Assembler(), len(names)
-    ids = np.zeros(states.shape[1], np.int64)
+    ids = np.full(states.shape[1], _FAILED)
     for step, outcome in reversed(layers):
         ids = np.concatenate([[_FAILED, _WORKS], ids])[outcome]
         if step.component is not None:
@@ -123,15 +135,12 @@ def _decide(rules: _Blocks | _Reach, states: States, step: _Step) -> tuple[State
     return states, outcome
 
 
-def _distinct(keys: NDArray[Any]) -> tuple[Ids, Ids]:
-    """One position of each distinct key, and for every key which of those it is."""
-    order = np.argsort(keys)
-    ordered = keys[order]
-    new = np.ones(len(keys), bool)
-    new[1:] = ordered[1:] != ordered[:-1]
-    inverse = np.empty(len(keys), np.int64)
-    inverse[order] = np.cumsum(new) - 1
-    return order[new], inverse
+def _merged(states: States, keys: NDArray[Any]) -> tuple[States, Ids]:
+    """One state for each distinct key, and for every state which of those it is."""
+    distinct, numbers = np.unique(keys, return_inverse=True)
+    columns = np.empty(len(distinct), np.int64)
+    columns[numbers] = np.arange(len(keys))
+    return states.take(columns, axis=1), numbers
 
 
 def _byte_keys(states: States) -> NDArray[Any]:
@@ -139,20 +148,20 @@ def _byte_keys(states: States) -> NDArray[Any]:
 
 
 class _Blocks:
-    """Two-way links. A slot holds 2 * (1 + the first slot of its block), plus 1 if the block has a terminal.
+    """The rules for two-way links. A block is a set of nodes that working links have joined.
 
-    0 is an empty slot or a failed node.
+    A slot holds 2 * (1 + the first slot of its block), plus 1 if the block has a terminal. 0 is an empty slot
+    or a failed node. `join` and `leave` change the states in place, and say which have come to work or to
+    fail. They multiply by masks, which NumPy does far quicker than it assigns through them.
     """
 
     def __init__(self, network: Network, width: int) -> None:
         self.terminals, self.width = set(network.terminals), max(width, 1)
         self.own = (2 * np.arange(1, self.width + 1, dtype=np.uint8))[:, None]
-
-    def start(self) -> States:
-        return np.zeros((self.width, 1), np.uint8)
+        self.start: States = np.zeros((self.width, 1), np.uint8)
 
     def arrive(self, states: States, slot: int, node: int) -> None:
-        states[slot] = 2 * slot + 2 + (node in self.terminals)
+        states[slot] = 2 * (slot + 1) + (1 if node in self.terminals else 0)
 
     def join(self, states: States, u: int, v: int, all_met: bool) -> NDArray[np.bool_]:
         a, b = states[u].copy(), states[v].copy()
@@ -169,13 +178,14 @@ class _Blocks:
         label = states[slot].copy()
         states[slot] = 0
         members = (states == label) & (label != 0)
-        first = 255 - (members * (255 - self.own)).max(axis=0)
+        first = _NO_BLOCK - (members * (_NO_BLOCK - self.own)).max(axis=0)
         states += members * ((first | (label & 1)) - states)
-        cut_off: NDArray[np.bool_] = (first == 255) & (label & 1 == 1)
+        cut_off: NDArray[np.bool_] = (first == _NO_BLOCK) & (label & 1 == 1)
         return cut_off
 
     def keys(self, states: States) -> NDArray[Any]:
-        if self.width > 15:
+        """A value for each state that tells it from the others. Integers sort quicker than bytes."""
+        if self.width > _WIDEST_FOR_INTEGER_KEYS:
             return _byte_keys(states)
         keys = np.zeros(states.shape[1], np.int64)
         for slot, row in enumerate(states):
@@ -185,26 +195,25 @@ class _Blocks:
 
 
 class _Reach:
-    """One-way links. Each row is the set of slots that its node reaches; the last row is the source's.
+    """The rules for one-way links, with the methods of `_Blocks`.
 
-    A working node reaches itself, and the bit after the last slot stands for the target.
+    Each row is the set of slots that its node reaches, as bits; the last row is the source's. A working node
+    reaches itself, and the bit after the last slot stands for the target.
     """
 
     def __init__(self, network: Network, width: int) -> None:
-        (self.source, self.target), self.width = network.terminals, width
-        self.kind = np.min_scalar_type(2 << width)
-        self.goal = self.kind.type(1 << width)
-        self.own = np.array([1 << slot for slot in range(width)], self.kind)[:, None]
-        self.started = False
-
-    def start(self) -> States:
-        return np.zeros((self.width + 1, 1), self.kind)
+        self.source, self.target = network.terminals
+        kind = np.min_scalar_type(2 << width)
+        self.goal = kind.type(1 << width)
+        self.own = np.array([1 << slot for slot in range(width)], kind)[:, None]
+        self.start: States = np.zeros((width + 1, 1), kind)
+        self.source_met = False
 
     def arrive(self, states: States, slot: int, node: int) -> None:
         states[slot] = self.own[slot] | (self.goal if node == self.target else 0)
         if node == self.source:
             states[-1] |= self.own[slot]
-            self.started = True
+            self.source_met = True
 
     def join(self, states: States, u: int, v: int, all_met: bool) -> NDArray[np.bool_]:
         states |= (states & self.own[u] != 0) * states[v]
@@ -219,8 +228,7 @@ class _Reach:
     def leave(self, states: States, slot: int) -> NDArray[np.bool_]:
         states[slot] = 0
         states &= ~self.own[slot]
-        stranded: NDArray[np.bool_] = (states[-1] == 0) & self.started
+        stranded: NDArray[np.bool_] = (states[-1] == 0) & self.source_met
         return stranded
 
-    def keys(self, states: States) -> NDArray[Any]:
-        return _byte_keys(states)
+    keys = staticmethod(_byte_keys)

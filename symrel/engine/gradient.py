@@ -1,10 +1,10 @@
 """All first derivatives of a diagram's expected value, from one backward pass.
 
 The derivative at a level is the sum, over its nodes, of the chance to reach the node times the gap between
-its two branches.
+its two branches. That derivative is the Birnbaum importance; see Dutuit and Rauzy, "Efficient Algorithms to
+Assess Component and Gate Importance in Fault Tree Analysis", Reliability Engineering and System Safety 72(2),
+2001. Taking all at once is reverse-mode differentiation.
 """
-
-from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -17,7 +17,9 @@ from symrel.engine.diagram import Diagram
 
 Array = NDArray[Any]
 _TOLERANCE = 2e-11
-SMALLEST = 1e-280  # below it some terms may have underflowed
+_MOST_CANCELLATION = 1e3
+_BALL_BITS, _BITS_WANTED = 320, 45
+SMALLEST = 1e-280  # Below this, some terms may have underflowed.
 
 
 def gradient(diagram: Diagram, weights: Sequence[float]) -> list[float | None]:
@@ -32,15 +34,15 @@ def gradient(diagram: Diagram, weights: Sequence[float]) -> list[float | None]:
     for gaps, sizes in _better_gaps(diagram, wide):
         terms = np.multiply(reach, gaps)
         slopes = np.add.reduceat(terms, starts)[::-1]
-        cancelled = np.add.reduceat(np.abs(terms, out=terms), starts)[::-1] > 1e3 * abs(slopes)
+        cancelled = np.add.reduceat(np.abs(terms, out=terms), starts)[::-1] > _MOST_CANCELLATION * abs(slopes)
         bounds = np.add.reduceat(np.multiply(reach, sizes, out=terms), starts)[::-1]
         if np.all((abs(slopes) >= np.maximum(noise * bounds, SMALLEST)) & ~cancelled):
             return list(slopes.tolist())
-    with ctx.workprec(320):
+    with ctx.workprec(_BALL_BITS):
         exact = _consistent(weights, arb)
         terms = _reach(diagram, exact, object) * _gaps(diagram, exact, (0, 1), object)[0]
         found = np.add.reduceat(terms, starts)[::-1]
-        return [float(x) if x.is_zero() or x.rel_accuracy_bits() > 45 else None for x in found]
+        return [float(x) if x.is_zero() or x.rel_accuracy_bits() > _BITS_WANTED else None for x in found]
 
 
 def _better_gaps(diagram: Diagram, weights: list[Any]) -> Iterator[tuple[Array, Array]]:
@@ -54,9 +56,8 @@ def _better_gaps(diagram: Diagram, weights: list[Any]) -> Iterator[tuple[Array, 
 def _consistent(weights: Sequence[float], number: Any) -> list[Any]:
     """The larger of each pair again as 1 minus the smaller, now in the wider arithmetic."""
     pairs = zip(weights[::2], weights[1::2], strict=True)
-    return [
-        x for p, q in pairs for x in ((number(p), 1 - number(p)) if p < q else (1 - number(q), number(q)))
-    ]
+    wide = ((number(p), 1 - number(p)) if p < q else (1 - number(q), number(q)) for p, q in pairs)
+    return [weight for pair in wide for weight in pair]
 
 
 def _gaps(diagram: Diagram, weights: list[Any], leaves: tuple[int, int], kind: Any) -> tuple[Array, Array]:
@@ -72,8 +73,9 @@ def _gaps(diagram: Diagram, weights: list[Any], leaves: tuple[int, int], kind: A
 
 
 def _reach(diagram: Diagram, weights: Sequence[Any], kind: Any) -> Array:
+    """For each inner node, the chance that the way down from the root passes through it."""
     reach = np.zeros(len(diagram) + 2, kind)
-    reach[diagram.root] = weights[0] * 0 + 1
+    reach[diagram.root] = type(weights[0])(1)
     for level, span in reversed(diagram.spans):
         here = reach[span.start + 2 : span.stop + 2]
         np.add.at(reach, diagram.high[span], here * weights[2 * level])

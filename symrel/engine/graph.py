@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Literal
 
 from symrel.model.structure import BlackBox, Gate, Network, Node, bottom_up, key_of
@@ -22,6 +24,10 @@ class Vertex:
     high: int = 0
     network: Network | None = None
     module: bool = False  # This is true if nothing outside it shares anything inside it.
+
+
+InputsOf = Callable[[Vertex], list[Vertex]]
+_ALL_INPUTS: InputsOf = attrgetter("inputs")
 
 
 def simplified(root: Node) -> Vertex | bool:
@@ -51,6 +57,7 @@ def simplified(root: Node) -> Vertex | bool:
 
 
 def _gate(gate: Gate, parts: list[Vertex | bool]) -> Vertex | bool:
+    """The gate without its constant inputs, as the simplest kind that it then is."""
     inputs = [part for part in parts if isinstance(part, Vertex)]
     certain = parts.count(True)
     low, high = max(gate.low - certain, 0), min(gate.high - certain, len(inputs))
@@ -62,20 +69,34 @@ def _gate(gate: Gate, parts: list[Vertex | bool]) -> Vertex | bool:
     return inputs[0] if len(inputs) == 1 else Vertex("parallel" if low == 1 else "series", inputs)
 
 
-def vertices(top: Vertex, through_modules: bool = True) -> list[Vertex]:
-    """Each vertex once, after its inputs. Without `through_modules`, inner modules are leaves."""
-    order, seen, stack = [], {top}, [(top, iter(top.inputs))]
+def _walk(top: Vertex, inputs_of: InputsOf = _ALL_INPUTS) -> tuple[list[Vertex], dict[Vertex, int]]:
+    """The vertex at each time of a depth-first walk, and the time at which each is left.
+
+    A vertex is visited whenever it is met, and a gate once more when the walk has been through its inputs.
+    """
+    visits, left, stack = [top], {}, [(top, iter(inputs_of(top)))]
     while stack:
         for part in stack[-1][1]:
-            if part not in seen:
-                seen.add(part)
-                if part.inputs and (through_modules or not part.module):
-                    stack.append((part, iter(part.inputs)))
+            visits.append(part)
+            if part not in left:
+                if part.inputs:
+                    stack.append((part, iter(inputs_of(part))))
                     break
-                order.append(part)
+                left[part] = len(visits) - 1
         else:
-            order.append(stack.pop()[0])
-    return order
+            visits.append(stack.pop()[0])
+            left[visits[-1]] = len(visits) - 1
+    return visits, left
+
+
+def vertices(top: Vertex, inputs_of: InputsOf = _ALL_INPUTS) -> list[Vertex]:
+    """Each vertex once, after its inputs, which are taken in the order that `inputs_of` gives."""
+    return list(_walk(top, inputs_of)[1])
+
+
+def own_gates(module: Vertex) -> list[Vertex]:
+    """The gates of a module, each after its inputs, without those of the modules inside it."""
+    return vertices(module, lambda gate: [part for part in gate.inputs if not part.module])
 
 
 def _coalesce(top: Vertex) -> None:
@@ -99,23 +120,14 @@ def _coalesce(top: Vertex) -> None:
 def _mark_modules(top: Vertex) -> None:
     """Mark each vertex below which everything is visited only while a depth-first walk is inside it.
 
-    See Dutuit and Rauzy, "A Linear-Time Algorithm to Find Modules of Fault Trees", 1996.
+    Source: Dutuit and Rauzy, "A Linear-Time Algorithm to Find Modules of Fault Trees", IEEE Transactions on
+    Reliability 45(3), 1996. `reach` holds the first and last time at which a vertex, or any below it, is met.
     """
-    entered, left, last = {top: 0}, {}, {}
-    clock, order, stack = 0, [], [(top, iter(top.inputs))]
-    while stack:
-        for part in stack[-1][1]:
-            last[part] = clock = clock + 1
-            if part not in entered:
-                entered[part] = clock
-                stack.append((part, iter(part.inputs)))
-                break
-        else:
-            vertex = stack.pop()[0]
-            left[vertex] = last[vertex] = clock = clock + 1
-            order.append(vertex)
+    visits, left = _walk(top)
+    entered = {visits[time]: time for time in reversed(range(len(visits)))}
+    last = {vertex: time for time, vertex in enumerate(visits)}
     reach: dict[Vertex, tuple[int, int]] = {}
-    for vertex in order:
+    for vertex in left:
         reach[vertex] = entered[vertex], last[vertex]
         if vertex.inputs:
             first = min(reach[part][0] for part in vertex.inputs)
@@ -127,7 +139,10 @@ def _mark_modules(top: Vertex) -> None:
 
 
 def _split_off_modules(gate: Vertex, reach: dict[Vertex, tuple[int, int]], entered: int, left: int) -> None:
-    """Inputs that share something only among themselves become a module of their own."""
+    """Inputs that share something only among themselves become a module of their own.
+
+    A group is a run of inputs whose times of visit overlap, with the first and the last of those times.
+    """
     groups: list[tuple[int, int, list[Vertex]]] = []
     for part in sorted(gate.inputs, key=reach.__getitem__):
         first, last = reach[part]

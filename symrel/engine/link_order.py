@@ -1,13 +1,21 @@
-"""An order of a network's links that keeps few nodes half finished at any time."""
+"""An order of a network's links that keeps few nodes half finished at any time.
 
-from __future__ import annotations
+Those nodes are the frontier, and the diagram grows exponentially with its width. The orders tried here are
+simple heuristics; on the problem, see Inoue and Minato, "Acceleration of ZDD Construction for Subgraph
+Enumeration via Path-width Optimization", 2016.
+
+The searches are written out, since importing NetworkX takes as long as the whole benchmark of the 9 x 9 grid.
+"""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from symrel.model.structure import Link, Network
 
 Neighbours = dict[int, list[int]]
-_GROWTH = 3.0  # about how much each further node on the frontier multiplies the states
+_GROWTH = 3.0  # Each further node on the frontier multiplies the states by about this.
+_WIDEST_COUNTED, _MOST_TERMINALS_COUNTED = 600, 3
+_MOST_CANDIDATES = 48  # The greedy order looks only at the newest, so that its time stays linear.
 
 
 def link_order(network: Network) -> list[Link]:
@@ -50,28 +58,28 @@ def _breadth_first(neighbours: Neighbours, start: int) -> list[int]:
 def _greedy(neighbours: Neighbours, start: int) -> list[int]:
     """Take next the node that finishes the most others, and opens the fewest links."""
     open_ends = {node: set(others) - {node} for node, others in neighbours.items()}
-    order: list[int] = []
-    placed: set[int] = set()
+    placed: dict[int, None] = {}
     candidates = {start: None}
 
     def growth(node: int) -> tuple[int, int]:
         finished = sum(other in placed and len(open_ends[other]) == 1 for other in set(neighbours[node]))
-        return bool(open_ends[node]) - finished, 2 * len(open_ends[node]) - len(neighbours[node])
+        opened = 1 if open_ends[node] else 0
+        return opened - finished, 2 * len(open_ends[node]) - len(neighbours[node])
 
     while candidates:
-        recent = [node for node, _ in zip(reversed(candidates), range(48), strict=False)]
-        node = min(recent if len(candidates) > 48 else reversed(recent), key=growth)
+        recent = list(islice(reversed(candidates), _MOST_CANDIDATES))
+        node = min(recent if len(candidates) > _MOST_CANDIDATES else reversed(recent), key=growth)
         del candidates[node]
-        placed.add(node)
-        order.append(node)
+        placed[node] = None
         for other in neighbours[node]:
             open_ends[other].discard(node)
             if other not in placed:
                 candidates[other] = None
-    return order
+    return list(placed)
 
 
 def _cost(links: list[Link], network: Network) -> float:
+    """An estimate of the number of states that this order leads to."""
     last = {node: index for index, link in enumerate(links) for node in (link.start, link.end)}
     terminals = set(network.terminals)
     frontier: set[int] = set()
@@ -82,7 +90,6 @@ def _cost(links: list[Link], network: Network) -> float:
         frontier |= ends
         frontier -= {node for node in ends if last[node] == index}
         # Each terminal met so far may lie in any block, unless every node is one.
-        total += _GROWTH ** min(len(frontier), 600) * (
-            1 if len(terminals) == len(last) else 2.0 ** min(met, 3)
-        )
+        placings = 1 if len(terminals) == len(last) else 2 ** min(met, _MOST_TERMINALS_COUNTED)
+        total += placings * _GROWTH ** min(len(frontier), _WIDEST_COUNTED)
     return total

@@ -1,6 +1,12 @@
-"""Minimal path and cut sets, as zero-suppressed diagrams: counted and listed without being stored."""
+"""Minimal path and cut sets, as zero-suppressed diagrams: counted and listed without being stored.
 
-from __future__ import annotations
+Such a diagram holds a family of sets: a node's high child has those with its variable, and its low child
+those without. Node 0 is the empty family, and node 1 holds the empty set alone.
+
+Sources: Minato, "Zero-Suppressed BDDs for Set Manipulation in Combinatorial Problems", Design Automation
+Conference, 1993. Rauzy, "New Algorithms for Fault Trees Analysis", Reliability Engineering and System Safety
+40(3), 1993, whose "without" comes down to a difference of families where the function only rises.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -9,20 +15,19 @@ from oxidd.bdd import BDDManager
 from oxidd.util import DDMemoryError
 from oxidd.zbdd import ZBDDManager
 
-from symrel.engine.diagram import Diagram, oriented, too_many_nodes
+from symrel.engine.diagram import Diagram, too_many_nodes
 from symrel.engine.modules import Module, ModuleInput, ModuleTree
 from symrel.engine.oxidd_bridge import new_manager, to_arrays
 from symrel.progress import track
 from symrel.settings import current_limits
 
-
-def _rows(diagram: Diagram) -> list[tuple[int, int, int]]:
-    return list(zip(diagram.level.tolist(), diagram.high.tolist(), diagram.low.tolist(), strict=True))
+_SMALLEST_MANAGER = 2**12
 
 
 def _in_manager(kind: Any, module: Module, build: Callable[[Any], Any]) -> Diagram:
+    """What `build` makes in a manager of this kind, which starts small and grows whenever it is full."""
     limit = current_limits().nodes
-    budget = min(max(1 << 12, 16 * len(module.diagram), 4 * len(module.parts)), limit)
+    budget = min(max(_SMALLEST_MANAGER, 16 * len(module.diagram), 4 * len(module.parts)), limit)
     while True:
         try:
             return to_arrays(build(new_manager(kind, len(module.parts), max(budget, 2 * len(module.parts)))))
@@ -40,22 +45,19 @@ def _flipped(tree: ModuleTree, part: ModuleInput, cuts: bool) -> bool:
 
 def _family(tree: ModuleTree, module: Module, cuts: bool) -> Diagram:
     """The minimal sets of one module's parts."""
-    levels = tuple(level for level, part in enumerate(module.parts) if _flipped(tree, part, cuts))
-    key = "family", levels, _flipped(tree, module, cuts)
+    flipped = tuple(_flipped(tree, part, cuts) for part in module.parts)
+    complement, diagram = _flipped(tree, module, cuts), module.diagram
 
     def build(manager: Any) -> Any:
-        rising = oriented(module.diagram, *key[1:])
         singletons = [manager.singleton(level) for level in range(len(module.parts))]
-        nodes = [manager.empty(), manager.base()]
-        for level, high, low in track(_rows(rising), "Finding the minimal sets"):
-            # For a rising function, a set is minimal with the variable if it does not do without it.
-            nodes.append(singletons[level].make_node(nodes[low].imp_strict(nodes[high]), nodes[low]))
-        return nodes[rising.root]
+        nodes = [manager.base(), manager.empty()] if complement else [manager.empty(), manager.base()]
+        for level, high, low in track(list(diagram.rows()), "Finding the minimal sets"):
+            present, absent = (nodes[low], nodes[high]) if flipped[level] else (nodes[high], nodes[low])
+            # A set needs the part only if it is no minimal set without it.
+            nodes.append(singletons[level].make_node(absent.imp_strict(present), absent))
+        return nodes[diagram.root]
 
-    if key not in module.diagram.memo:
-        module.diagram.memo[key] = _in_manager(ZBDDManager, module, build)
-    family: Diagram = module.diagram.memo[key]
-    return family
+    return diagram.remember(("family", flipped, complement), lambda: _in_manager(ZBDDManager, module, build))
 
 
 def count_sets(tree: ModuleTree, cuts: bool, element: Any = 1) -> Any:
@@ -69,14 +71,19 @@ def count_sets(tree: ModuleTree, cuts: bool, element: Any = 1) -> Any:
 
 
 def list_sets(tree: ModuleTree, cuts: bool) -> Iterator[frozenset[str]]:
-    """Every minimal set, smallest first. The search enters no branch without a set of the size wanted."""
+    """Every minimal set, smallest first. The search enters no branch without a set of the size wanted.
+
+    Bit s of a node's mask is set if it holds a set of size s. A task (module, node, size) is to choose a set
+    of that size from that node. The tasks to do and the names chosen are linked lists of pairs (first, rest),
+    so that the branches of the search share them.
+    """
     rows: dict[Module, list[tuple[int, int, int]]] = {}
     roots: dict[Module, int] = {}
-    masks: dict[Module, list[int]] = {}  # for each node, bit s is set if it holds a set of size s
+    masks: dict[Module, list[int]] = {}
     sizes: dict[ModuleInput, list[int]] = {name: [1] for name in tree.components}
     for module in tree.modules:
         family = _family(tree, module, cuts)
-        rows[module], roots[module], own = _rows(family), family.root, [0, 1]
+        rows[module], roots[module], own = list(family.rows()), family.root, [0, 1]
         for level, high, low in rows[module]:
             own.append(own[low])
             for size in sizes[module.parts[level]]:
@@ -84,14 +91,13 @@ def list_sets(tree: ModuleTree, cuts: bool) -> Iterator[frozenset[str]]:
         masks[module] = own
         sizes[module] = [size for size, bit in enumerate(reversed(bin(own[family.root]))) if bit == "1"]
     for total in sizes[tree.top]:
-        # Both the work to do and the names chosen are linked lists, which branches share.
         stack: list[tuple[Any, Any]] = [(((tree.top, roots[tree.top], total), None), None)]
         while stack:
-            agenda, chosen = stack.pop()
-            if agenda is None:
+            tasks, chosen = stack.pop()
+            if tasks is None:
                 yield frozenset(_unlinked(chosen))
                 continue
-            (module, node, size), rest = agenda
+            (module, node, size), rest = tasks
             if node == 1:
                 stack.append((rest, chosen))
                 continue
@@ -102,11 +108,10 @@ def list_sets(tree: ModuleTree, cuts: bool) -> Iterator[frozenset[str]]:
             for share in sizes[part]:
                 if share <= size and masks[module][high] >> (size - share) & 1:
                     later = (module, high, size - share), rest
-                    stack.append(
-                        (later, (part, chosen))
-                        if isinstance(part, str)
-                        else (((part, roots[part], share), later), chosen)
-                    )
+                    if isinstance(part, str):
+                        stack.append((later, (part, chosen)))
+                    else:
+                        stack.append((((part, roots[part], share), later), chosen))
 
 
 def _unlinked(chain: Any) -> Iterator[str]:
@@ -120,7 +125,7 @@ def rest_of_a_cut(tree: ModuleTree, module: Module, level: int) -> Diagram:
 
     def build(manager: Any) -> Any:
         family = _family(tree, module, True)
-        rows, never = _rows(family), manager.false()
+        rows, never = list(family.rows()), manager.false()
         failed = [
             manager.not_var(i) if _flipped(tree, part, True) else manager.var(i)
             for i, part in enumerate(module.parts)

@@ -1,4 +1,7 @@
-"""A structure as a tree of independent modules, each with its decision diagram."""
+"""A structure as a tree of independent modules, each with its decision diagram.
+
+A module shares no component with the rest of the system, so it can be solved alone. graph.py finds them.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,7 @@ from typing import Literal
 from symrel.engine.diagram import Assembler, Diagram, threshold
 from symrel.engine.differences import differentiate
 from symrel.engine.frontier import network_diagram
-from symrel.engine.graph import Vertex, simplified, vertices
+from symrel.engine.graph import Vertex, own_gates, simplified, vertices
 from symrel.model.system import System
 
 
@@ -78,9 +81,8 @@ class ModuleTree:
         for module in reversed(self.modules):
             if module.signs is None:
                 return None
-            found.update(
-                (part, sign * found[module]) for part, sign in zip(module.parts, module.signs, strict=True)
-            )
+            for part, sign in zip(module.parts, module.signs, strict=True):
+                found[part] = sign * found[module]
         return found
 
     @cached_property
@@ -113,15 +115,15 @@ def _tree(top: Vertex | bool) -> ModuleTree:
 
 
 def _module(vertex: Vertex, made: dict[Vertex, ModuleInput | bool]) -> ModuleInput | bool:
-    inputs = vertex.inputs
-    parts = [part for inner in inputs if not isinstance(part := made.get(inner, False), bool)]
-    separate = len(set(parts)) == len(inputs)
-    if separate and (vertex.kind == "series" or vertex.kind == "parallel"):
-        return Module(
-            vertex.kind, tuple(parts), threshold(1 if vertex.kind == "parallel" else len(parts), len(parts))
-        )
-    if separate and vertex.kind == "count" and vertex.high == len(parts):
-        return Module("general", tuple(parts), threshold(vertex.low, len(parts)))
+    """The module; or a constant or one of its parts, if it comes down to that."""
+    parts = [part for inner in vertex.inputs if not isinstance(part := made.get(inner, False), bool)]
+    if len(set(parts)) == len(vertex.inputs):  # Its inputs are distinct modules, and none is a constant.
+        if vertex.kind == "series":
+            return Module("series", tuple(parts), threshold(len(parts), len(parts)))
+        if vertex.kind == "parallel":
+            return Module("parallel", tuple(parts), threshold(1, len(parts)))
+        if vertex.kind == "count" and vertex.high == len(parts):
+            return Module("general", tuple(parts), threshold(vertex.low, len(parts)))
     levels: list[ModuleInput | bool]
     if vertex.network:
         names, diagram = network_diagram(vertex.network)
@@ -129,11 +131,10 @@ def _module(vertex: Vertex, made: dict[Vertex, ModuleInput | bool]) -> ModuleInp
     else:
         from symrel.engine.compile import compile_module
 
-        inside = vertices(vertex, through_modules=False)
-        fixed = {inner: value for inner in inside if isinstance(value := made.get(inner), bool)}
-        variables, diagram = compile_module(vertex, fixed)
+        gates = own_gates(vertex)
+        fixed = {x: value for gate in gates for x in gate.inputs if isinstance(value := made.get(x), bool)}
+        variables, diagram = compile_module(gates, fixed)
         levels = [made[variable] for variable in variables]
-        gates = (inner for inner in inside if inner is vertex or not inner.module)
         monotone = all(gate.kind != "count" or gate.high == len(gate.inputs) for gate in gates)
     if diagram.constant is not None:
         return bool(diagram.constant)

@@ -1,8 +1,7 @@
 """Exact polynomials on python-flint, with a bound on the work."""
 
-from __future__ import annotations
-
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -15,11 +14,14 @@ from symrel.engine.modules import Module
 from symrel.errors import TooLargeError
 
 Polynomial = Any
-_WORK_PER_TERM = 1_500
+_WORK_PER_TERM, _WORK_PER_CELL, _VARIABLES_PER_UNIT_OF_WORK = 1_500, 10, 64
 
 
 class Polynomials(Algebra[Polynomial]):
-    """Polynomials in `count` variables, of at most `terms` terms."""
+    """Polynomials in `count` variables, of at most `terms` terms.
+
+    Work is counted in products of two terms, and is bounded too, so that a hopeless expansion stops early.
+    """
 
     def __init__(self, count: int, terms: int) -> None:
         self.context = fmpq_mpoly_ctx.get(("x", max(count, 1)), "lex")
@@ -42,7 +44,7 @@ class Polynomials(Algebra[Polynomial]):
         return Pair.from_works(self.outcome(module, inputs, True))
 
     def sweep(self, circuit: Circuit, weights: Sequence[Polynomial], signed: bool = False) -> Polynomial:
-        self._spend(10 * len(circuit))
+        self._spend(_WORK_PER_CELL * len(circuit))
         return circuit.fold(
             weights, self.number, lambda a, x, b, y: self.bounded(self._times(a, x) + self._times(b, y))
         )
@@ -53,7 +55,7 @@ class Polynomials(Algebra[Polynomial]):
         return value
 
     def _times(self, a: Polynomial, b: Polynomial) -> Polynomial:
-        self._spend(len(a) * len(b) * (1 + len(self.variables) // 64))
+        self._spend(len(a) * len(b) * (1 + len(self.variables) // _VARIABLES_PER_UNIT_OF_WORK))
         return a * b
 
     def _spend(self, work: int) -> None:
@@ -75,14 +77,15 @@ def monomials(polynomial: Polynomial) -> list[tuple[tuple[int, ...], Any]]:
 def state_counts(polynomial: Polynomial, sizes: Sequence[int]) -> dict[tuple[int, ...], int]:
     """The integers c with polynomial = sum of c[k] * prod x_i^k_i * (1 - x_i)^(sizes_i - k_i).
 
-    For a reliability, c[k] counts the working states with k_i working components of type i.
+    For a reliability, c[k] counts the working states with k_i working components of type i. Each
+    power x^j is multiplied by (x + (1 - x))^(size - j), which is 1, and that is expanded binomially.
     """
     counts = {powers[: len(sizes)]: int(coefficient) for powers, coefficient in monomials(polynomial)}
     for axis, size in enumerate(sizes):
-        spread: dict[tuple[int, ...], int] = {}
+        spread: dict[tuple[int, ...], int] = defaultdict(int)
         for powers, count in counts.items():
             for k in range(powers[axis], size + 1):
                 key = (*powers[:axis], k, *powers[axis + 1 :])
-                spread[key] = spread.get(key, 0) + count * math.comb(size - powers[axis], k - powers[axis])
-        counts = spread
+                spread[key] += count * math.comb(size - powers[axis], k - powers[axis])
+        counts = dict(spread)
     return counts
