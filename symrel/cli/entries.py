@@ -12,7 +12,7 @@ from symrel.algebra.program import Program
 from symrel.algebra.special import Sweep
 from symrel.errors import TooLargeError
 from symrel.export.latex.layout import to_latex
-from symrel.export.text import height, program_text
+from symrel.export.text import largest_integer, program_text
 from symrel.formula import Formula
 
 # Past these limits, a formula without parameters is given by its value alone.
@@ -54,7 +54,7 @@ class Entry:
         if query.subject and len(query.system.components) > _MOST_COMPONENTS:
             return None
         program = self.item._program
-        long_fraction = program.result.is_Rational and height(program.result) > _LARGEST_INTEGER
+        long_fraction = program.result.is_Rational and largest_integer(program.result) > _LARGEST_INTEGER
         if long_fraction or program.definitions or not program.fits(_MOST_ATOMS):
             return None
         return program if len(program_text(program, self.decimal)) <= _MOST_CHARACTERS else None

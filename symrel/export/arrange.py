@@ -1,7 +1,5 @@
 """The order in which a textbook writes terms and factors. Text and LaTeX share it."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 from functools import lru_cache
@@ -12,6 +10,10 @@ from sympy import Expr
 
 from symrel.algebra.names import natural_key
 from symrel.algebra.special import Held
+
+# The kinds of factor, in the order in which a product has them.
+_NUMBER, _PARAMETER, _SURVIVAL_POWER, _OTHER, _TIME, _EXPONENTIAL, _FUNCTION, _INCREMENT, _INTEGRAL = range(9)
+_INTEGRAL_DEGREE = 1000  # This puts a term with an integral after all others.
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ def is_negative(term: Expr) -> bool:
 def ordered_terms(total: Expr) -> list[Expr]:
     """Rising powers, and no leading minus where that can be avoided."""
     terms = sorted(total.args, key=_term_key)
-    if len(terms) > 2 and len(total.free_symbols) == 1:  # a polynomial keeps its rising powers
+    if len(terms) > 2 and len(total.free_symbols) == 1:  # A polynomial keeps its rising powers.
         return terms
     first = next((index for index, term in enumerate(terms) if not is_negative(term)), 0)
     end = next((index for index in range(first + 1, len(terms)) if is_negative(terms[index])), len(terms))
@@ -42,19 +44,28 @@ def split_product(expr: Expr) -> Product:
     coefficient, rest = expr.as_coeff_Mul(rational=True)
     above, below = [], []
     for factor in sympy.Mul.make_args(rest):
-        if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
-            below.append(
-                factor.base if factor.exp == -1 else sympy.Pow(factor.base, -factor.exp, evaluate=False)
-            )
+        if is_reciprocal(factor):
+            below.append(reciprocal(factor))
         elif factor != 1:
             above.append(factor)
     ordered = (tuple(sorted(side, key=_factor_key)) for side in (above, below))
     return Product(bool(coefficient < 0), abs(coefficient), *ordered)
 
 
+def is_reciprocal(expr: Expr) -> bool:
+    """Whether it is written below a fraction's line."""
+    return bool(expr.is_Pow and expr.exp.is_Rational and expr.exp < 0)
+
+
+def reciprocal(factor: Expr) -> Expr:
+    """1/factor, with nothing multiplied out."""
+    base, exponent = factor.args if factor.is_Pow and factor.exp.is_Rational else (factor, 1)
+    return base if exponent == -1 else sympy.Pow(base, -exponent, evaluate=False)
+
+
 def is_product(expr: Expr) -> bool:
     """Whether it is written as a product or a fraction."""
-    return bool(expr.is_Mul or (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0))
+    return bool(expr.is_Mul) or is_reciprocal(expr)
 
 
 def unsigned(term: Expr) -> Expr:
@@ -96,12 +107,14 @@ def _term_key(term: Expr) -> tuple[Any, ...]:
 
 @lru_cache(maxsize=50_000)
 def _names(expr: Expr) -> tuple[Any, ...]:
+    """Sort keys for what it holds: the typed numbers, then the parameters, and last t."""
     keys = {(1, symbol.name == "t", natural_key(symbol.name)) for symbol in expr.free_symbols}
     return tuple(sorted(keys | {(0, False, held.args[0]) for held in expr.atoms(Held)}))
 
 
 @lru_cache(maxsize=50_000)
 def _degree(expr: Expr) -> float:
+    """Roughly, how many components a term is about: 2 for p^2, exp(-2*r*t) and 1/(a + b)."""
     if expr.is_Rational or (expr.is_Pow and expr.base.is_Rational):
         return 0
     if expr.is_Mul:
@@ -111,10 +124,10 @@ def _degree(expr: Expr) -> float:
     if expr.is_Pow and expr.exp.is_Integer:
         parts = len(sympy.Add.make_args(expr.base)) if expr.exp < 0 else 1
         return _degree(expr.base) * abs(int(expr.exp)) * parts
-    if expr.is_Pow and (sums := expr.base.atoms(sympy.Add)):  # a root of the rates of several components
+    if expr.is_Pow and (sums := expr.base.atoms(sympy.Add)):  # A root of a sum of rates counts them.
         return max(sum(float(abs(term.as_coeff_Mul()[0])) for term in total.args) for total in sums)
     if isinstance(expr, sympy.Integral):
-        return 1000
+        return _INTEGRAL_DEGREE
     if isinstance(expr, sympy.exp):
         return sum(float(abs(term.as_coeff_Mul()[0])) for term in sympy.Add.make_args(expr.args[0]))
     return 1
@@ -123,15 +136,15 @@ def _degree(expr: Expr) -> float:
 def _factor_key(factor: Expr) -> tuple[Any, ...]:
     base = factor.base if factor.is_Pow else factor
     if base.is_Rational or isinstance(base, Held | sympy.binomial) or base is sympy.pi:
-        return (0,)
+        return (_NUMBER,)
     if is_increment(base):
-        return 4.5, _names(base)
+        return _INCREMENT, _names(base)
     if base.is_Symbol and base.name == "t":
-        return (2.5,)
+        return (_TIME,)
     if base.is_Symbol or _is_share(base):
-        return 1, _names(base)[-1:], bool(base.is_Add)
-    if factor.is_Pow and isinstance(base, sympy.exp):  # p^j before (1 - p)^(n - j)
-        return 1.5, _names(base)
+        return _PARAMETER, _names(base)[-1:], bool(base.is_Add)
+    if isinstance(base, sympy.exp):  # As p^j comes before (1 - p)^(n - j), so does exp(-t)^j.
+        return _SURVIVAL_POWER if factor.is_Pow else _EXPONENTIAL, _names(base)
     if isinstance(base, sympy.Integral | sympy.Sum | sympy.Product):
-        return 5, _names(base)
-    return 3 if isinstance(base, sympy.exp) else 4 if base.is_Function else 2, _names(base)
+        return _INTEGRAL, _names(base)
+    return _FUNCTION if base.is_Function else _OTHER, _names(base)

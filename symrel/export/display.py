@@ -1,13 +1,12 @@
 """How results look in a terminal and in Jupyter."""
 
-from __future__ import annotations
-
 import math
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeVar, overload
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any, Self, TypeVar, overload
 
 import sympy
 from sympy import Expr
@@ -20,25 +19,26 @@ from symrel.algebra.time_at import TimeAt
 from symrel.errors import ModelError, SymrelError
 from symrel.export.arrange import ordered_terms
 from symrel.export.latex.document import steps_list
-from symrel.export.latex.layout import column_width, to_rows
+from symrel.export.latex.layout import column_width, single_line, to_rows
 from symrel.export.latex.names import literal
 from symrel.export.text import program_text
 from symrel.markup import markdown_text
 
 K = TypeVar("K")
 V = TypeVar("V")
-_SCREEN = 430.0  # points; Jupyter sets them in about 760 pixels
+_SCREEN = 430.0  # Jupyter sets this many points in about 760 pixels.
 _KEY_COLUMN = 70.0
-_MOST_ROWS = 12
+_MOST_ROWS, _ABRIDGED_ROWS = 12, 3
 _MOST_CHARACTERS = 1200
 _MOST_ATOMS = 3000
-_MOST_TERMS = 150  # more than is ever shown, or a shortened sum would seem to end there
+_MOST_TERMS = 150  # This is more than is ever shown, or a shortened sum would seem to end there.
+_MOST_TERMS_TO_SORT = 2000
 _MOST_ENTRIES = 32
 _NEXT_ROW = r" \\[3pt] "
 
 
 def _beginning(program: Program) -> tuple[Program, bool]:
-    """The first terms of a huge formula, so that showing it stays quick."""
+    """The first terms of a huge formula, so that showing it stays quick; and whether any were left out."""
 
     def cut(expr: Any) -> Any:
         if len(expr.args) > _MOST_TERMS and (expr.is_Add or expr.is_Mul):
@@ -50,26 +50,23 @@ def _beginning(program: Program) -> tuple[Program, bool]:
     sizes = (Program((), expr).extent()[0] for expr in program.expressions())
     if len(program.definitions) < _MOST_ROWS and sum(sizes) <= _MOST_ATOMS:
         return program, False
-    return Program(program.definitions[-3:], cut(program.result)), True
+    return Program(program.definitions[-_ABRIDGED_ROWS:], cut(program.result)), True
 
 
 def _in_order(expr: Expr) -> Sequence[Expr]:
     if expr.is_Add:
-        return ordered_terms(expr) if len(expr.args) < 2000 else expr.args
+        return ordered_terms(expr) if len(expr.args) < _MOST_TERMS_TO_SORT else expr.args
     return sorted(expr.args, key=lambda x: sorted(natural_key(symbol.name) for symbol in x.free_symbols))
 
 
 def abridged_text(program: Program, decimal: bool) -> str:
     part, cut = _beginning(program)
     text = program_text(part, decimal)
-    if program.has(Sweep) and len(text) <= _MOST_CHARACTERS:
+    if len(text) <= _MOST_CHARACTERS and (program.has(Sweep) or not cut):
         return text
-    if not cut and len(text) <= _MOST_CHARACTERS:
-        return text
-    # Not within a name or a number, which would then read as another.
-    start = (
-        re.sub(r"[\w.]+$", "", text[: _MOST_CHARACTERS // 3]) if len(text) > _MOST_CHARACTERS // 3 else text
-    )
+    start = text[: _MOST_CHARACTERS // 3]
+    if start != text:  # A name or a number that is cut short would read as another.
+        start = re.sub(r"[\w.]+$", "", start)
     return f"{start.rstrip()} ... (abridged; str() gives all of it)"
 
 
@@ -79,10 +76,8 @@ def _abridged_math(
     part, cut = _beginning(program)
     rows = to_rows(part, decimal, lhs, width)
     if (cut and not program.has(Sweep)) or len(rows) > most_rows:
-        rows = [*rows[: min(3, most_rows)], r"&\quad \cdots \quad \text{(abridged)}"]
-    if len(rows) == 1:
-        return rows[0].replace(" &", " ", 1) if lhs else rows[0][1:]
-    return _aligned(rows)
+        rows = [*rows[:_ABRIDGED_ROWS], r"&\quad \cdots \quad \text{(abridged)}"]
+    return single_line(rows[0], lhs) if len(rows) == 1 else _aligned(rows)
 
 
 def _aligned(rows: Iterable[str]) -> str:
@@ -138,9 +133,9 @@ class Steps(Sequence[Step]):
     @overload
     def __getitem__(self, index: int) -> Step: ...
     @overload
-    def __getitem__(self, index: slice) -> Steps: ...
-    def __getitem__(self, index: int | slice) -> Step | Steps:
-        return Steps(self.items[index], self.decimal) if isinstance(index, slice) else self.items[index]
+    def __getitem__(self, index: slice) -> Self: ...
+    def __getitem__(self, index: int | slice) -> Step | Self:
+        return replace(self, items=self.items[index]) if isinstance(index, slice) else self.items[index]
 
     def latex(self, width: float | str | None = None) -> str:
         """A numbered list for the body of a document that loads amsmath."""
@@ -187,7 +182,7 @@ class Table(dict[K, V]):
         super().__init__(items)
         self.heading = heading
 
-    def subs(self, values: Mapping[Any, object] | None = None, /, **by_name: object) -> Table[K, V]:
+    def subs(self, values: Mapping[Any, object] | None = None, /, **by_name: object) -> Self:
         """The table with `Formula.subs` applied to each formula.
 
         >>> sr.importance(sr.parse("a & (b | c)").given("p")).subs(p=0.9)
@@ -199,14 +194,14 @@ class Table(dict[K, V]):
         formulas: Mapping[K, Any] = self
         if not all(hasattr(value, "subs") for value in self.values()):
             raise ModelError("this table holds numbers, so it has no parameters to replace")
-        return Table({key: f.subs(values, **by_name) for key, f in formulas.items()}, self.heading)
+        return type(self)({key: f.subs(values, **by_name) for key, f in formulas.items()}, self.heading)
 
     def _entries(self) -> Iterator[tuple[str, Program, bool]]:
-        for (key, value), _ in zip(self.items(), range(_MOST_ENTRIES), strict=False):
-            yield key_text(key), *shown_value(value)
+        for key, value in islice(self.items(), _MOST_ENTRIES):
+            yield key_text(key), *_shown_value(value)
 
     def _rest(self) -> list[str]:
-        return [f"and {len(self) - _MOST_ENTRIES:,} more"] * (len(self) > _MOST_ENTRIES)
+        return [f"and {len(self) - _MOST_ENTRIES:,} more"] if len(self) > _MOST_ENTRIES else []
 
     def __repr__(self) -> str:
         rows = [(key, abridged_text(program, decimal)) for key, program, decimal in self._entries()]
@@ -215,7 +210,7 @@ class Table(dict[K, V]):
     def _repr_latex_(self) -> str:
         width = _SCREEN - _KEY_COLUMN
         rows = [
-            rf"{literal(key)} & \displaystyle {_abridged_math(program, decimal, None, 3, width)}"
+            rf"{literal(key)} & \displaystyle {_abridged_math(program, decimal, None, _ABRIDGED_ROWS, width)}"
             for key, program, decimal in self._entries()
         ]
         head = " & ".join(map(literal, self.heading))
@@ -223,7 +218,7 @@ class Table(dict[K, V]):
         return rf"$\begin{{array}}{{l|l}} {head} \\ \hline {body} \end{{array}}$"
 
 
-def shown_value(value: Any) -> tuple[Program, bool]:
+def _shown_value(value: Any) -> tuple[Program, bool]:
     """What a table shows of a value: a number to six digits, a formula or a short fraction as it is."""
     if not hasattr(value, "parameters"):
         return Program((), sympy.Rational(value.numerator, value.denominator)), False
@@ -231,6 +226,5 @@ def shown_value(value: Any) -> tuple[Program, bool]:
     if value.parameters or not (value._notation.decimal or (system and system.timed)):
         return value._program, value._notation.decimal
     number = float(value)
-    return Program(
-        (), sympy.Rational(rounded_text(number)) if math.isfinite(number) else sympy.S(number)
-    ), True
+    shown = sympy.Rational(rounded_text(number)) if math.isfinite(number) else sympy.S(number)
+    return Program((), shown), True

@@ -1,10 +1,9 @@
 """Formulas as plain text that the grammar reads back."""
 
-from __future__ import annotations
-
 import re
 
 import sympy
+from flint import fmpz
 from sympy import Expr
 
 from symrel.algebra.notation import decimal_text
@@ -12,33 +11,37 @@ from symrel.algebra.program import Program
 from symrel.algebra.special import Held, IfPositive, Probit, Sweep
 from symrel.export.arrange import is_negative, is_product, ordered_terms, split_product, unsigned
 
-_LONGEST_NUMBER = 10**40
+_LARGEST_EXACT, _LARGEST_EXACT_AMONG_DECIMALS = 10**40, 10**6
+_EXACT_DECIMALS = 20
 _WORDS = {sympy.log: "log", Probit: "probit", sympy.Abs: "abs", sympy.Min: "min", sympy.Max: "max"}
 
 
-def rounded(number: Expr, decimal: bool) -> str | None:
+def rounded_fraction(number: Expr, decimal: bool) -> str | None:
     """A result that is one long fraction, to 15 digits; None for anything that is better shown exactly."""
-    if not number.is_Rational or (decimal and decimal_text(number, 20)):
+    if not number.is_Rational or (decimal and decimal_text(number, _EXACT_DECIMALS)):
         return None
-    if height(number) < (10**6 if decimal else _LONGEST_NUMBER):
+    if largest_integer(number) < (_LARGEST_EXACT_AMONG_DECIMALS if decimal else _LARGEST_EXACT):
         return None
     return str(sympy.Float(number, 15))
 
 
-def height(fraction: Expr) -> int:
+def largest_integer(fraction: Expr) -> int:
     """The larger of a fraction's numerator and denominator, without the sign."""
     return int(max(abs(fraction.p), fraction.q))
 
 
 def integer_text(number: int) -> str:
     """Python refuses to print an integer of more than 4,300 digits; FLINT does not."""
-    from flint import fmpz
-
     return str(fmpz(number))
 
 
+def batches(items: list[str], size: int) -> list[list[str]]:
+    """So many items for each line or page."""
+    return [items[start : start + size] for start in range(0, len(items), size)]
+
+
 def program_text(program: Program, decimal: bool = False) -> str:
-    lines = [rounded(program.result, decimal) or expression_text(program.result, decimal)]
+    lines = [rounded_fraction(program.result, decimal) or expression_text(program.result, decimal)]
     for index, (symbol, value) in enumerate(program.definitions):
         lines.append(f"{'' if index else 'where':5} {symbol.name} = {expression_text(value, decimal)}")
     return "\n".join(lines)
@@ -109,9 +112,12 @@ class _Writer:
     def _product(self, expr: Expr) -> str:
         product = split_product(expr)
         top, _, bottom = self._number(product.coefficient).partition("/")
-        above = [top] * (top != "1") + [self._factor(factor) for factor in product.above]
-        below = [bottom] * bool(bottom) + [self._factor(factor) for factor in product.below]
-        text = "-" * product.negative + ("*".join(above) or "1")
+        above, below = list(map(self._factor, product.above)), list(map(self._factor, product.below))
+        if top != "1":
+            above.insert(0, top)
+        if bottom:
+            below.insert(0, bottom)
+        text = ("-" if product.negative else "") + ("*".join(above) or "1")
         if not below:
             return text
         return f"{text}/{below[0]}" if len(below) == 1 else f"{text}/({'*'.join(below)})"

@@ -13,11 +13,14 @@ from symrel.algebra.circuit import Circuit
 from symrel.algebra.names import fresh_letter, identifiers
 from symrel.algebra.special import BY_OP, MathFunction
 from symrel.errors import ModelError, TooLargeError
+from symrel.export.text import batches
 from symrel.kernel.instructions import LOOPS, Instruction, Kernel
 from symrel.kernel.routine import Check, Routine
 
 _LARGEST_TABLE = 2_000_000
 _LONGEST_UNNAMED = 70
+_LONGEST_STEM = 40  # This much of a function's name goes into those of its parts; MATLAB reads 63 characters.
+_NUMBERS_PER_LINE, _COMMENT_COLUMNS = 14, 96
 _NEGATIVE_NUMBER, _SUM, _PRODUCT, _ATOM = range(4)  # These are the precedences, from the lowest up.
 _PRECEDENCE = {"add": _SUM, "sub": _SUM, "mul": _PRODUCT, "div": _PRODUCT}
 
@@ -117,16 +120,17 @@ class Printer(ABC):
     def part_name(self, part: Circuit | Kernel) -> str:
         """The name of a diagram's table, or of the function that a loop repeats."""
         if isinstance(part, Circuit):
-            name = f"{self.name[:40]}_table{self.circuits.index(part) + 1}"
+            name = f"{self.name[:_LONGEST_STEM]}_table{self.circuits.index(part) + 1}"
         else:
-            name = f"{self.name[:40]}_body{self.bodies.index(part) + 1}"
+            name = f"{self.name[:_LONGEST_STEM]}_body{self.bodies.index(part) + 1}"
         while name in self.arguments:
             name += "_"
         return name
 
     def header(self) -> list[str]:
         lines = self.routine.header(self.identifiers)
-        return [part for line in lines for part in textwrap.wrap(line, 96, subsequent_indent="    ") or [""]]
+        wrapper = textwrap.TextWrapper(_COMMENT_COLUMNS, subsequent_indent="    ")
+        return [part for line in lines for part in wrapper.wrap(line) or [""]]
 
     def number(self, value: float) -> str:
         if math.isinf(value):
@@ -200,8 +204,7 @@ def body_inputs(body: Kernel) -> list[str]:
     return [f"x{index}" for index in range(last + 1)]
 
 
-def wrapped(numbers: Iterable[object], indent: str = "    ", end: str = "") -> str:
+def in_lines(numbers: Iterable[object], indent: str = "    ", end: str = "") -> str:
     """A long list of numbers on several lines. `end` continues a line, in a language that needs that."""
-    items = list(map(str, numbers))
-    lines = (indent + ", ".join(items[start : start + 14]) for start in range(0, len(items), 14))
+    lines = (indent + ", ".join(batch) for batch in batches(list(map(str, numbers)), _NUMBERS_PER_LINE))
     return f",{end}\n".join(lines)

@@ -1,7 +1,5 @@
 """An expression as one line of LaTeX, with an estimate of its width at 10 pt."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -15,7 +13,17 @@ from symrel.algebra.notation import decimal_text
 from symrel.algebra.special import Held, IfPositive, Phi, Probit, Sweep
 from symrel.algebra.time_at import TimeAt
 from symrel.export.arrange import Product, is_negative, is_product, ordered_terms, split_product, unsigned
-from symrel.export.latex.metrics import OPERATOR, SCRIPT, Box, beside, bracketed, joined, measured, raised
+from symrel.export.latex.metrics import (
+    MINUS,
+    OPERATOR,
+    SCRIPT,
+    Box,
+    beside,
+    bracketed,
+    joined,
+    measured,
+    raised,
+)
 from symrel.export.latex.names import name_latex
 from symrel.export.text import integer_text
 
@@ -33,11 +41,14 @@ _HEADS = {
     **{getattr(sympy, name): "\\" + name for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
 }
 _WIDEST_EXPONENT = 130.0
+_WIDE_NUMERATOR, _WIDE_FACTOR, _WIDE_DENOMINATOR = 150.0, 35.0, 50.0
 _CASES_MARGINS = 22.0  # The brace, and the space between the two columns.
 _INDEXED = r"\\?[A-Za-z]+_\{.*\}"
 
 
 class Typesetter:
+    """Sets expressions as boxes. `spellings` has the LaTeX of names, and `decimal` shows 9/10 as 0.9."""
+
     def __init__(self, spellings: Mapping[str, str], decimal: bool) -> None:
         self.spellings, self.decimal = spellings, decimal
         self._boxes: dict[tuple[Expr, Style], Box] = {}
@@ -48,6 +59,7 @@ class Typesetter:
         return self._boxes[expr, style]
 
     def spell(self, symbol: Expr, box: Box) -> None:
+        """From now on, set the symbol as this box."""
         for style in get_args(Style):
             self._boxes[symbol, style] = box
 
@@ -59,7 +71,7 @@ class Typesetter:
         if expr.is_Float:
             return self.number(str(expr))
         if expr.is_Add:
-            return joined(self.terms(expr, style))
+            return self._sum(expr, style)
         if expr.is_Rational or is_product(expr):
             return self._product(split_product(expr), style)
         if expr.is_Pow:
@@ -74,16 +86,17 @@ class Typesetter:
             return self._function(expr, style)
         return measured({sympy.pi: r"\pi", sympy.oo: r"\infty", -sympy.oo: r"-\infty"}.get(expr, str(expr)))
 
-    def terms(self, total: Expr, style: Style = "display") -> list[Box]:
-        """The terms of a sum, each after the first with its sign."""
-        return [self.term(term, index == 0, style) for index, term in enumerate(ordered_terms(total))]
-
-    def term(self, term: Expr, first: bool, style: Style = "display") -> Box:
-        body = unsigned(term)
-        box = bracketed(self.box(body, style)) if body.is_Add else self.box(body, style)
-        if first:
-            return Box("-", 7.8) + box if is_negative(term) else box
-        return Box(" - " if is_negative(term) else " + ", 7.8 if style == "script" else OPERATOR) + box
+    def _sum(self, total: Expr, style: Style) -> Box:
+        boxes: list[Box] = []
+        for term in ordered_terms(total):
+            if boxes:
+                width = MINUS.width if style == "script" else OPERATOR
+                boxes.append(Box(" - " if is_negative(term) else " + ", width))
+            elif is_negative(term):
+                boxes.append(MINUS)
+            body = unsigned(term)
+            boxes.append(bracketed(self.box(body, style)) if body.is_Add else self.box(body, style))
+        return joined(boxes)
 
     def number(self, text: str) -> Box:
         digits, _, exponent = text.partition("e")
@@ -92,7 +105,7 @@ class Typesetter:
         power = Box("10", 10) + raised(measured(str(int(exponent))))
         return power if digits == "1" else Box(rf"{digits}\cdot ", 5 * len(digits) + 7.3) + power
 
-    def sides(self, product: Product, style: Style) -> tuple[list[Box], list[Box]]:
+    def _sides(self, product: Product, style: Style) -> tuple[list[Box], list[Box]]:
         """The factors above and below the line."""
         number = product.coefficient
         text = self.decimal and number.q > 1 and decimal_text(number)
@@ -105,7 +118,7 @@ class Typesetter:
             boxes = [
                 self.box(f, inner) if alone else self.factor(f, inner, f is factors[-1]) for f in factors
             ]
-            return [self.number(digits)] * (digits != "1") + boxes
+            return boxes if digits == "1" else [self.number(digits), *boxes]
 
         return side(top, product.above) or [self.number("1")], side(bottom, product.below)
 
@@ -120,21 +133,22 @@ class Typesetter:
         written_as_decimal = self.decimal and decimal_text(product.coefficient)
         if not product.below and (product.coefficient.q == 1 or written_as_decimal):
             return replace(product, above=()), product.above
-        if any(factor.as_base_exp()[0].is_Add for factor in product.below):
-            after = tuple(f for f in product.above if isinstance(f, sympy.Integral | sympy.Sum))
-            after *= sum(self.box(factor).width for factor in product.below) < 50
-        else:
+        if not any(factor.as_base_exp()[0].is_Add for factor in product.below):
             after = tuple(factor for factor in product.above if self._stands_apart(factor, product))
+        elif sum(self.box(factor).width for factor in product.below) < _WIDE_DENOMINATOR:
+            after = tuple(f for f in product.above if isinstance(f, sympy.Integral | sympy.Sum))
+        else:
+            after = ()
         return replace(product, above=tuple(f for f in product.above if f not in after)), after
 
     def _stands_apart(self, factor: Expr, product: Product) -> bool:
         if isinstance(factor, sympy.Integral | sympy.Sum) or self.box(factor).tall:
             return True
         if len(product.above) == 1 or all(other.is_Add for other in product.above):
-            return bool(self.box(factor).width > 150)
-        if isinstance(factor, sympy.uppergamma):  # it belongs over its Gamma
+            return bool(self.box(factor).width > _WIDE_NUMERATOR)
+        if isinstance(factor, sympy.uppergamma):  # It stays above the gamma function that divides it.
             return False
-        return isinstance(factor, sympy.exp) or self.box(factor).width > 35
+        return isinstance(factor, sympy.exp) or self.box(factor).width > _WIDE_FACTOR
 
     def _merged(self, factors: tuple[Expr, ...]) -> tuple[Expr, ...]:
         """One exponential for several, if its exponent is short enough."""
@@ -155,12 +169,12 @@ class Typesetter:
         front, after = self.detached(product) if style == "display" else (product, ())
         boxes = [self.factor(factor, style, factor is after[-1]) for factor in after]
         if not after or front.above or front.below or front.coefficient != 1:
-            boxes.insert(0, self.fraction(front, style))
-        return Box("-", 7.8) + beside(boxes) if product.negative else beside(boxes)
+            boxes.insert(0, self._fraction(front, style))
+        return MINUS + beside(boxes) if product.negative else beside(boxes)
 
-    def fraction(self, product: Product, style: Style) -> Box:
+    def _fraction(self, product: Product, style: Style) -> Box:
         """The product without its sign."""
-        above, below = self.sides(product, style)
+        above, below = self._sides(product, style)
         top = beside(above)
         if not below:
             return top
@@ -170,7 +184,7 @@ class Typesetter:
             whole = len(below) == 1 and not re.search(r"/|\\cdot", bottom.tex)
             return top + Box("/", 5) + (bottom if whole else bracketed(bottom, style == "script"))
         command = r"\dfrac" if style in ("nested", "slash") and not simple else r"\frac"
-        return Box(f"{command}{{{top.tex}}}{{{bottom.tex}}}", max(top.width, bottom.width) + 2.4, True)
+        return Box(f"{command}{{{top.tex}}}{{{bottom.tex}}}", max(top.width, bottom.width) + 2.4, tall=True)
 
     def _power(self, expr: Expr, style: Style) -> Box:
         if expr.exp is sympy.S.Half:
@@ -182,12 +196,10 @@ class Typesetter:
         if not (name or expr.base is sympy.pi or re.fullmatch(r"[0-9.]+", base.tex)):
             base = bracketed(base, style == "script")
         exponent = raised(self.box(expr.exp, "script"))
-        foot = (
-            measured(base.tex[base.tex.index("_") :]).width
-            if name and re.fullmatch(_INDEXED, base.tex)
-            else 0
-        )
-        return base + replace(exponent, width=max(0, exponent.width - foot))  # it stands over the subscript
+        if name and re.fullmatch(_INDEXED, base.tex):  # The exponent stands over the subscript.
+            subscript = measured(base.tex[base.tex.index("_") :])
+            exponent = replace(exponent, width=max(0, exponent.width - subscript.width))
+        return base + exponent
 
     def _exponential(self, argument: Expr, style: Style) -> Box:
         exponent = self.box(argument, "script")
@@ -210,9 +222,12 @@ class Typesetter:
             words = f"decision diagram of {len(expr.args[0].circuit):,} nodes"
             return Box(rf"\langle\text{{{words}}}\rangle", 5 * len(words) + 8)
         inner: Style = "slash" if style != "script" else style
-        args = [self.box(arg, inner) for arg in expr.args[: 1 if isinstance(expr, sympy.Heaviside) else None]]
+        written = expr.args[:1] if isinstance(expr, sympy.Heaviside) else expr.args
+        args = [self.box(arg, inner) for arg in written]
         if isinstance(expr, sympy.binomial):
-            return Box(rf"\binom{{{args[0].tex}}}{{{args[1].tex}}}", max(a.width for a in args) + 15, True)
+            return Box(
+                rf"\binom{{{args[0].tex}}}{{{args[1].tex}}}", max(a.width for a in args) + 15, tall=True
+            )
         if isinstance(expr, sympy.factorial):
             return (args[0] if expr.args[0].is_Symbol else bracketed(args[0])) + Box("!", 3)
         if isinstance(expr, sympy.Abs):
@@ -223,14 +238,9 @@ class Typesetter:
     def _operator(self, expr: Expr, style: Style) -> Box:
         if isinstance(expr, TimeAt):
             (variable,), body = expr.args[0].args
-            parts = [
-                self.box(variable),
-                Box(r" \ge 0 : ", 27),
-                self.box(body),
-                Box(r" \le ", 14),
-                self.box(expr.args[1]),
-            ]
-            return Box(r"\min\left\{", 27) + joined(parts) + Box(r"\right\}", 8, True)
+            times = Box(r"\min\left\{", 27) + self.box(variable) + Box(r" \ge 0 : ", 27)
+            condition = self.box(body) + Box(r" \le ", 14) + self.box(expr.args[1])
+            return times + condition + Box(r"\right\}", 8, tall=True)
         box = self.box(expr.function, style)
         box = bracketed(box) if expr.function.is_Add or box.tex.startswith("-") else box
         before, after = self.operator_ends(expr)
@@ -244,10 +254,10 @@ class Typesetter:
             low, high = (self.box(end, "script") for end in ends)
             if isinstance(expr, sympy.Integral):
                 width = 14 + SCRIPT * max(low.width, high.width)
-                before = Box(rf"\int_{{{low.tex}}}^{{{high.tex}}} ", width, True) + before
+                before = Box(rf"\int_{{{low.tex}}}^{{{high.tex}}} ", width, tall=True) + before
                 after += Box(r"\,\mathrm{d}", 7.3) + name
             else:
                 command = r"\sum" if isinstance(expr, sympy.Sum) else r"\prod"
                 width = max(15, SCRIPT * max(name.width + 8 + low.width, high.width)) + 3.4
-                before = Box(f"{command}_{{{name.tex}={low.tex}}}^{{{high.tex}}} ", width, True) + before
+                before = Box(f"{command}_{{{name.tex}={low.tex}}}^{{{high.tex}}} ", width, tall=True) + before
         return before, after

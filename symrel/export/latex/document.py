@@ -10,6 +10,7 @@ from symrel.algebra.program import Program, Step
 from symrel.export.latex.boxes import Typesetter
 from symrel.export.latex.layout import COLUMN, to_rows
 from symrel.export.latex.names import has_glyph, is_cyrillic, sentence
+from symrel.export.text import batches
 
 _RELATIONS = {">": ">", ">=": r"\ge", "<": "<", "<=": r"\le", "==": "=", "!=": r"\ne"}
 _LIST_INDENT = 25.0
@@ -22,7 +23,7 @@ _COLUMN_PADDING = 13.0
 def display(program: Program, decimal: bool, lhs: str | None, width: float = COLUMN) -> str:
     """A display that may break across pages."""
     rows = to_rows(program, decimal, lhs, width)
-    parts = (" \\\\\n".join(part) for part in _batches(rows, _ROWS_PER_DISPLAY))
+    parts = (" \\\\\n".join(part) for part in batches(rows, _ROWS_PER_DISPLAY))
     return "\n".join(f"\\begin{{align*}}\n{part}\n\\end{{align*}}" for part in parts)
 
 
@@ -37,15 +38,11 @@ def table(rows: Sequence[Sequence[str]], widths: Sequence[float] = ()) -> str:
     start = r"\raggedright " if widths else ""
     head, *body = (" & ".join(start + cell for cell in row) + r" \tabularnewline" for row in rows)
     lines = []
-    for part in _batches(body, _ROWS_PER_TABULAR):
+    for part in batches(body, _ROWS_PER_TABULAR):
         lines.append(r"\begin{center}\small\renewcommand{\arraystretch}{1.1}")
         lines += [rf"\begin{{tabular}}{{{columns}}} \hline", rf"{head} \hline", *part]
         lines += [r"\hline \end{tabular}", r"\end{center}"]
     return "\n".join(lines)
-
-
-def _batches(rows: list[str], size: int) -> list[list[str]]:
-    return [rows[start : start + size] for start in range(0, len(rows), size)]
 
 
 def _relation(relation: Expr, decimal: bool) -> str:

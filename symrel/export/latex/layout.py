@@ -1,7 +1,5 @@
 """Fitting a formula to a column: line breaks, and "where" definitions for what cannot break."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,25 +17,37 @@ from symrel.export.arrange import (
     is_negative,
     is_product,
     ordered_terms,
+    reciprocal,
     split_product,
     unsigned,
 )
 from symrel.export.latex import parts
 from symrel.export.latex.boxes import Typesetter
-from symrel.export.latex.lines import INDENT, TIMES, Piece, in_brackets, indented, led, lines_of, wrapped
-from symrel.export.latex.metrics import NOTHING, OPERATOR, Box, joint, measured, raised
+from symrel.export.latex.lines import (
+    INDENT,
+    TIMES,
+    Piece,
+    enclosed,
+    in_brackets,
+    indented,
+    lines_of,
+    preceded,
+)
+from symrel.export.latex.metrics import MINUS, NOTHING, OPERATOR, Box, joint, measured, raised
 from symrel.export.latex.names import name_latex, spellings
-from symrel.export.text import integer_text, rounded
+from symrel.export.text import integer_text, rounded_fraction
 
-COLUMN = 345.0  # the text width of LaTeX's article class, in points
+COLUMN = 345.0  # This is the text width of LaTeX's article class. All widths are in points.
 _NARROWEST = 150.0
 _SLACK = 10.0
 _POINTS = {"pt": 1.0, "mm": 2.845, "cm": 28.45, "in": 72.27, "em": 10.0}
 _WHERE = Box(r"\text{where}\quad ", 36)
-_MINUS = Box("-", 7.8)
 _BRACKETS = 15.0
 _WORTH_A_NAME = 32.0
-_TIGHTEST = 95.0  # with less room than this, a name is better than one more open bracket
+_TIGHTEST = 95.0  # With less room than this, a name is better than one more open bracket.
+_WORTH_SHARING, _LEAST_SAVING = 42.0, 110.0  # A repeated part is named if it is so wide and saves so much.
+_MOST_NAMED_ROOTS = 10
+_MOST_PASSES = 5
 
 
 def column_width(width: float | str | None) -> float:
@@ -56,18 +66,24 @@ def to_latex(
     """Math-mode text: one line, or an `aligned` block."""
     rows = to_rows(program, decimal, lhs, column_width(width))
     if len(rows) == 1:
-        return rows[0].replace("&", "", 1) if not lhs else lhs + rows[0][len(lhs) :].replace("&", "", 1)
+        return single_line(rows[0], lhs)
     return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
+
+
+def single_line(row: str, lhs: str | None) -> str:
+    """The row without its alignment point. An & in the left-hand side stays."""
+    start = len(lhs or "")
+    return row[:start] + row[start:].replace("&", "", 1)
 
 
 def to_rows(program: Program, decimal: bool, lhs: str | None, width: float) -> list[str]:
     """The rows of an alignment, each with one `&`."""
-    if digits := rounded(program.result, decimal):
+    if digits := rounded_fraction(program.result, decimal):
         number = Typesetter({}, decimal).number(digits).tex
         return [rf"{lhs} &\approx {number}" if lhs else f"&{number}"]
     left, digits_in_names = measured(lhs or "").width, 1
     # The column left of the alignment point is as wide as its widest entry, which is known only afterwards.
-    for _ in range(5):
+    for _ in range(_MOST_PASSES):
         layout = _Layout(program, decimal, lhs or "", width - _SLACK - left - OPERATOR - 2, digits_in_names)
         rows = layout.rows()
         if layout.left <= left and len(str(len(layout.numbered))) <= digits_in_names:
@@ -77,6 +93,15 @@ def to_rows(program: Program, decimal: bool, lhs: str | None, width: float) -> l
 
 
 class _Layout:
+    """One attempt to fit a formula into `room`, with numbered names of so many `digits`.
+
+    Attributes:
+        left: The width of the widest left-hand side, once `rows` has run.
+        names: The symbol for each part that was given a name.
+        numbered: Those of the symbols that are numbered. Each is set as a placeholder between NUL characters.
+        queue: The definitions to write under "where".
+    """
+
     def __init__(self, program: Program, decimal: bool, lhs: str, room: float, digits: int) -> None:
         self.program, self.lhs, self.room, self.left = program, lhs, room, 0.0
         symbols = program.bound_symbols.union(*(expr.free_symbols for expr in program.expressions()))
@@ -92,7 +117,7 @@ class _Layout:
 
     def rows(self) -> list[str]:
         blocks = [(Box(self.lhs, 0), self._lines(self._shortened(self.program.result)))]
-        for symbol, value in self.queue:  # the queue grows as definitions need names of their own
+        for symbol, value in self.queue:  # The queue grows as definitions need names of their own.
             blocks.append((self.setter.box(symbol), self._lines(value)))
         if not self.program.definitions:
             blocks = _in_reading_order(blocks)
@@ -104,7 +129,8 @@ class _Layout:
             self.left = max(self.left, name.width)
             rows.append(f"{name.tex} &= {lines[0]}" if name.tex else f"&{lines[0]}")
             rows += [f"&{line}" for line in lines[1:]]
-            rows[-1] += "," * (index < len(blocks) - 1)
+            if index < len(blocks) - 1:
+                rows[-1] += ","
         return self._counted(rows)
 
     def _counted(self, rows: list[str]) -> list[str]:
@@ -138,31 +164,35 @@ class _Layout:
     def _looks_taken(self, name: str) -> bool:
         return name_latex(name) in self.setter.spellings.values() or name == self.lhs
 
-    def _named(self, expr: Expr, chosen: Sequence[Expr]) -> Expr:
+    def _with_names(self, expr: Expr, chosen: Sequence[Expr]) -> Expr:
         """`expr` with names for some parts. Parts of one kind are told apart by their own subscripts."""
-        indices = {part: parts.index_of(part) for part in chosen if not parts.last_share(part)}
-        telling = None not in indices.values() and len(set(indices.values())) == len(indices) > 1
-        wanted = {part: f"{self.indexed_letter}_{index}" for part, index in indices.items() if telling}
+        indices = {part: parts.subscript_for(part) for part in chosen if not parts.last_share(part)}
+        distinct = None not in indices.values() and len(set(indices.values())) == len(indices) > 1
+        wanted = {part: f"{self.indexed_letter}_{index}" for part, index in indices.items() if distinct}
         names = {part: self._name(part, wanted.get(part)) for part in chosen}
         return parts.rebuilt(expr, names.get)
 
     def _shortened(self, expr: Expr) -> Expr:
-        """The result, with names for what is written again and again and for what hides its build."""
+        """The result, with names for the parts that repeat, and for tall roots, which hide its shape."""
         if self._width(expr) <= self.room:
             return expr
         uses = parts.uses(expr)
-        expr = self._named(expr, [part for part in uses if uses[part] > 1 and parts.last_share(part)])
+        expr = self._with_names(expr, [part for part in uses if uses[part] > 1 and parts.last_share(part)])
         fraction = self._is_fraction(expr)
         if self._width(expr) > (1 if fraction else 2) * self.room:
             repeated = parts.outermost(expr, lambda part: self._worth_sharing(part, uses[part]))
-            expr = self._named(expr, list(dict.fromkeys(repeated)))
+            expr = self._with_names(expr, list(dict.fromkeys(repeated)))
         roots = list(dict.fromkeys(parts.outermost(expr, self._is_tall_root)))
-        if self._width(expr) > self.room and 0 < len(roots) <= 10 and (fraction or len(roots) > 1):
-            expr = self._named(expr, roots)
-        return self._over(expr, self.room, ("N", "D")) if self._is_fraction(expr) else expr
+        if (
+            self._width(expr) > self.room
+            and 0 < len(roots) <= _MOST_NAMED_ROOTS
+            and (fraction or len(roots) > 1)
+        ):
+            expr = self._with_names(expr, roots)
+        return self._fitted_fraction(expr, self.room, ("N", "D")) if self._is_fraction(expr) else expr
 
     def _worth_sharing(self, part: Expr, count: int) -> bool:
-        return count > 1 and self._width(part) > 42 and (count - 1) * self._width(part) > 110
+        return self._width(part) > _WORTH_SHARING and (count - 1) * self._width(part) > _LEAST_SAVING
 
     def _is_tall_root(self, part: Expr) -> bool:
         return bool(part.is_Pow and not part.exp.is_Integer and self.setter.box(part).tall)
@@ -177,7 +207,7 @@ class _Layout:
         if self._width(expr) <= self.room:
             return [self.setter.box(expr).tex]
         if self._is_fraction(expr):
-            return [self.setter.box(self._over(expr, self.room)).tex]
+            return [self.setter.box(self._fitted_fraction(expr, self.room)).tex]
         return lines_of(self._pieces(expr, self.room - OPERATOR, whole=False), self.room)
 
     def _pieces(self, expr: Expr, room: float, whole: bool = True) -> list[Piece]:
@@ -191,16 +221,16 @@ class _Layout:
         if expr.is_Add:
             return self._terms(expr, room)
         if self._is_fraction(expr):
-            return [Piece(self.setter.box(self._over(expr, room)))]
+            return [Piece(self.setter.box(self._fitted_fraction(expr, room)))]
         if is_product(expr):
             return self._factors(split_product(expr), room)
         if expr.is_Pow and expr.base.is_Add and expr.exp.is_Integer:
             power = raised(self.setter.box(expr.exp, "script"))
-            return wrapped(NOTHING, self._opened(expr.base, room - power.width), power)
+            return enclosed(NOTHING, self._terms_in_brackets(expr.base, room - power.width), power)
         if isinstance(expr, sympy.Integral | sympy.Sum):
             before, after = self.setter.operator_ends(expr)
-            return wrapped(before, self._factor(expr.function, room - before.width - after.width), after)
-        return [Piece(self.setter.box(self._shrunk(expr, room)))]
+            return enclosed(before, self._factor(expr.function, room - before.width - after.width), after)
+        return [Piece(self.setter.box(self._fitted_function(expr, room)))]
 
     def _terms(self, total: Expr, room: float) -> list[Piece]:
         found: list[Piece] = []
@@ -208,14 +238,14 @@ class _Layout:
         for term in ordered_terms(total):
             negative = is_negative(term)
             body = unsigned(term)
-            fits = self.setter.factor(body, "display", True).width + _MINUS.width * (not found) <= room
+            fits = self.setter.factor(body, "display", True).width + (0 if found else MINUS.width) <= room
             own = indented(self._factor(body, room if fits else room - INDENT))
             if found:
                 sign = Box(" - " if negative else " + ", OPERATOR)
                 orphan = len(found) == 1 and found[0].box.width < _WORTH_A_NAME
-                found += led(own, sign, sign, fresh=after_long or (len(own) > 1 and not orphan))
+                found += preceded(own, sign, sign, new_line=after_long or (len(own) > 1 and not orphan))
             else:
-                found = wrapped(_MINUS if negative else NOTHING, own, NOTHING)
+                found = enclosed(_sign(negative), own, NOTHING)
             after_long = len(own) > 1
         return found
 
@@ -230,24 +260,24 @@ class _Layout:
             return [Piece(self.setter.box(self._name(expr)))]
         return in_brackets(self._pieces(expr, room - _BRACKETS - INDENT))
 
-    def _opened(self, total: Expr, room: float) -> list[Piece]:
+    def _terms_in_brackets(self, total: Expr, room: float) -> list[Piece]:
         return in_brackets(self._terms(total, room - _BRACKETS - INDENT))
 
     def _factors(self, product: Product, room: float) -> list[Piece]:
         front, after = self.setter.detached(product)
-        room -= _MINUS.width * product.negative
+        room -= _sign(product.negative).width
         number = _expression(replace(front, negative=False))
-        factors = [number] * (number != 1) + list(after)
+        factors = list(after) if number == 1 else [number, *after]
         sums = [factor for factor in factors if factor.is_Add]
         if (
             len(sums) == 1
             and not any(is_increment(factor.as_base_exp()[0]) for factor in factors)
             and self._width(sums[0]) > room / 2
             and sum(map(self._width, factors)) - self._width(sums[0]) < room / 2
-        ):  # short factors in front, then one bracket that runs over several lines
+        ):  # The short factors go in front, and then one bracket runs over several lines.
             factors = [*(factor for factor in factors if factor is not sums[0]), sums[0]]
             chains = [self._factor(factor, room, False) for factor in factors[:-1]]
-            chains.append(self._opened(sums[0], room))
+            chains.append(self._terms_in_brackets(sums[0], room))
         else:
             chains = [self._factor(factor, room, factor is factors[-1]) for factor in factors]
         found = chains[0]
@@ -258,10 +288,11 @@ class _Layout:
             if (len(chain) > 1 or found[-1].inside) and both.width <= room:
                 found += [replace(found.pop(), box=both), *chain[1:]]
             else:
-                found += led(chain, glue, TIMES)
-        return wrapped(_MINUS if product.negative else NOTHING, found, NOTHING)
+                found += preceded(chain, glue, TIMES)
+        return enclosed(_sign(product.negative), found, NOTHING)
 
     def _long_integer(self, number: int) -> list[Piece]:
+        """A sum of its groups of digits, each times a power of ten. A digit is 5 points wide."""
         digits, size = integer_text(abs(number)), max(5, int(self.room - 100) // 5)
         sign = Box(" - " if number < 0 else " + ", OPERATOR)
         pieces = []
@@ -269,24 +300,26 @@ class _Layout:
             chunk, rest = digits[start : start + size].lstrip("0"), len(digits) - start - size
             if chunk:
                 pieces.append(Piece(self.setter.number(f"{chunk}e{rest}" if rest > 0 else chunk), sign, sign))
-        return wrapped(_MINUS if number < 0 else NOTHING, led(pieces, NOTHING, NOTHING), NOTHING)
+        return enclosed(_sign(number < 0), preceded(pieces, NOTHING, NOTHING), NOTHING)
 
-    def _shrunk(self, expr: Expr, room: float) -> Expr:
+    def _fitted_function(self, expr: Expr, room: float) -> Expr:
         """A power, a function or a pair of cases with names for its widest parts, until it fits."""
         while self._width(expr) > room:
             inner = expr.args if isinstance(expr, IfPositive) else parts.outermost(expr)
             wide = [part for part in inner if not part.is_Symbol and self._width(part) > _WORTH_A_NAME]
             if not wide:
                 break
-            expr = self._named(expr, [max(wide, key=self._width)])
+            expr = self._with_names(expr, [max(wide, key=self._width)])
         return expr
 
-    def _over(self, expr: Expr, room: float, letters: tuple[str | None, ...] = (None, None)) -> Expr:
+    def _fitted_fraction(
+        self, expr: Expr, room: float, letters: tuple[str | None, ...] = (None, None)
+    ) -> Expr:
         """A fraction with a name for each side that is too wide."""
         if self._width(expr) <= room:
             return expr
         product, sides = split_product(expr), []
-        room -= 4 + _MINUS.width * product.negative
+        room -= 4 + _sign(product.negative).width
         for number, factors, letter in zip(
             product.coefficient.as_numer_denom(), (product.above, product.below), letters, strict=True
         ):
@@ -299,21 +332,23 @@ class _Layout:
 
 def _expression(product: Product) -> Expr:
     """The product as an expression, with nothing multiplied out."""
-    below = [factor**-1 if factor.is_Rational else _reciprocal(factor) for factor in product.below]
+    below = [factor**-1 if factor.is_Rational else reciprocal(factor) for factor in product.below]
     flat = [part for factor in (*product.above, *below) for part in sympy.Mul.make_args(factor)]
-    number = sympy.Mul(product.coefficient, (-1) ** product.negative, *(x for x in flat if x.is_Rational))
-    return sympy.Mul(*[number] * (number != 1), *(x for x in flat if not x.is_Rational), evaluate=False)
+    coefficient = -product.coefficient if product.negative else product.coefficient
+    number = sympy.Mul(coefficient, *(x for x in flat if x.is_Rational))
+    others = [x for x in flat if not x.is_Rational]
+    return sympy.Mul(*(others if number == 1 else [number, *others]), evaluate=False)
 
 
-def _reciprocal(factor: Expr) -> Expr:
-    base, exponent = factor.args if factor.is_Pow and factor.exp.is_Rational else (factor, 1)
-    return sympy.Pow(base, -exponent, evaluate=False)
+def _sign(negative: bool) -> Box:
+    """What stands before the first term."""
+    return MINUS if negative else NOTHING
 
 
 def _in_reading_order(blocks: list[tuple[Box, list[str]]]) -> list[tuple[Box, list[str]]]:
     """Each definition in the order of its name's first use, but a remaining share after the others."""
     ordered, waiting = blocks[:1], blocks[1:]
-    for _, lines in ordered:  # it grows
+    for _, lines in ordered:  # The list grows as it is read.
         text = "".join(lines)
         used = [block for block in waiting if block[0].tex in text]
         ordered += sorted(used, key=lambda b: (b[0].tex.startswith("\\"), text.index(b[0].tex)))

@@ -1,7 +1,5 @@
 """Breaking a row of terms and factors into lines."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 from symrel.export.latex.metrics import NOTHING, OPERATOR, Box, bracket_pair
@@ -12,20 +10,27 @@ INDENT = 10.0
 
 @dataclass(frozen=True)
 class Piece:
-    """What stays on one line. `joint` precedes it within a line, and `opening` at the start of one."""
+    """What stays on one line.
+
+    Attributes:
+        joint: What precedes it within a line.
+        opening: What precedes it at the start of a line.
+        inside: Whether it continues a term or a bracket.
+        new_line: Whether it starts a line in any case.
+    """
 
     box: Box
     joint: Box = NOTHING
     opening: Box = NOTHING
-    inside: bool = False  # whether it continues a term or a bracket
-    fresh: bool = False  # whether it starts a line in any case
+    inside: bool = False
+    new_line: bool = False
 
 
-def led(pieces: list[Piece], joint: Box, opening: Box, fresh: bool = False) -> list[Piece]:
-    return [replace(pieces[0], joint=joint, opening=opening, fresh=fresh), *pieces[1:]]
+def preceded(pieces: list[Piece], joint: Box, opening: Box, new_line: bool = False) -> list[Piece]:
+    return [replace(pieces[0], joint=joint, opening=opening, new_line=new_line), *pieces[1:]]
 
 
-def wrapped(before: Box, pieces: list[Piece], after: Box) -> list[Piece]:
+def enclosed(before: Box, pieces: list[Piece], after: Box) -> list[Piece]:
     found = [replace(pieces[0], box=before + pieces[0].box), *pieces[1:]]
     return [*found[:-1], replace(found[-1], box=found[-1].box + after)]
 
@@ -40,11 +45,11 @@ def in_brackets(pieces: list[Piece]) -> list[Piece]:
     size = "bigg" if any(piece.box.tall for piece in pieces) else "Big" if depth else "big"
     left, right = bracket_pair(depth)
     opening, closing = Box(rf"\{size}l{left}", 7.5, False, depth + 1), Box(rf"\{size}r{right}", 7.5)
-    return wrapped(opening, indented(pieces), closing)
+    return enclosed(opening, indented(pieces), closing)
 
 
 def lines_of(pieces: list[Piece], room: float) -> list[str]:
-    """As few lines as possible, and those of about equal length."""
+    """As few lines as possible, and those of about equal length: the narrowest room that needs no more."""
     count = len(_starts(pieces, room))
     low, high = 0.6 * room, room
     while count > 1 and high - low > 2:
@@ -60,11 +65,12 @@ def lines_of(pieces: list[Piece], room: float) -> list[str]:
 
 
 def _starts(pieces: list[Piece], room: float) -> list[int]:
+    """The pieces that start a line, if each line is filled before the next."""
     starts, used = [0], pieces[0].box.width
     for index, piece in enumerate(pieces[1:], 1):
         used += piece.joint.width + piece.box.width
-        if piece.fresh or used > room:
+        if piece.new_line or used > room:
             starts.append(index)
             # A later line starts under the equals sign, which is as wide as one indent.
-            used = INDENT * piece.inside + piece.opening.width + piece.box.width
+            used = (INDENT if piece.inside else 0) + piece.opening.width + piece.box.width
     return starts

@@ -1,15 +1,13 @@
 """Pieces of LaTeX with an estimate of their width in Computer Modern at 10 pt."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from symrel.export.latex.names import has_glyph
 
-OPERATOR = 12.3
-SCRIPT = 0.83  # Computer Modern at 7 pt is wider than seven tenths of 10 pt
+OPERATOR = 12.3  # This is the width of a sign such as +, with the space around it.
+SCRIPT = 0.83  # Computer Modern at 7 pt is wider than seven tenths of 10 pt.
 _INVISIBLE = {"mathrm", "text", "operatorname", "left", "right", "mathit", "tilde"}
 _SPELLED = {"ln", "min", "max", "exp", "sin", "cos", "tan", "sinh", "cosh", "tanh"}
 _GLYPHS = {
@@ -26,23 +24,27 @@ _GLYPHS = {
     " ": 0.0,
     r"\,": 1.7,
 }
-_ITALIC = {"b": 4.3, "p": 5.1, "d": 5.3}  # their upright forms are wider
+_ITALIC = {"b": 4.3, "p": 5.1, "d": 5.3}  # Their upright forms are wider.
+_WIDE_LETTERS = "жмфшщыюæ"
 _BALANCED = r"(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*"
 _BRACKETS = (("(", ")"), ("[", "]"), (r"\{", r"\}"))
 
 
 @dataclass(frozen=True)
 class Box:
+    """LaTeX, its width in points, whether it is `tall` like a fraction, and how deep its brackets nest."""
+
     tex: str
     width: float
     tall: bool = False
-    brackets: int = 0  # how deep its brackets nest
+    brackets: int = 0
 
-    def __add__(self, other: Box) -> Box:
+    def __add__(self, other: "Box") -> "Box":
         return joined([self, other])
 
 
 NOTHING = Box("", 0)
+MINUS = Box("-", 7.8)
 
 
 def joined(boxes: Iterable[Box], between: str = "", space: float = 0) -> Box:
@@ -83,8 +85,10 @@ def _glyph(token: str) -> float:
     if token.isascii():
         return 9.2 if token.isupper() else 5.6
     if not has_glyph(token):
-        return 50  # a document shows it by its code point
-    return (11.5 if token.isupper() else 8.5) if token.lower() in "жмфшщыюæ" else 8 if token.isupper() else 6
+        return 50  # A document shows it by its code point.
+    if token.lower() in _WIDE_LETTERS:
+        return 11.5 if token.isupper() else 8.5
+    return 8 if token.isupper() else 6
 
 
 def bracket_pair(inside: int) -> tuple[str, str]:
@@ -110,17 +114,16 @@ def joint(before: Box, after: Box) -> Box:
     """Between two factors: a dot before a number, a thin space where they would run together."""
     if re.match(r"\{*[0-9]|\\d?frac", after.tex):
         return Box(r" \cdot ", 7.3)
-    worded = re.match(r"\{|\\(mathrm|text|Gamma|Phi|Delta )", after.tex) or re.match(
-        r"\{|\\(mathrm|text|int|sqrt|d?frac)", before.tex
-    )
+    word_after = re.match(r"\{|\\(mathrm|text|Gamma|Phi|Delta )", after.tex)
+    word_before = re.match(r"\{|\\(mathrm|text|int|sqrt|d?frac)", before.tex)
     # A share Delta before a letter must not read as that letter's increment.
     share = before.tex == r"\Delta" and not after.brackets
-    return Box(r"\,", 1.7) if worded or share else Box(" ", 0)
+    return Box(r"\,", 1.7) if word_after or word_before or share else Box(" ", 0)
 
 
 def beside(factors: list[Box]) -> Box:
-    """A product."""
+    """The factors of a product, side by side."""
     pieces = factors[:1]
-    for index, factor in enumerate(factors[1:]):
-        pieces += [joint(factors[index], factor), factor]
+    for factor in factors[1:]:
+        pieces += [joint(pieces[-1], factor), factor]
     return joined(pieces)

@@ -1,7 +1,5 @@
 """Names and sentences as literal text in LaTeX."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Iterable
@@ -78,8 +76,8 @@ def name_latex(name: str) -> str:
     head = rf"\Delta {stem[1]}" if stem in ("dP", "dp") else _word(stem)
     if not index:
         return f"{{{head}}}" if "{" in head and not re.fullmatch(r"\\\w+\{[^{}]*\}", head) else head
-    foot = index.replace("_", ",") if re.fullmatch(r"[0-9]+(_[0-9]+)*", index) else _word(index)
-    return f"{head}_{{{foot}}}"
+    subscript = index.replace("_", ",") if re.fullmatch(r"[0-9]+(_[0-9]+)*", index) else _word(index)
+    return f"{head}_{{{subscript}}}"
 
 
 def _is_letter(stem: str) -> bool:

@@ -1,7 +1,5 @@
 """The parts of an expression that can take a name in a "where" list."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Iterator
 
@@ -10,7 +8,9 @@ from sympy import Expr
 
 from symrel.algebra.names import natural_key
 from symrel.algebra.special import Held, Sweep
-from symrel.export.arrange import is_product, unsigned
+from symrel.export.arrange import is_negative, is_reciprocal
+
+_LONGEST_SUBSCRIPT = 5
 
 
 def _children(expr: Expr) -> tuple[Expr, ...]:
@@ -21,13 +21,12 @@ def _children(expr: Expr) -> tuple[Expr, ...]:
 
 def _nameable(expr: Expr) -> bool:
     """A reciprocal or a negative term is not written as such, so it cannot take a name."""
-    reciprocal = expr.is_Pow and is_product(expr)
-    return bool(expr.args) and not (
-        reciprocal or isinstance(expr, sympy.Lambda) or unsigned(expr) is not expr
-    )
+    has_parts = bool(expr.args) and not isinstance(expr, sympy.Lambda)
+    return has_parts and not is_reciprocal(expr) and not is_negative(expr)
 
 
 def outermost(expr: Expr, wanted: Callable[[Expr], bool] = lambda _: True) -> Iterator[Expr]:
+    """The parts that are `wanted` and can take a name, and lie in no other such part."""
     for child in _children(expr):
         if _nameable(child) and wanted(child):
             yield child
@@ -42,7 +41,8 @@ def uses(expr: Expr) -> Counter[Expr]:
     while stack:
         part = stack.pop()
         found[part] += 1
-        stack.extend(reversed(_children(part)) if found[part] == 1 else ())
+        if found[part] == 1:
+            stack.extend(reversed(_children(part)))
     return found
 
 
@@ -69,10 +69,11 @@ def last_share(expr: Expr) -> str | None:
     return f"{stem}_{len(shares) + 1}" if is_share else None
 
 
-def index_of(expr: Expr) -> str | None:
+def subscript_for(expr: Expr) -> str | None:
     """The subscript that suits a part: 12 for one that is built from a_1 and a_2."""
-    feet = {symbol.name.partition("_")[2] for symbol in expr.free_symbols} - {""}
-    ordered = sorted(feet, key=natural_key)
-    if len(feet) == 1 and ordered[0].isascii() and ordered[0].isalnum():
+    subscripts = {symbol.name.partition("_")[2] for symbol in expr.free_symbols} - {""}
+    ordered = sorted(subscripts, key=natural_key)
+    if len(subscripts) == 1 and ordered[0].isascii() and ordered[0].isalnum():
         return str(ordered[0])
-    return "".join(ordered) if 1 < len(feet) <= 5 and feet <= set("123456789") else None
+    are_digits = subscripts <= set("123456789")
+    return "".join(ordered) if are_digits and 1 < len(subscripts) <= _LONGEST_SUBSCRIPT else None

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from symrel.algebra.circuit import Circuit
-from symrel.export.code.printer import Printer, body_inputs, read_helpers, read_reserved, wrapped
+from symrel.export.code.printer import Printer, body_inputs, in_lines, read_helpers, read_reserved
+from symrel.export.text import batches
 from symrel.kernel.instructions import LOOPS, Kernel
 
 # A mathematical function or constant comes once for each type of number: exp, expf, expl, expf128.
@@ -79,7 +80,7 @@ class CPrinter(Printer):
         name, leaves = self.part_name(circuit), ", ".join(self.number(float(x)) for x in circuit.leaves)
         return (
             f"static const double {name}_leaves[] = {{{leaves}}};\n"
-            f"static const int {name}[] = {{\n{wrapped(wiring)}\n}};"
+            f"static const int {name}[] = {{\n{in_lines(wiring)}\n}};"
         )
 
     def _body(self, body: Kernel) -> str:
@@ -88,8 +89,7 @@ class CPrinter(Printer):
         return self._function(signature, ["(void)x, (void)in;"], body, ["x", *captured])
 
     def _main(self) -> str:
-        finite = [f"isfinite({word})" for word in self.arguments]
-        tests = [finite[start : start + 4] for start in range(0, len(finite), 4)]
+        tests = batches([f"isfinite({word})" for word in self.arguments], size=4)
         tests += map(self.tests, self.routine.checks)
         checks = [f"if (!({' && '.join(test)})) return NAN;" for test in tests]
         signature = f"double {self.name}({', '.join(f'double {word}' for word in self.arguments) or 'void'})"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from symrel.algebra.circuit import Circuit
-from symrel.export.code.printer import Printer, body_inputs, read_helpers, read_reserved, wrapped
+from symrel.export.code.printer import Printer, body_inputs, in_lines, read_helpers, read_reserved
 from symrel.kernel.instructions import Kernel
 
 
@@ -61,7 +61,7 @@ class OctavePrinter(Printer):
     def _table(self, circuit: Circuit) -> str:
         wiring = (array.ravel().tolist() for array in (circuit.layers, circuit.first, circuit.second))
         arrays: list[Sequence[object]] = [list(map(float, circuit.leaves)), *wiring]
-        cells = ", ".join(f"[ ...\n{wrapped(array, end=' ...')}]" for array in arrays)
+        cells = ", ".join(f"[ ...\n{in_lines(array, end=' ...')}]" for array in arrays)
         return f"function table = {self.part_name(circuit)}()\n  table = {{{cells}}};\nend"
 
     def _function(

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from symrel.algebra.circuit import Circuit
 from symrel.algebra.special import MathFunction
-from symrel.export.code.printer import Printer, body_inputs, wrapped
+from symrel.export.code.printer import Printer, body_inputs, in_lines
 from symrel.export.code.python import checks
 from symrel.kernel import runtime
 from symrel.kernel.function import PYTHON_WORDS
@@ -64,8 +64,8 @@ class PythonPrinter(Printer):
         return "\n    ".join([head, *assignments, f"return {result}"])
 
     def _table(self, circuit: Circuit) -> str:
-        layers = wrapped(map(tuple, circuit.layers.tolist()), " " * 8)
-        sides = (wrapped(side.tolist(), " " * 8) for side in (circuit.first, circuit.second))
+        layers = in_lines(map(tuple, circuit.layers.tolist()), " " * 8)
+        sides = (in_lines(side.tolist(), " " * 8) for side in (circuit.first, circuit.second))
         parts = [str(list(map(float, circuit.leaves))), f"[\n{layers}\n    ]"]
         parts += [f"np.array([\n{side}\n    ])" for side in sides]
         return f"{self.part_name(circuit)} = (\n" + "".join(f"    {part},\n" for part in parts) + ")"
