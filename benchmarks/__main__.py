@@ -1,7 +1,5 @@
 """python -m benchmarks [peers] [trees] [solo] [growth] [functions]: each part prints one table."""
 
-from __future__ import annotations
-
 import csv
 import os
 import shutil

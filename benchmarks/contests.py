@@ -1,7 +1,5 @@
 """The same work, done by symrel and by a peer. Each builds its model inside the timed part."""
 
-from __future__ import annotations
-
 import os
 import re
 import subprocess

@@ -1,7 +1,5 @@
 """Work that no peer does, and how the cost grows with the size."""
 
-from __future__ import annotations
-
 import subprocess
 import sys
 import tempfile
@@ -57,7 +55,8 @@ def nesting(depth: int) -> Stages:
     yield
     system = sr.series("x")
     for index in range(depth):
-        system = (sr.series, sr.parallel)[index % 2](system, f"x_{index}")
+        join = sr.parallel if index % 2 else sr.series
+        system = join(system, f"x_{index}")
     yield float(sr.reliability(system.given(0.9)))
 
 

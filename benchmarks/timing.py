@@ -1,7 +1,5 @@
 """Timing one piece of work in a process of its own, so that caches are cold and imports are excluded."""
 
-from __future__ import annotations
-
 import importlib
 import multiprocessing
 import pkgutil

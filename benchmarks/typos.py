@@ -6,8 +6,6 @@ Typos are planted in Python's own syntax tree or tokens, and judged by mpmath, s
 the checker. The exit status is 1 if a wrong formula passes, a right one is refuted, or a repair is wrong.
 """
 
-from __future__ import annotations
-
 import argparse
 import ast
 import operator
@@ -115,7 +113,7 @@ def latex(node: ast.expr, level: int = 0) -> str:
             text = re.sub(r"_(\w+)", r"_{\1}", {"dP": r"{\Delta P}", "pi": r"\pi"}.get(name, name))
             text = re.sub("^Delta", r"\\Delta", text)
         case ast.UnaryOp(op=sign, operand=operand):
-            own, text = 0, "-" * isinstance(sign, ast.USub) + latex(operand, 1)
+            own, text = 0, ("-" if isinstance(sign, ast.USub) else "") + latex(operand, 1)
         case ast.BinOp(left=left, op=ast.Add() | ast.Sub() as op, right=right):
             own, text = 0, f"{latex(left)} {'+' if isinstance(op, ast.Add) else '-'} {latex(right, 1)}"
         case ast.BinOp(left=left, op=ast.Mult(), right=right):
@@ -280,7 +278,7 @@ def run(count: int, seed: int = 0, most_typos: int = 3, verbose: bool = False) -
 def report(tally: Tally) -> Iterator[str]:
     yield "| Claim | Checks | Proved or repaired | Median time | Longest |\n|---|---|---|---|---|"
     for row, times in tally.seconds.items():
-        label = "right, in another form" if row == "right" else f"{row} typo{'s' * (row != 1)}"
+        label = {"right": "right, in another form", 1: "1 typo"}.get(row, f"{row} typos")
         share = f"{tally.won[row]} ({tally.won[row] / tally.tried[row]:.1%})"
         yield f"| {label} | {len(times)} | {share} | {statistics.median(times):.2f} s | {max(times):.1f} s |"
     yield "\nSingle typos repaired: " + ", ".join(f"{k} {tally.won[k]}/{tally.tried[k]}" for k in TYPOS)

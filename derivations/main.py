@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from symrel.cli.running import guarded
+from symrel.cli.running import reporting_errors
 from symrel.errors import SymrelError
 from symrel.export.code.python.merging import merged_python
 from symrel.files import write_files
@@ -81,5 +81,5 @@ def papers(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    with guarded("symrel-papers"):
+    with reporting_errors("symrel-papers"):
         app(arguments, prog_name="symrel-papers")

@@ -1,4 +1,4 @@
-"""The commands `derive`, `check` and `draw`."""
+"""The commands `derive`, `check` and `draw`. Each imports its work late, so that --help is quick."""
 
 import re
 import sys
@@ -11,8 +11,9 @@ import typer
 from typer import Argument, Option
 
 from symrel import __version__
-from symrel.cli.options import Model, Question, option, with_groups
-from symrel.cli.running import guarded
+from symrel.cli.options import ModelOptions, Question, option, with_groups
+from symrel.cli.running import reporting_errors
+from symrel.files import write_files
 from symrel.public_names import QUANTITIES
 
 app = typer.Typer(
@@ -49,7 +50,7 @@ def derive(
     *,
     source: Annotated[list[str] | None, Argument(metavar="MODEL", help=_MODEL, show_default=False)] = None,
     question: Question,
-    model: Model,
+    model: ModelOptions,
     to: Annotated[
         str | None, option("FORMAT", "text, json, latex, numpy, c, octave or excel; else by -o's suffix.")
     ] = None,
@@ -84,7 +85,7 @@ def check(
         ),
     ],
     question: Question,
-    model: Model,
+    model: ModelOptions,
     where: Annotated[
         list[str] | None, option("SYMBOL=FORMULA", "A symbol of the claim, in our parameters. Repeatable.")
     ] = None,
@@ -106,12 +107,13 @@ def draw(
     *,
     source: Annotated[list[str], Argument(metavar="MODEL", help=_MODEL, show_default=False)],
     output: Annotated[Path, option("FILE", "An .svg, .pdf or .png file.", "--output", "-o")],
-    model: Model,
+    model: ModelOptions,
 ) -> None:
     """Draw a system as a block diagram or a graph."""
-    from symrel.cli import commands
+    from symrel.cli.reading import read_system
+    from symrel.plot import picture
 
-    commands.draw(source, model, output)
+    write_files({output: picture(read_system(source, model), output.suffix.lower())})
 
 
 def _with_leading_minus_kept(arguments: Sequence[str]) -> list[str]:
@@ -124,5 +126,5 @@ def _with_leading_minus_kept(arguments: Sequence[str]) -> list[str]:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     words = list(sys.argv[1:] if arguments is None else arguments)
-    with guarded("symrel"):
+    with reporting_errors("symrel"):
         app(_with_leading_minus_kept(words) if words[:1] == ["check"] else words, prog_name="symrel")

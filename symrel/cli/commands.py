@@ -1,6 +1,4 @@
-"""What the commands do. Each returns its exit status."""
-
-from __future__ import annotations
+"""What `derive` and `check` do. Each returns its exit status."""
 
 import json
 import sys
@@ -12,11 +10,11 @@ import sympy
 
 import symrel as sr
 from symrel.algebra import safe
-from symrel.cli.options import Model, Question
+from symrel.cli.options import ModelOptions, Question
 from symrel.cli.quantities import answer, at_values
-from symrel.cli.reading import pairs, read_system
+from symrel.cli.reading import pairs
 from symrel.cli.rendering import Style, render
-from symrel.cli.running import standard_input
+from symrel.cli.running import REFUTED, standard_input
 from symrel.cli.verifying import verdict_on
 from symrel.errors import ModelError, ParseError, TooLargeError, unknown
 from symrel.files import write_files
@@ -24,11 +22,14 @@ from symrel.formula import Formula
 from symrel.syntax.values import ValueReader
 from symrel.verify.verdict import Verdict
 
-REFUTED = 1
-
 
 def derive(
-    source: Sequence[str], question: Question, model: Model, style: Style, output: Path | None, verify: bool
+    source: Sequence[str],
+    question: Question,
+    model: ModelOptions,
+    style: Style,
+    output: Path | None,
+    verify: bool,
 ) -> int:
     with sr.limits(nodes=model.max_nodes, terms=model.max_terms):
         found = answer(source, question, model)
@@ -73,7 +74,7 @@ def check(
     source: Sequence[str],
     claim: str,
     question: Question,
-    model: Model,
+    model: ModelOptions,
     where: Sequence[str],
     time_limit: float,
     to: str,
@@ -102,9 +103,3 @@ def check(
         if isinstance(verdict, Verdict) and verdict.repairs:
             print(f"  repaired: {verdict.repairs[0].text}")
     return 0 if verdict.holds else REFUTED
-
-
-def draw(source: Sequence[str], model: Model, output: Path) -> None:
-    from symrel.plot import picture
-
-    write_files({output: picture(read_system(source, model), output.suffix.lower())})

@@ -37,7 +37,7 @@ class Entry:
         return isinstance(self.item, Formula) and self.item._notation.decimal
 
     @property
-    def _number(self) -> str:
+    def _digits(self) -> str:
         """Past the range of a float, the digits come from the exact formula."""
         if isinstance(self.item, Formula) and self.value is not None and not 1e-300 < abs(self.value) < 1e300:
             return str(self.item.evalf(12)).replace("oo", "inf")
@@ -65,12 +65,12 @@ class Entry:
             return str(self.item)
         written = program_text(self.closed_form, self.decimal) if self.closed_form else ""
         plain = written.lstrip("-").replace(".", "").isdigit() or written == "oo"
-        return f"{written} = {self._number}" if with_closed_form and written and not plain else self._number
+        return f"{written} = {self._digits}" if with_closed_form and written and not plain else self._digits
 
     def program(self) -> tuple[Program, bool]:
         """What to typeset, and whether its fractions are shown as decimals."""
         if self.closed_form is None:
-            return Program((), sympy.oo if self._number == "inf" else sympy.Rational(self._number)), True
+            return Program((), sympy.oo if self._digits == "inf" else sympy.Rational(self._digits)), True
         if self.closed_form.has(Sweep):
             raise TooLargeError("this formula is too large to typeset; --to numpy, c or octave still work")
         return self.closed_form, self.decimal
@@ -82,12 +82,17 @@ class Entry:
             latex = None
         # JSON has no infinity, so that is given as text.
         value = self.value if self.value is None or math.isfinite(self.value) else str(self.value)
-        return {"formula": self._sympy(), "latex": latex, "parameters": list(self.parameters), "value": value}
+        return {
+            "formula": self._sympy_text(),
+            "latex": latex,
+            "parameters": list(self.parameters),
+            "value": value,
+        }
 
-    def _sympy(self) -> str:
+    def _sympy_text(self) -> str:
         """In SymPy's own spelling, which other programs read; with definitions if it is too large."""
         if self.closed_form is None:
-            return self._number
+            return self._digits
         try:
             return str(self.item.expr if isinstance(self.item, Formula) else self.item)
         except TooLargeError:

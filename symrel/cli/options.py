@@ -14,7 +14,9 @@ def option(metavar: str, text: str, *flags: str) -> Any:
 
 
 @dataclass(frozen=True)
-class Model:
+class ModelOptions:
+    """The options that say more about the system."""
+
     each: Annotated[
         str | None, option("LAW", "The law of every component: 0.9, p, weibull(scale=a, shape=b), ...")
     ] = None
@@ -39,6 +41,8 @@ class Model:
 
 @dataclass(frozen=True)
 class Question:
+    """The options that say what to derive."""
+
     quantity: Annotated[
         str, option("QUANTITY", "What to derive; the reliability if left out.", "--quantity", "-q")
     ] = "reliability"

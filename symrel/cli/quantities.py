@@ -1,7 +1,5 @@
 """What each `-q` derives, and which options it takes."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -9,7 +7,7 @@ from typing import Any, NamedTuple
 import sympy
 
 import symrel as sr
-from symrel.cli.options import Model, Question
+from symrel.cli.options import ModelOptions, Question
 from symrel.cli.reading import blaming, names_in, pairs, read_system
 from symrel.errors import ModelError, unknown
 from symrel.export.display import Table
@@ -19,6 +17,8 @@ from symrel.public_names import QUANTITIES
 from symrel.quantities.importance import MEASURE_NAMES
 from symrel.quantities.requirements import MOST_NAMED_UNITS
 from symrel.syntax.values import ValueReader
+
+_MOST_ORDER_DIGITS = 9
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,8 @@ class Answer:
         return formula if isinstance(formula, Formula) else None
 
 
-def _whole(order: str | None) -> int | None:
-    if order is not None and not (order.isascii() and order.isdigit() and len(order) < 10):
+def _whole_order(order: str | None) -> int | None:
+    if order is not None and not (order.isascii() and order.isdigit() and len(order) <= _MOST_ORDER_DIGITS):
         raise ModelError(f"--order must be a whole number, not {order!r}")
     return None if order is None else int(order)
 
@@ -64,7 +64,7 @@ def _quality_gain(system: System, question: Question) -> Formula:
     items = question.increment or []
     one_for_all = len(items) == 1 and "=" not in items[0]
     increment = items[0] if one_for_all else pairs(items, "--increment", set(system.components)) or None
-    return sr.quality_gain(system, increment, _whole(question.order))
+    return sr.quality_gain(system, increment, _whole_order(question.order))
 
 
 def _importance(system: System, question: Question) -> Formula | Table[str, Formula]:
@@ -94,8 +94,8 @@ def _best_duplication(system: System, question: Question) -> sr.Duplication:
         raise ModelError("best-duplication needs --budget")
     texts, reader = pairs(question.at, "--at"), ValueReader(system.notation)
     time = texts.pop("t", None)
-    if strangers := texts.keys() - system.names:
-        raise ModelError(unknown("parameter", min(strangers), sorted(system.names)))
+    if unknown_names := texts.keys() - system.names:
+        raise ModelError(unknown("parameter", min(unknown_names), sorted(system.names)))
     values = {sympy.Symbol(name): reader.read(text, f"the value of {name}") for name, text in texts.items()}
     costs = pairs(question.cost, "--cost", set(system.components))
     if system.timed and time is None:
@@ -123,10 +123,10 @@ _RECIPES = {
         lambda s, q: sr.life(s, 0.9 if q.reliability is None else q.reliability), ("at", "reliability")
     ),
     "derivative": _Recipe(_derivative, ("at", "component")),
-    "derivatives": _Recipe(lambda s, q: sr.derivatives(s, _whole(q.order)), ("at", "order")),
+    "derivatives": _Recipe(lambda s, q: sr.derivatives(s, _whole_order(q.order)), ("at", "order")),
     "quality-gain": _Recipe(_quality_gain, ("at", "increment", "order")),
     "redundancy-gain": _Recipe(
-        lambda s, q: sr.redundancy_gain(s, _components(s, q) or None, _whole(q.order)),
+        lambda s, q: sr.redundancy_gain(s, _components(s, q) or None, _whole_order(q.order)),
         ("at", "component", "order"),
     ),
     "importance": _Recipe(_importance, ("at", "measure", "component")),
@@ -151,7 +151,7 @@ def _recipe(name: str) -> _Recipe:
     return _RECIPES.get(name) or _Recipe(lambda system, _: getattr(sr, name.replace("-", "_"))(system))
 
 
-def _named(question: Question) -> Question:
+def _checked(question: Question) -> Question:
     """The question with its quantity spelled as in the tables; a measure's name stands for importance."""
     name = question.quantity.lower().replace("_", "-")
     if name.replace("-", "_") in MEASURE_NAMES and question.measure is None:
@@ -177,16 +177,16 @@ def at_values(result: Any, items: Sequence[str] | None) -> Any:
         return result.subs(values)
 
 
-def answer(source: Sequence[str], question: Question, model: Model) -> Answer:
+def answer(source: Sequence[str], question: Question, model: ModelOptions) -> Answer:
     """The quantity, still without the values of --at."""
-    question = _named(question)
+    question = _checked(question)
     name, recipe = question.quantity, _recipe(question.quantity)
     if not recipe.about_a_system:
-        if source or model != Model():
+        if source or model != ModelOptions():
             raise ModelError(f"{name} is about no particular system; leave out MODEL and its options")
         return Answer(name, recipe.derive(None, question), None)
     system = read_system(source, model)
-    if name.endswith(("signature", "paths", "cuts")):
+    if name in ("signature", "survival-signature", "min-paths", "min-cuts"):
         system = system.written_out(MOST_NAMED_UNITS)
     found = Answer(name, recipe.derive(system, question), system)
     if name == "survival-signature":

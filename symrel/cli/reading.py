@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import symrel as sr
-from symrel.cli.options import Model
+from symrel.cli.options import ModelOptions
 from symrel.errors import ModelError, ParseError, SymrelError
 from symrel.formats.loading import SUFFIXES
 from symrel.formats.table import read_table
@@ -61,7 +61,7 @@ def _is_file(word: str) -> bool:
     return word.lower().endswith(SUFFIXES) or bool(re.fullmatch(r"[^&|()'\"]+(\.[A-Za-z]{2,8}|/.*)", word))
 
 
-def _structure(source: Sequence[str], model: Model) -> System:
+def _structure(source: Sequence[str], model: ModelOptions) -> System:
     """The system of the files, or of the structure text, before any option gives it laws."""
     options: dict[str, Any] = {key: value for key in _FILE_OPTIONS if (value := vars(model)[key]) is not None}
     if all(map(_is_file, source)):
@@ -90,7 +90,7 @@ def _with_given(system: System, item: str, encoding: str | None) -> System:
         return system.given(dict.fromkeys(names_in([name], known), as_law(text)))
 
 
-def read_system(source: Sequence[str], model: Model) -> System:
+def read_system(source: Sequence[str], model: ModelOptions) -> System:
     """The system that a command line describes.
 
     Args:

@@ -121,7 +121,8 @@ def _latex(answer: Answer, verdict: Verdict | str, style: Style) -> str:
         parts = [paragraph(sentence(f"{single._quantity.title}." if single is result else repr(result)))]
         parts += [display(*Entry(single).program(), single._quantity.lhs, style.width)]
         parts += [conditions_paragraph(single.conditions, single._notation.decimal)]
-        parts += [single.steps.latex(style.width)] if style.steps else []
+        if style.steps:
+            parts.append(single.steps.latex(style.width))
     elif isinstance(result, Table):
         parts = _table_latex(result, style.width)
     else:

@@ -9,12 +9,12 @@ from contextlib import contextmanager
 
 from symrel.errors import ModelError, SymrelError
 
-BAD_INPUT, BUG = 2, 70
-_LONGEST_INPUT = 400_000  # bytes
+REFUTED, BAD_INPUT, BUG = 1, 2, 70  # These are exit statuses. The last is EX_SOFTWARE of sysexits.h.
+_MOST_INPUT_BYTES = 400_000
 
 
 @contextmanager
-def guarded(program: str) -> Iterator[None]:
+def reporting_errors(program: str) -> Iterator[None]:
     """Run a command so that bad input ends with a short message, and only a bug with a traceback."""
     _choose_output_encodings()
     try:
@@ -49,9 +49,9 @@ def standard_input() -> str:
         raise ModelError("standard input is closed")
     if not isinstance(sys.stdin, io.TextIOWrapper):  # A calling program has put text there.
         return sys.stdin.read().removeprefix("\ufeff")
-    data: bytes = sys.stdin.buffer.read(_LONGEST_INPUT + 1)
-    if len(data) > _LONGEST_INPUT:
-        raise ModelError(f"standard input is longer than the limit of {_LONGEST_INPUT:,} bytes")
+    data: bytes = sys.stdin.buffer.read(_MOST_INPUT_BYTES + 1)
+    if len(data) > _MOST_INPUT_BYTES:
+        raise ModelError(f"standard input is longer than the limit of {_MOST_INPUT_BYTES:,} bytes")
     if sys.stdin.isatty():
         encoding = sys.stdin.encoding
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

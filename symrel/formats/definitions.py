@@ -12,6 +12,7 @@ MOST_PARTS = 2_000
 DEEPEST = 50
 MOST_DIGITS = 3_000
 _DIGITS_PER_BIT = 0.301
+_LONGEST_CYCLE_SHOWN = 9
 
 
 def in_order(
@@ -28,7 +29,7 @@ def in_order(
         return [name for name in TopologicalSorter(uses).static_order() if name in uses]
     except CycleError as error:
         cycle = error.args[1][::-1]  # Now each name uses the next, and the last is the first again.
-        shown = cycle if len(cycle) <= 9 else [*cycle[:6], "...", *cycle[-2:]]
+        shown = cycle if len(cycle) <= _LONGEST_CYCLE_SHOWN else [*cycle[:6], "...", *cycle[-2:]]
         raise error_at(cycle[0], f"the {kind}s form a cycle: {' -> '.join(shown)}") from None
 
 

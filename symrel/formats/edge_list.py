@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from symrel.errors import ModelError
-from symrel.formats.graphs import Edge, GraphFile, Vertex, network_system
+from symrel.formats.graphs import FileLink, FileNode, GraphFile, network_system
 from symrel.formats.law_columns import LawColumns
 from symrel.formats.sheet import Row, Sheet, checked_sheet, find_sheet, heading, rows_of, separators
 from symrel.formats.source import Source
@@ -47,10 +47,10 @@ def read_edge_list(source: Source, **options: Any) -> System:
         with source.at(row.line, f"the link from {row[start]!r} to {row[end]!r}"):
             law, directed = columns.law(row), _direction(row, flags, kinds)
         name = "" if names is None else row[names]
-        graph.edges.append(Edge(row.line, row[start], row[end], directed, name, law))
+        graph.links.append(FileLink(row.line, row[start], row[end], directed, name, law))
         for node in (row[start], row[end]):
-            graph.vertices.setdefault(node, Vertex(row.line))
-    if pair == ("u", "v") and graph.vertices.keys() & {sheet.header[start], sheet.header[end]}:
+            graph.nodes.setdefault(node, FileNode(row.line))
+    if pair == ("u", "v") and graph.nodes.keys() & {sheet.header[start], sheet.header[end]}:
         raise source.error(f"this row may be a header or a link; {_HEADER_ADVICE}", sheet.header.line)
     _note_lookalikes(graph)
     return network_system(graph, **options)
@@ -92,7 +92,7 @@ def _headless(source: Source) -> Sheet:
 def _note_lookalikes(graph: GraphFile) -> None:
     """A list defines its nodes by using them, so a slip of the keyboard makes a new one."""
     spellings: dict[str, list[str]] = {}
-    for node in graph.vertices:
+    for node in graph.nodes:
         spellings.setdefault(re.sub(r"^0+(?=[0-9])|[.,]0+$| ", "", node.casefold()), []).append(node)
     for nodes in spellings.values():
         if len(nodes) > 1:

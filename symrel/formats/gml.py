@@ -25,10 +25,10 @@ def read_gml(source: Source, **options: Any) -> System:
     for node in bodies[0].all("node"):
         if node.attributes.get("isgroup", "0") != "0" or node.all("graph"):
             raise node.error("groups of nodes are not supported; ungroup them")
-        graph.add_vertex(node, node.attributes)
+        graph.add_node(node, node.attributes)
     directed = bodies[0].flag("directed", default=False)
     for edge in bodies[0].all("edge"):
-        graph.add_edge(edge, edge.attributes, directed)
+        graph.add_link(edge, edge.attributes, directed)
     return network_system(graph, **options)
 
 

@@ -28,9 +28,9 @@ def read_graphml(source: Source, **options: Any) -> System:
     for element in bodies[0].children:
         _refuse_unsupported(element)
         if element.tag == "node":
-            graph.add_vertex(element, _attributes(element, keys))
+            graph.add_node(element, _attributes(element, keys))
         elif element.tag == "edge":
-            graph.add_edge(element, _attributes(element, keys), default == "directed")
+            graph.add_link(element, _attributes(element, keys), default == "directed")
     return network_system(graph, **options)
 
 

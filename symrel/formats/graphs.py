@@ -23,7 +23,7 @@ _BARE_PARAMETERS = frozenset(word for word in LAW_HEADINGS if " " not in word an
 
 
 @dataclass(frozen=True)
-class Vertex:
+class FileNode:
     """A node as a file gives it."""
 
     line: int
@@ -32,7 +32,7 @@ class Vertex:
 
 
 @dataclass(frozen=True)
-class Edge:
+class FileLink:
     """A link as a file gives it. Its ends are the ids of nodes."""
 
     line: int
@@ -48,35 +48,35 @@ class GraphFile:
     """What a reader has found in a graph file.
 
     Attributes:
-        vertices: The nodes by their ids.
+        nodes: The nodes by their ids.
         ids_are_serial: Whether the ids are mere numbering. A terminal that is the id of one node and the
             label of another then means the label.
         links_state_direction: Whether a direction is written on a link, not just for the whole graph.
     """
 
     source: Source
-    vertices: dict[str, Vertex] = field(default_factory=dict)
-    edges: list[Edge] = field(default_factory=list)
+    nodes: dict[str, FileNode] = field(default_factory=dict)
+    links: list[FileLink] = field(default_factory=list)
     ids_are_serial: bool = False
     links_state_direction: bool = False
 
-    def add_vertex(self, element: Element, data: Mapping[str, str]) -> None:
+    def add_node(self, element: Element, data: Mapping[str, str]) -> None:
         """Take in a node of GraphML or GML. `data` holds its attributes."""
         key = element.need("id")
-        if key in self.vertices:
-            raise element.error(f"node {key!r} is defined twice; see line {self.vertices[key].line}")
+        if key in self.nodes:
+            raise element.error(f"node {key!r} is defined twice; see line {self.nodes[key].line}")
         with self.source.at(element.line, f"node {key!r}"):
             law = _law_of_attributes(element, data)
-        self.vertices[key] = Vertex(element.line, data.get("label") or data.get("name", ""), law)
+        self.nodes[key] = FileNode(element.line, data.get("label") or data.get("name", ""), law)
 
-    def add_edge(self, element: Element, data: Mapping[str, str], graph_is_directed: bool) -> None:
+    def add_link(self, element: Element, data: Mapping[str, str], graph_is_directed: bool) -> None:
         """Take in a link of GraphML or GML. `data` holds its attributes."""
         start, end = element.need("source"), element.need("target")
         with self.source.at(element.line, f"the link from {start!r} to {end!r}"):
             law = _law_of_attributes(element, data)
         directed = element.flag("directed", default=graph_is_directed)
         self.links_state_direction |= "directed" in element.attributes
-        self.edges.append(Edge(element.line, start, end, directed, data.get("name", ""), law))
+        self.links.append(FileLink(element.line, start, end, directed, data.get("name", ""), law))
 
 
 def network_system(
@@ -93,15 +93,15 @@ def network_system(
             "a network needs terminals: pass terminals= (--terminals on the command line) with two or "
             f'more nodes, or "all"; its nodes are {listing(names.values())}'
         )
-    if failing is None and any(vertex.law for vertex in graph.vertices.values()):
+    if failing is None and any(node.law for node in graph.nodes.values()):
         message = 'the nodes have reliabilities; say what fails with failing="both", "nodes" or "links"'
         raise graph.source.error(message)
     if isinstance(terminals, Iterable) and not isinstance(terminals, str):
         terminals = [names[_terminal(graph, names, str(node))] for node in terminals]
     directed = any(one_way)
     links = [
-        GivenLink(names[edge.start], names[edge.end], edge.name or None, two_way=directed and not arrow)
-        for edge, arrow in zip(graph.edges, one_way, strict=True)
+        GivenLink(names[link.start], names[link.end], link.name or None, two_way=directed and not arrow)
+        for link, arrow in zip(graph.links, one_way, strict=True)
     ]
     with graph.source.at():
         system = build_network(list(names.values()), links, terminals, failing or "links", directed)
@@ -109,18 +109,18 @@ def network_system(
 
 
 def _check_links(graph: GraphFile) -> None:
-    by_name: dict[str, Edge] = {}
-    for edge in graph.edges:
-        for end in (edge.start, edge.end):
-            if end not in graph.vertices:
-                raise graph.source.error(unknown("node", end, graph.vertices), edge.line)
-        if edge.name and (first := by_name.setdefault(edge.name, edge)) is not edge:
-            raise graph.source.error(f"the link on line {first.line} is also called {edge.name!r}", edge.line)
+    by_name: dict[str, FileLink] = {}
+    for link in graph.links:
+        for end in (link.start, link.end):
+            if end not in graph.nodes:
+                raise graph.source.error(unknown("node", end, graph.nodes), link.line)
+        if link.name and (first := by_name.setdefault(link.name, link)) is not link:
+            raise graph.source.error(f"the link on line {first.line} is also called {link.name!r}", link.line)
 
 
 def _node_names(graph: GraphFile) -> dict[str, str]:
     """Each node's label, with its id where the label repeats; the ids alone if even that is not unique."""
-    names = {key: vertex.label or key for key, vertex in graph.vertices.items()}
+    names = {key: node.label or key for key, node in graph.nodes.items()}
     counts = Counter(names.values())
     names |= {key: f"{name}_{key}" for key, name in names.items() if counts[name] > 1 and name != key}
     return names if len(set(names.values())) == len(names) else {key: key for key in names}
@@ -129,7 +129,7 @@ def _node_names(graph: GraphFile) -> dict[str, str]:
 def _terminal(graph: GraphFile, names: Mapping[str, str], word: str) -> str:
     """The id of the node that a word means."""
     by_id = [key for key in names if word in (key, f"id:{key}")]
-    by_label = [key for key, v in graph.vertices.items() if v.label and word in (v.label, f"label:{v.label}")]
+    by_label = [key for key, v in graph.nodes.items() if v.label and word in (v.label, f"label:{v.label}")]
     found = list(dict.fromkeys(by_label + by_id)) or [key for key in names if names[key] == word]
     if not found:
         raise graph.source.error(unknown("terminal", word, dict.fromkeys([*names.values(), *names])))
@@ -148,11 +148,11 @@ def _one_way_links(graph: GraphFile, directed: bool | None) -> list[bool]:
     Many files declare a direction for the whole graph that they do not mean, so that one counts only on
     request. A direction on a single link is meant, and so are those of a file with links of both kinds.
     """
-    stated = [edge.directed for edge in graph.edges]
+    stated = [link.directed for link in graph.links]
     if directed:
         if set(stated) == {False}:
             message = "directed=True, but the file says that its links have no direction"
-            raise graph.source.error(message, graph.edges[0].line)
+            raise graph.source.error(message, graph.links[0].line)
         return [direction is not False for direction in stated]
     meant = directed is None and (graph.links_state_direction or False in stated)
     return [meant and direction is True for direction in stated]
@@ -162,10 +162,10 @@ def _check_two_way(graph: GraphFile, names: Mapping[str, str], directed: bool | 
     """Say where a network that is read as two-way may have been meant otherwise."""
     if directed is None:
         _refuse_mirrored(graph)
-        if any(edge.directed for edge in graph.edges):
+        if any(link.directed for link in graph.links):
             graph.source.note("the file declares directed links, but without directed=True they are two-way")
-    unclear = [edge for edge in graph.edges if edge.directed or not edge.name]
-    pairs = Counter(tuple(sorted((names[edge.start], names[edge.end]))) for edge in unclear)
+    unclear = [link for link in graph.links if link.directed or not link.name]
+    pairs = Counter(tuple(sorted((names[link.start], names[link.end]))) for link in unclear)
     if repeated := [f"{start} - {end}" for (start, end), count in pairs.items() if count > 1]:
         graph.source.note("links that are listed more than once are separate and parallel", *repeated)
 
@@ -176,18 +176,18 @@ def _refuse_mirrored(graph: GraphFile) -> None:
     The odd reversed link is a parallel one, as in the Topology Zoo.
     """
     arcs = {
-        (edge.start, edge.end): edge
-        for edge in graph.edges
-        if edge.start != edge.end and (edge.directed or (edge.directed is None and not edge.name))
+        (link.start, link.end): link
+        for link in graph.links
+        if link.start != link.end and (link.directed or (link.directed is None and not link.name))
     }
-    mirrored = [edge for (start, end), edge in arcs.items() if (end, start) in arcs]
+    mirrored = [link for (start, end), link in arcs.items() if (end, start) in arcs]
     if mirrored and 2 * len(mirrored) >= len(arcs):
-        edge = mirrored[0]
+        link = mirrored[0]
         raise graph.source.error(
-            f"the link from {edge.start!r} to {edge.end!r} is listed in reverse on line "
-            f"{arcs[edge.end, edge.start].line}; list each link once, or pass directed=True for one-way "
+            f"the link from {link.start!r} to {link.end!r} is listed in reverse on line "
+            f"{arcs[link.end, link.start].line}; list each link once, or pass directed=True for one-way "
             "links, or directed=False for two parallel ones",
-            edge.line,
+            link.line,
         )
 
 
@@ -195,18 +195,17 @@ def _with_laws(system: System, graph: GraphFile) -> System:
     """The system with the laws of what fails in it, and with a note on the laws of what does not."""
     network = cast(Network, system.structure)
     laws: dict[str, Law] = {}
-    for link, edge in zip(network.links, graph.edges, strict=True):
-        if edge.law and link.component:
-            laws[link.component] = edge.law
-        elif edge.law:
+    for built, link in zip(network.links, graph.links, strict=True):
+        if link.law and built.component:
+            laws[built.component] = link.law
+        elif link.law:
             graph.source.note("the links do not fail, so their reliabilities in the file are not used")
-    for index, vertex in enumerate(graph.vertices.values()):
-        if vertex.law and index in network.failing_nodes:
-            laws[network.labels[index]] = vertex.law
-        elif vertex.law:
-            graph.source.note(
-                "these nodes do not fail, so their reliabilities are not used", network.labels[index]
-            )
+    for index, node in enumerate(graph.nodes.values()):
+        if node.law and index in network.failing_nodes:
+            laws[network.labels[index]] = node.law
+        elif node.law:
+            note = "these nodes do not fail, so their reliabilities are not used"
+            graph.source.note(note, network.labels[index])
     return system.given(laws)
 
 

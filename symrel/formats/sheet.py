@@ -135,11 +135,9 @@ def checked_sheet(source: Source, separator: str, header: Row, rows: list[Row]) 
         raise source.error("there are no rows under the header", header.line)
     # A row of units could pass as a link from "-" to "-", whose rate is the parameter FIT.
     if all(_UNIT.fullmatch(cell.strip("()[]")) for cell in rows[0].cells):
-        raise source.error(
-            "a row of units is not read; put each in its header, as in rate (1/h)", rows[0].line
-        )
+        message = "a row of units is not read; put each in its header, as in rate (1/h)"
+        raise source.error(message, rows[0].line)
     if len(rows) > 1 and _TOTAL.fullmatch(rows[-1][0]):
-        raise source.error(
-            "a row of totals is not read; remove it, or move it up if it is none", rows[-1].line
-        )
+        message = "a row of totals is not read; remove it, or move it up if it is none"
+        raise source.error(message, rows[-1].line)
     return Sheet(source, separator, header, rows)

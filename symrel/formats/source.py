@@ -110,7 +110,7 @@ def read_source(path: FilePath, encoding: str | None) -> Source:
     return source
 
 
-def _decode(data: bytes, file: str, encoding: str | None = None) -> str:
+def _decode(data: bytes, file: str, encoding: str | None) -> str:
     """The text, with plain newlines and spaces, and composed letters."""
     for start, kind in _NOT_TEXT.items():
         if data.startswith(start):

@@ -1,7 +1,5 @@
 """The layout of a reliability block diagram."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,12 +10,12 @@ from symrel.plot.sketch import Box, Sketch, component, labelled, wires, with_not
 
 _GAP = 14.0  # This much bare wire lies between two blocks.
 _ROW_GAP = 8.0
-_WIDEST_ROW = 680.0
+_WIDEST_ROW, _WIDEST_FAN = 680.0, 60.0
 _MANY = 10**9  # A count stops here, since shared parts can double it at every level.
 
 
 @dataclass(frozen=True)
-class _Part:
+class _Section:
     """A sketch whose wire enters at (0, 0) and leaves at (width, exit).
 
     A "series" or a "parallel" keeps its `members`, so that one inside another of its `kind` can join it.
@@ -27,7 +25,7 @@ class _Part:
     width: float
     exit: float = 0
     kind: str | None = None
-    members: Sequence[_Part] = ()
+    members: Sequence["_Section"] = ()
 
 
 def count_blocks(root: Node) -> int:
@@ -50,10 +48,10 @@ def structure_sketch(root: Node) -> tuple[Sketch, list[str]]:
         root = root.inputs[0]
     if isinstance(root, Network):
         return graph_sketch(root), graph_key(root)
-    parts: dict[str | int, _Part] = {}
+    parts: dict[str | int, _Section] = {}
     for node in bottom_up(root):
         inputs = [parts[key_of(part)] for part in node.inputs] if isinstance(node, Gate) else []
-        parts[key_of(node)] = _part(node, inputs)
+        parts[key_of(node)] = _section(node, inputs)
     whole = parts[key_of(root)]
     leads = wires([(-_GAP, 0), (0, 0)], [(whole.width, whole.exit), (whole.width + _GAP, whole.exit)])
     sketch = with_tints(whole.sketch + leads)
@@ -66,13 +64,13 @@ def _passes_on(gate: Gate) -> bool:
     return gate.monotone and gate.low == len(gate.inputs) == 1
 
 
-def _part(node: Node, inputs: Sequence[_Part]) -> _Part:
+def _section(node: Node, inputs: Sequence[_Section]) -> _Section:
     if isinstance(node, str):
         return _block(component(node))
     if isinstance(node, Network):
         return _framed(with_notes(graph_sketch(node), graph_key(node)))
     if isinstance(node, Identical):
-        return _family(node)
+        return _identical(node)
     if not isinstance(node, Gate):
         return _block(labelled(node.name, "other"))
     if not inputs:
@@ -86,7 +84,7 @@ def _part(node: Node, inputs: Sequence[_Part]) -> _Part:
     return _vote(inputs, f"{_votes_needed(node)} of {len(inputs)}")
 
 
-def _group(kind: str, inputs: Sequence[_Part]) -> _Part:
+def _group(kind: str, inputs: Sequence[_Section]) -> _Section:
     members = [member for part in inputs for member in (part.members if part.kind == kind else [part])]
     return replace(_series(members) if kind == "series" else _parallel(members), kind=kind, members=members)
 
@@ -97,37 +95,37 @@ def _votes_needed(gate: Gate) -> str:
     return f"exactly {gate.low}" if gate.low == gate.high else f"{gate.low} to {gate.high}"
 
 
-def _family(family: Identical) -> _Part:
-    last = f"unit_{family.n}" if family.n.is_Atom else f"unit_({family.n})"
+def _identical(model: Identical) -> _Section:
+    last = f"unit_{model.n}" if model.n.is_Atom else f"unit_({model.n})"
     boxes = labelled("unit_1", "component"), labelled("…", "other"), labelled(last, "component")
     units = [_block(box) for box in boxes]
-    if family.k == family.n:
+    if model.k == model.n:
         return _series(units)
-    return _parallel(units) if family.k == 1 else _vote(units, f"{family.k} of {family.n}")
+    return _parallel(units) if model.k == 1 else _vote(units, f"{model.k} of {model.n}")
 
 
-def _block(box: Box) -> _Part:
-    return _Part(Sketch((box.at(box.width / 2, 0),)), box.width)
+def _block(box: Box) -> _Section:
+    return _Section(Sketch((box.at(box.width / 2, 0),)), box.width)
 
 
-def _framed(inside: Sketch) -> _Part:
+def _framed(inside: Sketch) -> _Section:
     """One block that holds a drawing of its own."""
     left, top, right, bottom = inside.bounds()
     frame = _block(Box("frame", (), right - left + 2 * _ROW_GAP, bottom - top + 2 * _ROW_GAP))
-    return _Part(frame.sketch + inside.moved(_ROW_GAP - left, -(top + bottom) / 2), frame.width)
+    return _Section(frame.sketch + inside.moved(_ROW_GAP - left, -(top + bottom) / 2), frame.width)
 
 
-def _row(parts: Sequence[_Part]) -> _Part:
+def _row(parts: Sequence[_Section]) -> _Section:
     sketch, x, y = parts[0].sketch, parts[0].width, parts[0].exit
     for part in parts[1:]:
         sketch += wires([(x, y), (x + _GAP, y)]) + part.sketch.moved(x + _GAP, y)
         x, y = x + _GAP + part.width, y + part.exit
-    return _Part(sketch, x, y)
+    return _Section(sketch, x, y)
 
 
-def _series(parts: Sequence[_Part]) -> _Part:
+def _series(parts: Sequence[_Section]) -> _Section:
     """A long chain goes on in the next row, as text does."""
-    rows: list[list[_Part]] = [[]]
+    rows: list[list[_Section]] = [[]]
     for part in parts:
         if rows[-1] and sum(other.width + _GAP for other in rows[-1]) + part.width > _WIDEST_ROW:
             rows.append([])
@@ -135,7 +133,7 @@ def _series(parts: Sequence[_Part]) -> _Part:
     return _row(parts) if len(rows) == 1 else _folded([_row(row) for row in rows])
 
 
-def _folded(rows: Sequence[_Part]) -> _Part:
+def _folded(rows: Sequence[_Section]) -> _Section:
     """From the end of each row, the wire runs back along a lane below it to the start of the next."""
     first, *others = rows
     sketch = wires([(0, 0), (_GAP, 0)]) + first.sketch.moved(_GAP, 0)
@@ -149,10 +147,10 @@ def _folded(rows: Sequence[_Part]) -> _Part:
         sketch += wires(back) + row.sketch.moved(_GAP, level)
         x, y = _GAP + row.width, level + row.exit
     width = max(row.width for row in rows) + 2 * _GAP
-    return _Part(sketch + wires([(x, y), (width, y)]), width, y)
+    return _Section(sketch + wires([(x, y), (width, y)]), width, y)
 
 
-def _branches(parts: Sequence[_Part]) -> tuple[_Part, list[float]]:
+def _branches(parts: Sequence[_Section]) -> tuple[_Section, list[float]]:
     """The parts one above another, joined on the left; and the heights at which they end on the right."""
     levels, bottom = [], 0.0
     for part in parts:
@@ -166,19 +164,19 @@ def _branches(parts: Sequence[_Part]) -> tuple[_Part, list[float]]:
         ends.append(y + part.exit)
         sketch += part.sketch.moved(x, y)
         sketch += wires([(0, y), (x, y)], [(x + part.width, ends[-1]), (width, ends[-1])])
-    return _Part(sketch, width), ends
+    return _Section(sketch, width), ends
 
 
-def _parallel(parts: Sequence[_Part]) -> _Part:
+def _parallel(parts: Sequence[_Section]) -> _Section:
     fork, ends = _branches(parts)
     rail = wires([(fork.width, ends[0]), (fork.width, ends[-1])])
-    return _Part(fork.sketch + rail, fork.width, (ends[0] + ends[-1]) / 2)
+    return _Section(fork.sketch + rail, fork.width, (ends[0] + ends[-1]) / 2)
 
 
-def _vote(parts: Sequence[_Part], text: str) -> _Part:
+def _vote(parts: Sequence[_Section], text: str) -> _Section:
     """Each branch has its own wire to the vote, since a shared rail would read as a parallel."""
     fork, ends = _branches(parts)
     vote = labelled(text, "vote")
-    x, y = fork.width + min(_GAP + (ends[-1] - ends[0]) / 8, 60), (ends[0] + ends[-1]) / 2
+    x, y = fork.width + min(_GAP + (ends[-1] - ends[0]) / 8, _WIDEST_FAN), (ends[0] + ends[-1]) / 2
     fan = wires(*([(fork.width, end), (x, y)] for end in ends))
-    return _Part(fork.sketch + fan + Sketch((vote.at(x + vote.width / 2, y),)), x + vote.width, y)
+    return _Section(fork.sketch + fan + Sketch((vote.at(x + vote.width / 2, y),)), x + vote.width, y)

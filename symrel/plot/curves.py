@@ -68,8 +68,8 @@ def curve(
     if twice := [other for other in names if names.count(other) > 1]:
         raise ModelError(f"the parameter {twice[0]!r} can be in only one of over, family and at")
     whole = any(c.range.whole and c.expr == sympy.Symbol(name) for c in fixed._conditions)
-    x = _points(values, name, logx, whole)
-    lines = [(text, _heights(member, name, x, logy)) for text, member in members]
+    x = _x_values(values, name, logx, whole)
+    lines = [(text, _y_values(member, name, x, logy)) for text, member in members]
 
     axes = chart_axes(ax, (6.0, 3.7))
     marks: dict[str, Any] = {"marker": "o", "markersize": 3.5} if len(x) <= _MOST_MARKED else {}
@@ -110,7 +110,7 @@ def _text(value: object) -> str:
     return f"{value:.12g}" if inexact else str(value)
 
 
-def _points(values: ArrayLike, name: str, log: bool, whole: bool) -> Array:
+def _x_values(values: ArrayLike, name: str, log: bool, whole: bool) -> Array:
     """The values along the x axis. `whole` says that the parameter takes whole numbers only."""
     usage = f"the values of {name} must be the two ends of a range, or a list of finite numbers"
     try:
@@ -130,7 +130,7 @@ def _points(values: ArrayLike, name: str, log: bool, whole: bool) -> Array:
     return np.unique(dense)
 
 
-def _heights(formula: Formula, name: str, x: Array, log: bool) -> Array:
+def _y_values(formula: Formula, name: str, x: Array, log: bool) -> Array:
     function = formula.lambdify(name)
     if free := [other for other in formula.parameters if other != name]:
         raise ModelError(f"the formula also has the parameters {listing(free)}; give them values with at=")

@@ -20,6 +20,8 @@ _ZOOMS = [1.15**step for step in range(14)]
 _TIDY_ZOOM = 2.1  # Up to this zoom, the drawing grows rather than let a label lie on another link.
 _BARE_LINK, _CLEARANCE, _CLEARANCE_FOR_ARROW = 36.0, 4.0, 12.0
 _MOST_BENDS = 25
+_LOOP_RADIUS, _LOOP_SPACING = 28, 18
+_ARC_SPACING = 0.22  # Parallel links lie this far apart, as a share of their length.
 _SPRING_STEPS = (0, 0, 0, 0, 50, 50, 200, 200)  # These untangle the random starts, more or less.
 
 
@@ -52,8 +54,9 @@ def _node(network: Network, index: int) -> Box:
 def _positions(network: Network) -> Points:
     """A point for each node, so that distances on paper follow the numbers of links between nodes.
 
-    This is Kamada and Kawai's layout, from NetworkX. It can settle in a tangle, so it is run from several
-    starts, and the result with the fewest crossings, and then the most even scale, is kept.
+    NetworkX does this as in T. Kamada and S. Kawai, "An algorithm for drawing general undirected graphs",
+    1989. It can settle in a tangle, so it is run from several starts, and the result with the fewest
+    crossings, and then the most even scale, is kept.
     """
     import networkx as nx
 
@@ -64,9 +67,8 @@ def _positions(network: Network) -> Points:
     distances = {node: dict(enumerate(row)) for node, row in enumerate(hops)}
     layouts = []
     for seed, steps in enumerate(_SPRING_STEPS):
-        places = nx.kamada_kawai_layout(
-            graph, distances, nx.spring_layout(graph, iterations=steps, seed=seed)
-        )
+        start = nx.spring_layout(graph, iterations=steps, seed=seed)
+        places = nx.kamada_kawai_layout(graph, distances, start)
         points = np.array([complex(*places[node]) for node in graph])
         stretch = abs(points[:, None] - points)[hops > 0] / hops[hops > 0]
         unevenness = round(stretch.std() / stretch.mean(), 3)
@@ -147,9 +149,9 @@ def _path(start: Box, end: Box, number: int) -> Points:
     """The straight line for 0, and after that ever wider arcs on alternate sides; or loops at one node."""
     a, b, side = complex(start.x, start.y), complex(end.x, end.y), (-1) ** number
     if start is end:
-        radius = 28 + 18 * (number // 2)
+        radius = _LOOP_RADIUS + _LOOP_SPACING * (number // 2)
         return np.asarray(a + 1j * side * radius * (np.exp(-2j * np.pi * _ALONG) - 1))
-    bulge = 0.22 * ((number + 1) // 2)
+    bulge = _ARC_SPACING * ((number + 1) // 2)
     return np.asarray(a + (b - a) * (_ALONG + 4j * side * bulge * _ALONG * (1 - _ALONG)))
 
 

@@ -29,9 +29,13 @@ def importance(
 ) -> Axes:
     """Draw the importance of each component as a bar, the largest first. Returns the axes.
 
-    `subject` is a system, with a `measure` of `sr.importance` (Birnbaum's if left out), or a table that
-    `sr.importance` returned. `at` has values for the parameters, such as t. Only the `top` largest are drawn;
-    None draws all. `style` goes to `Axes.barh`.
+    Args:
+        subject: A system, or a table that `sr.importance` returned.
+        measure: For a system, one of the measures of `sr.importance`; Birnbaum's if left out.
+        at: Values for the parameters, such as t.
+        top: How many of the largest to draw. None draws all.
+        ax: The axes to draw on; left out, those of a new figure.
+        style: Passed to `Axes.barh`.
 
     >>> pumps = sr.parse("(pump_a | pump_b) & valve").given({"pump_a": 0.8, "pump_b": 0.9, "valve": 0.95})
     >>> ax = sr.plot.importance(pumps, "birnbaum")

@@ -1,7 +1,5 @@
 """A drawing as plain geometry, in points, with y growing downward."""
 
-from __future__ import annotations
-
 import textwrap
 import unicodedata
 import warnings
@@ -9,11 +7,11 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, Self
 
 from symrel.plot.canvas import printable
 
-Point = tuple[float, float]
+Position = tuple[float, float]
 Kind = Literal["component", "vote", "node", "terminal", "other", "frame", "note"]
 FONT = "DejaVu Sans"
 FONT_SIZE = 10.0
@@ -21,8 +19,8 @@ NOTE_SIZE = 8.5
 LINE_SPACING = 1.3
 MISSING_GLYPH = r"Glyph \d+ .* missing from"
 _HINTING = 1.03  # Text that is fitted to pixels can be this much wider.
-_NAME_COLUMNS = 24
-_NOTE_COLUMNS = 105
+_NAME_COLUMNS, _NOTE_COLUMNS = 24, 105
+_SIDE_PADDING, _PADDING, _NARROWEST_BOX = 14, 9, 24
 
 
 @dataclass(frozen=True)
@@ -41,18 +39,18 @@ class Box:
     name: str = ""
     tint: int | None = None
 
-    def at(self, x: float, y: float) -> Box:
+    def at(self, x: float, y: float) -> Self:
         return replace(self, x=x, y=y)
 
     @property
-    def corners(self) -> tuple[Point, Point]:
+    def corners(self) -> tuple[Position, Position]:
         dx, dy = self.width / 2, self.height / 2
         return (self.x - dx, self.y - dy), (self.x + dx, self.y + dy)
 
 
 @dataclass(frozen=True)
 class Wire:
-    points: tuple[Point, ...]
+    points: tuple[Position, ...]
     arrow: bool = False
 
 
@@ -61,10 +59,10 @@ class Sketch:
     boxes: tuple[Box, ...] = ()
     wires: tuple[Wire, ...] = ()
 
-    def __add__(self, other: Sketch) -> Sketch:
+    def __add__(self, other: "Sketch") -> "Sketch":
         return Sketch(self.boxes + other.boxes, self.wires + other.wires)
 
-    def moved(self, dx: float, dy: float) -> Sketch:
+    def moved(self, dx: float, dy: float) -> "Sketch":
         return Sketch(
             tuple(box.at(box.x + dx, box.y + dy) for box in self.boxes),
             tuple(Wire(tuple((x + dx, y + dy) for x, y in wire.points), wire.arrow) for wire in self.wires),
@@ -76,20 +74,20 @@ class Sketch:
         xs, ys = zip(*points, *(point for wire in self.wires for point in wire.points), strict=True)
         return min(xs), min(ys), max(xs), max(ys)
 
-    def size(self) -> Point:
+    def size(self) -> tuple[float, float]:
         left, top, right, bottom = self.bounds()
         return right - left, bottom - top
 
 
-def wires(*paths: Iterable[Point]) -> Sketch:
+def wires(*paths: Iterable[Position]) -> Sketch:
     return Sketch(wires=tuple(Wire(tuple(path)) for path in paths))
 
 
 def labelled(text: str, kind: Kind) -> Box:
     """A box that fits its text. A long name is wrapped and never cut, since two could then look alike."""
     lines = _wrapped(text, _NAME_COLUMNS)
-    width = max(text_width(line, FONT_SIZE) for line in lines) + 14
-    return Box(kind, lines, max(width, 24), len(lines) * LINE_SPACING * FONT_SIZE + 9)
+    width = max(text_width(line, FONT_SIZE) for line in lines) + _SIDE_PADDING
+    return Box(kind, lines, max(width, _NARROWEST_BOX), len(lines) * LINE_SPACING * FONT_SIZE + _PADDING)
 
 
 def component(name: str) -> Box:
@@ -110,7 +108,8 @@ def with_notes(sketch: Sketch, notes: Iterable[str]) -> Sketch:
         return sketch
     left, _, _, bottom = sketch.bounds()
     width, height = max(text_width(line, NOTE_SIZE) for line in lines), len(lines) * LINE_SPACING * NOTE_SIZE
-    return sketch + Sketch((Box("note", lines, width, height, left + width / 2, bottom + 9 + height / 2),))
+    note = Box("note", lines, width, height).at(left + width / 2, bottom + _PADDING + height / 2)
+    return sketch + Sketch((note,))
 
 
 def _wrapped(text: str, columns: int) -> tuple[str, ...]:
