@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from flint import arb, ctx
 
-MOST_BITS_IN_TAILS = 4_000
+_MOST_BITS_IN_TAILS = 4_000
 
 
 def probit(p: arb) -> arb:
@@ -43,7 +43,7 @@ def lower_gamma(shape: arb, x: arb) -> arb:
 
 def _in_bounded_time(incomplete_gamma: Callable[[arb, arb], arb], shape: arb, x: arb) -> arb:
     """Far out in the tail FLINT takes minutes over many thousands of bits, which nothing needs."""
-    with ctx.workprec(min(ctx.prec, MOST_BITS_IN_TAILS) if x > 100 else ctx.prec):
+    with ctx.workprec(min(ctx.prec, _MOST_BITS_IN_TAILS) if x > 100 else ctx.prec):
         return incomplete_gamma(x, shape)
 
 

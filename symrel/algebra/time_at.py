@@ -1,15 +1,12 @@
 """The time at which a falling reliability reaches a level: the function, and the search for its value."""
 
-from collections.abc import Callable
-
 from flint import arb
 from sympy import Expr
 
-from symrel.algebra.evaluate import Implicit, evaluate
+from symrel.algebra.evaluate import evaluate
+from symrel.algebra.plan import Implicit
 from symrel.algebra.program import Program
-
-Function = Callable[[arb], arb]
-_REACH = 4_000  # in the logarithm of time
+from symrel.algebra.survey import ORIGIN, REACH, Function, tolerance
 
 
 class TimeAt(Implicit):
@@ -28,24 +25,24 @@ class TimeAt(Implicit):
         return None if self.free_symbols else evaluate(Program((), self), {}, prec // 3 + 1)
 
     @staticmethod
-    def solve(curve: Function, level: arb, digits: int) -> arb:
-        return first_time(lambda time: curve(time) - level, digits)
+    def solve(curve: Function, level: arb) -> arb:
+        return first_time(lambda time: curve(time) - level)
 
 
-def first_time(excess: Function, digits: int) -> arb:
+def first_time(excess: Function) -> arb:
     """The least t >= 0 at which a falling `excess` is no longer above zero, found in log t."""
 
     def at(log_time: arb) -> arb:
         return excess(log_time.exp())
 
     # Work outward from near t = 1: far out in a tail, an integral inside `excess` loses every digit.
-    low = high = arb(37) / 256  # no round time, so as not to hit a root exactly
+    low = high = ORIGIN
     above = below = at(low)
     stride = 1
     while not (above.mid() > 0 and below.mid() <= 0):
         if above.is_nan() or below.is_nan():
             return arb.nan()
-        if stride > _REACH:
+        if stride > REACH:
             return arb.pos_inf() if above.mid() > 0 else arb(0)
         if above.mid() > 0:
             low, above, high, below = high, below, high + stride, at(high + stride)
@@ -54,7 +51,7 @@ def first_time(excess: Function, digits: int) -> arb:
         stride *= 2
     if not (above > 0 and below <= 0):
         return arb.nan()
-    return _crossing(at, (low, above), (high, below), arb(10) ** -(digits + 2)).exp()
+    return _crossing(at, (low, above), (high, below), tolerance()).exp()
 
 
 def _crossing(f: Function, start: tuple[arb, arb], end: tuple[arb, arb], tolerance: arb) -> arb:

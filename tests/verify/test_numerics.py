@@ -3,7 +3,7 @@
 import pytest
 from mpmath import mp
 
-from symrel.errors import ModelError, TooLargeError
+from symrel.errors import TooLargeError
 from symrel.verify.numerics import convolution, exp, integrate, normal, over_time
 
 
@@ -101,7 +101,7 @@ def test_an_integrand_that_subtracts_is_given_more_digits():
 
 def test_a_heavy_tail():
     assert_close(over_time(lambda t: (1 + t) ** mp.mpf("-1.1")), 10)
-    with pytest.raises(ModelError, match="does not converge"):
+    with pytest.raises(TooLargeError, match="or not at all"):
         over_time(lambda t: 1 / (1 + t))
 
 
