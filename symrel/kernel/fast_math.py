@@ -1,8 +1,8 @@
 """exp, expm1 and powers in plain arithmetic, which Numba turns into vector instructions.
 
 The C library's functions take one number at a time, and on many processors so do NumPy's. They then cost more
-than the decision diagram does. These make whole jobs 1.7 to 2.5 times as fast, and are kept for as long as
-that is at least 1.5. `python -m benchmarks functions` measures it, and docs/exports.md has the table.
+than the decision diagram does. These make whole jobs about twice as fast, and are kept for as long as
+a real job gains 1.5 times. `python -m benchmarks functions` measures it; docs/exports.md has the table.
 
 Each function takes a power of two out of its argument, and sums a Taylor series for what is left, as in
 W. J. Cody and W. Waite, "Software Manual for the Elementary Functions", 1980. A double is read and built

@@ -77,6 +77,15 @@ def test_a_subtracted_sum_keeps_its_meaning_across_lines():
     assert not sr.check(re.sub(r"\\big[lr][()]", "", text), formula).holds
 
 
+def test_a_long_integer_is_broken_into_powers_of_ten_with_the_same_sum():
+    text = to_latex(Program((), -(7**120) * sympy.Symbol("x")), decimal=False, width=200)
+    groups = re.findall(r"([0-9]+)(?:\\cdot 10\^\{([0-9]+)\})?", text)
+    assert len(groups) > 2
+    assert sum(int(digits) * 10 ** int(power or 0) for digits, power in groups) == 7**120
+    assert text.count("-") == 1
+    assert r"-\bigl(" in text
+
+
 def test_conditions_are_chained_and_symbols_in_sentences_are_italic():
     formula = sr.reliability(sr.series("a", "x").given("p").common_load("r"))
     assert r"$0 \le p \le 1$, $0 \le r < 1$." in conditions_paragraph(formula.conditions, False)

@@ -88,7 +88,7 @@ def spellings(names: Iterable[str]) -> dict[str, str]:
     """LaTeX for each name; names that would look alike are written out literally."""
     wanted = {name: name_latex(name) for name in names}
     uses = Counter(wanted.values())
-    if "Delta" in wanted or "Δ" in wanted:  # the increment of P must not read as Delta times P
+    if "Delta" in wanted or "Δ" in wanted:  # The increment of P must not read as Delta times P.
         uses.update(tex for name, tex in wanted.items() if name[:1] == "d" and name[1:] in wanted)
     return {name: tex if uses[tex] == 1 else f"{{{literal(name)}}}" for name, tex in wanted.items()}
 
