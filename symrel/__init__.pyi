@@ -17,6 +17,7 @@ from symrel.laws.exponential import Exponential as Exponential
 from symrel.laws.formulas import FailsWith as FailsWith
 from symrel.laws.formulas import Survival as Survival
 from symrel.laws.gamma import Gamma as Gamma
+from symrel.laws.loglogistic import LogLogistic as LogLogistic
 from symrel.laws.lognormal import Lognormal as Lognormal
 from symrel.laws.mixture import Mixture as Mixture
 from symrel.laws.weibull import Weibull as Weibull

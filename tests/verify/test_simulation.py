@@ -99,6 +99,7 @@ def test_a_system_that_may_never_fail_has_infinite_moments(quantity):
         (sr.Weibull(scale=5, shape=0.7), stats.weibull_min(0.7, scale=5).cdf),
         (sr.Gamma(shape=2.5, scale=4), stats.gamma(2.5, scale=4).cdf),
         (sr.Lognormal(mu=1, sigma=2), stats.lognorm(2, scale=math.e).cdf),
+        (sr.LogLogistic(scale=5, shape=0.7), stats.fisk(0.7, scale=5).cdf),
         (sr.cold_standby(E3, E3, E3), stats.gamma(3, scale=1 / 3).cdf),
         (LOT, lambda x: 1 - (np.exp(-x) + np.exp(-9 * x)) / 2),
         (sr.Survival("1/(1 + t)^3"), stats.lomax(3).cdf),
