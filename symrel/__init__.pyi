@@ -44,6 +44,7 @@ from symrel.quantities.gains import quality_gain as quality_gain
 from symrel.quantities.gains import redundancy_gain as redundancy_gain
 from symrel.quantities.importance import importance as importance
 from symrel.quantities.life import life as life
+from symrel.quantities.mean_residual_life import mean_residual_life as mean_residual_life
 from symrel.quantities.minimal_sets import min_cuts as min_cuts
 from symrel.quantities.minimal_sets import min_paths as min_paths
 from symrel.quantities.moments import moment as moment

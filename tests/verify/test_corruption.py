@@ -26,6 +26,7 @@ QUANTITIES = {
     "mttf": lambda: sr.mttf(WEIBULL),
     "moment": lambda: sr.moment(RATES, 3),
     "variance": lambda: sr.variance(RATES),
+    "mean_residual_life": lambda: sr.mean_residual_life(RATES),
     "life": lambda: sr.life(sr.series("a", "b").given(sr.Weibull(scale="s", shape="k"))),
     "derivative": lambda: sr.derivative(VOTER, "a"),
     "quality_gain": lambda: sr.quality_gain(VOTER.given("p"), "d"),

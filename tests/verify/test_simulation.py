@@ -33,6 +33,7 @@ KNOWN = {
     "mttf": (sr.mttf(PAIR), 1.5),
     "moment": (sr.moment(PAIR, 2), 3.5),
     "variance": (sr.variance(PAIR), 1.25),
+    "mean_residual_life": (sr.mean_residual_life(PAIR).subs(t=math.log(2)), 7 / 6),
     "life": (sr.life(CHAIN, 0.5), math.log(2) / 4),
     "selection_gain": (sr.selection_gain(CHAIN.given(LOT)), (1 / 4 + 1 / 36) / (1 / 8 + 1 / 20 + 1 / 72)),
     "derivative": (sr.derivative(PLANT, "b", "c"), -0.8),
