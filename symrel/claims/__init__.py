@@ -10,5 +10,5 @@ Judging
 Explaining
     repairing.py searches for the fewest edits that make the claim right. slips.py proposes the edits that
     edits.py and rows.py define. screening.py evaluates each with floats.py, and edit_search.py finds those
-    that give the right value together. Failing that, differences.py lists the terms that differ.
+    that give the right value together. Failing that, unshared_terms.py lists the terms that differ.
 """

@@ -11,13 +11,13 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.program import Program
 from symrel.claims.claim import Context
-from symrel.claims.differences import differences
 from symrel.claims.judging import Judge
 from symrel.claims.printed import PrintedNumber, ValueJudge, ValueVerdict
 from symrel.claims.printing import as_latex, as_text
-from symrel.claims.reading import Reader, read_claim
+from symrel.claims.reading import ClaimReader, read_claim
 from symrel.claims.reference import Reference
-from symrel.claims.repairing import MOST_EDITS, Search
+from symrel.claims.repairing import MOST_EDITS, RepairSearch
+from symrel.claims.unshared_terms import unshared_terms
 from symrel.claims.vocabulary import Vocabulary, likeliest, unmarked
 from symrel.errors import ModelError, ParseError, listing, unknown
 from symrel.formula import Formula
@@ -98,12 +98,8 @@ class _Checker:
     """The whole check of a claim: read it, judge it, and explain what is wrong with it."""
 
     def __init__(self, formula: Formula, where: Mapping[object, object], time_limit: float) -> None:
-        self.reference = Reference(formula)
-        self.names, self.decimal, self.time_limit = (
-            self.reference.names,
-            formula._notation.decimal,
-            time_limit,
-        )
+        self.reference, self.time_limit = Reference(formula), time_limit
+        self.names, self.decimal = self.reference.names, formula._notation.decimal
         self.vocabulary = Vocabulary(self.names)
         self.where = {self._symbol(key): self._meaning(key, value) for key, value in where.items()}
         if len(self.where) < len(where):
@@ -120,7 +116,8 @@ class _Checker:
         if isinstance(value, str):
             context = Context(value, self.names)
             try:
-                meaning = context.program(Syntax("list", (Reader(context).expression(0, len(value)),))).result
+                tree = ClaimReader(context).expression(0, len(value))
+                meaning = context.program(Syntax("list", (tree,))).result
             except ParseError as error:
                 raise ParseError(f"in {role}: {error.message}", *error.args[1:]) from None
         else:
@@ -163,16 +160,20 @@ class _Checker:
         if verdict:
             return verdict
         verdict = replace(verdict, special_cases=judge.special_cases())
-        search = Search(self.reference, context, tree, self.time_limit) if tree and self.time_limit else None
+        search = None
+        if tree and self.time_limit:
+            search = RepairSearch(self.reference, context, tree, self.time_limit)
         repairs = search.run() if search else ()
         details = self._unknown_symbols(claim, search.meant if search else {}) or [verdict.detail]
         if not repairs or len(repairs[0].edits) > 1:
-            unshared = differences(claim, self.reference)
+            unshared = unshared_terms(claim, self.reference)
             if not unshared.claim and len(unshared.formula) == 1:
                 details, repairs = [*details, "a term is missing"], ()
             elif search and not repairs:
                 late = f"no repair was found in {self.time_limit:g} s; time_limit= allows more"
-                details.append(late if search.late else f"no repair of up to {MOST_EDITS} edits was found")
+                details.append(
+                    late if search.timed_out else f"no repair of up to {MOST_EDITS} edits was found"
+                )
             if not repairs:
                 verdict = replace(verdict, differences=unshared.sentences(self.decimal))
         return replace(verdict, detail="; ".join(details), repairs=repairs)

@@ -44,13 +44,13 @@ def _options(*parts: tuple[Array, Array]) -> Options:
 
 
 @dataclass
-class Node:
+class ValueNode:
     """A leaf, or an operator on two parts. `options` are its values after any one change inside it."""
 
     value: Array
     options: Options
     operator: str = ""
-    parts: tuple["Node", ...] = ()
+    parts: tuple["ValueNode", ...] = ()
     tag: object = None
 
     def left_for(self, wanted: Array, right: Array) -> Array:
@@ -67,14 +67,14 @@ class Node:
         return left / wanted if self.operator == "/" else self.left_for(wanted, left)
 
 
-def leaf(value: float, alternatives: Sequence[float] = (), first: int = 0, tag: object = None) -> Node:
+def leaf(value: float, alternatives: Sequence[float] = (), first: int = 0, tag: object = None) -> ValueNode:
     """The changes that give the `alternatives` are numbered from `first`. `tag` is for the caller's use."""
     others = np.array(alternatives, dtype=float)
     differs = ~(np.abs(others - value) <= NEGLIGIBLE * abs(value))
-    return Node(np.float64(value), _options((others[differs], first + np.flatnonzero(differs))), tag=tag)
+    return ValueNode(np.float64(value), _options((others[differs], first + np.flatnonzero(differs))), tag=tag)
 
 
-def combined(operator: str, nodes: Sequence[Node]) -> Node:
+def combined(operator: str, nodes: Sequence[ValueNode]) -> ValueNode:
     """The nodes joined by an operator, as a balanced tree."""
     if len(nodes) == 1:
         return nodes[0]
@@ -83,10 +83,12 @@ def combined(operator: str, nodes: Sequence[Node]) -> Node:
     on_the_left = operation(left.options.values, right.value), left.options.changes
     on_the_right = operation(left.value, right.options.values), right.options.changes
     options = _options(on_the_left, on_the_right)
-    return Node(operation(left.value, right.value), options, operator, (left, right))
+    return ValueNode(operation(left.value, right.value), options, operator, (left, right))
 
 
-def needs(root: Node, wanted: float, with_outside: bool = False) -> Iterator[tuple[Node, Array, Options]]:
+def needed_values(
+    root: ValueNode, wanted: float, with_outside: bool = False
+) -> Iterator[tuple[ValueNode, Array, Options]]:
     """Each node, the value that it must take, and if asked those it must take after one change outside it."""
     stack = [(root, np.float64(wanted), leaf(0).options)]
     while stack:
@@ -119,7 +121,7 @@ def _matches(needed: Array, table: Options) -> Iterator[tuple[int, int]]:
         yield from ((position, change) for change in table.changes[start:end][:_MOST_TIES].tolist())
 
 
-def solutions(root: Node, wanted: float, count: int, spend: Spend) -> Iterator[tuple[int, ...]]:
+def solutions(root: ValueNode, wanted: float, count: int, spend: Spend) -> Iterator[tuple[int, ...]]:
     """The sets of `count` changes that give the wanted value.
 
     Any two leaves have a node with one of them on each side. Any three have one with the third outside it.
@@ -128,7 +130,7 @@ def solutions(root: Node, wanted: float, count: int, spend: Spend) -> Iterator[t
         close = np.abs(root.options.values - wanted) <= _TOLERANCE * (abs(wanted) or 1)
         yield from ((change,) for change in root.options.changes[close].tolist())
         return
-    for node, needed, outside in needs(root, wanted, with_outside=count == 3):
+    for node, needed, outside in needed_values(root, wanted, with_outside=count == 3):
         if node.parts and count == 3:
             yield from _triples(node, outside, spend)
         elif node.parts:
@@ -137,7 +139,7 @@ def solutions(root: Node, wanted: float, count: int, spend: Spend) -> Iterator[t
                 yield left.changes[position], change
 
 
-def _triples(node: Node, outside: Options, spend: Spend) -> Iterator[tuple[int, ...]]:
+def _triples(node: ValueNode, outside: Options, spend: Spend) -> Iterator[tuple[int, ...]]:
     """Of the three lists of options, each pair from the two shorter ones is looked up in the longest."""
     left, right = (part.options for part in node.parts)
     ways: list[tuple[Options, Options, Callable[[Array, Array], Array], Options]] = [

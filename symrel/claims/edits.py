@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from symrel.claims.printing import brief
-from symrel.claims.rows import ROW_KINDS, Item, Move, items_of, joined, moved, terms_of
+from symrel.claims.rows import ROW_KINDS, BracketMove, Item, items_of, joined, moved, terms_of
 from symrel.syntax.tree import Syntax
 
 REMOVED = Syntax.number(1, at=-1)
@@ -14,11 +14,8 @@ _ON_PIECES = ("replace", "invert", "raise")
 """The kinds of edit that change a piece as a whole, in the order in which they are applied."""
 _KEEPING_PLACES = ("sign", "operator", "factor", "drop")
 """The kinds of edit that leave each item of a row at its index."""
-
-
-def size_of(piece: Syntax, most: int) -> int:
-    """How many pieces it is made of, counted no further than `most`."""
-    return sum(1 for _ in itertools.islice(piece.walk(), most))
+_TELLING_PIECES, _TELLING_TERM, _TELLING_TEXT, _LONGEST_MOVE = 5, 4, 20, 90
+"""A reader can find what has so many pieces or characters. A move of brackets is quoted at greater length."""
 
 
 class Site:
@@ -50,7 +47,7 @@ class Site:
         for index, part in enumerate(self.piece.parts):
             role = self.piece.kind, index
             is_base_or_variable = role in (("power", 0), ("big", 0))
-            telling = role == ("power", 1) or size_of(self.piece, 5) > 4
+            telling = role == ("power", 1) or self.piece.size(_TELLING_PIECES) == _TELLING_PIECES
             as_row = not is_base_or_variable and part.kind != "keyword"
             yield Site(part, self.piece if telling else self.context, as_row)
 
@@ -81,7 +78,7 @@ class Edit(NamedTuple):
     cost: float = 1
     item: int = 0
     sign: str = ""
-    move: Move | None = None
+    move: BracketMove | None = None
 
     def span(self) -> slice:
         """The items of the whole terms that it touches."""
@@ -140,10 +137,8 @@ class Edit(NamedTuple):
         if self.kind in ("drop", "operator"):
             first = self.item - 1 if self.kind == "operator" else self.item
             return [factor for _, factor in self.site.items[first : self.item + 1]]
-        span, terms = (
-            self.span(),
-            zip(self.site.piece.operands("sum"), terms_of(self.site.items), strict=True),
-        )
+        span = self.span()
+        terms = zip(self.site.piece.operands("sum"), terms_of(self.site.items), strict=True)
         return [term for term, indices in terms if span.start <= indices.start < span.stop]
 
 
@@ -208,7 +203,8 @@ def described(edit: Edit) -> str:
     if edit.kind == "operator":
         return f"write {edit.sign} for {operator} in {brief(before)}, giving {brief(cleaned(after))}"
     if edit.kind == "brackets":
-        return f"move the brackets: write {brief(cleaned(after), 90)} for {brief(before, 90)}"
+        old, new = brief(before, _LONGEST_MOVE), brief(cleaned(after), _LONGEST_MOVE)
+        return f"move the brackets: write {new} for {old}"
     action = {
         "sign": f"change the sign before {term} to {'+' if before.kind == 'neg' else '-'}",
         "factor": f"multiply {term} by {operand}",
@@ -217,10 +213,10 @@ def described(edit: Edit) -> str:
         "append": f"write {brief(after)} for {brief(before)}",
     }[edit.kind]
     around = site.piece if len(site.items) > 1 else site.context
-    return action + _whereabouts(before, around) if len(term) < 4 else action
+    return action + _whereabouts(before, around) if len(term) < _TELLING_TERM else action
 
 
 def _whereabouts(piece: Syntax, context: Syntax) -> str:
     """Words that help to find a piece, unless it is long enough to be found without them."""
-    needless = len(brief(piece)) > 20 or brief(context) == brief(piece)
+    needless = len(brief(piece)) > _TELLING_TEXT or brief(context) == brief(piece)
     return "" if needless else f" in {brief(context)}"

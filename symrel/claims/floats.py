@@ -17,8 +17,8 @@ Real = Any
 """A NumPy float, or inside an integral an array of them."""
 _NAN = np.float64("nan")
 _CONSTANTS = {"e": math.e, "pi": math.pi, "π": math.pi, "∞": math.inf}
-_LONGEST_CHAIN, _STEP, _STEPS_PER_ARRAY = 30, 0.04, 20
-_GRID = np.arange(-40, 40, _STEP)
+_LONGEST_CHAIN, _SPACING, _STEPS_PER_ARRAY = 30, 0.04, 20
+_GRID = np.arange(-40, 40, _SPACING)
 _ARITHMETIC: dict[str, Callable[..., Real]] = {
     "sum": lambda *terms: sum(terms),
     "product": lambda *factors: math.prod(factors),
@@ -48,7 +48,7 @@ class Floats:
 
     def __init__(self, values: Mapping[str, float], meanings: Mapping[str, Syntax]) -> None:
         self.values, self.meanings, self.steps = values, meanings, 0
-        self._open: set[str] = set()
+        self._expanding: set[str] = set()
         self._known: dict[int, tuple[Syntax, Real]] = {}
 
     def __call__(self, piece: Syntax, bound: Mapping[str, Real] | None = None) -> Real:
@@ -86,11 +86,13 @@ class Floats:
                 name = numbered(stem, int(bound[index]) + offset, self.values)
         if name not in self.meanings:
             return np.float64(self.values.get(name, _CONSTANTS.get(name, _NAN)))
-        if name in self._open or len(self._open) > _LONGEST_CHAIN:  # A repair may have made a circle.
+        if (
+            name in self._expanding or len(self._expanding) > _LONGEST_CHAIN
+        ):  # A repair may have made a circle.
             return _NAN
-        self._open.add(name)
+        self._expanding.add(name)
         value = self(self.meanings[name], bound)
-        self._open.remove(name)
+        self._expanding.remove(name)
         return value
 
     def _big(self, piece: Syntax, bound: Mapping[str, Real]) -> Real:
@@ -102,7 +104,7 @@ class Floats:
             if any(np.ndim(value) for value in bound.values()):
                 return _NAN
             nodes, weights = _trapezoid_rule(low, high)
-            self.steps += _STEPS_PER_ARRAY * sum(1 for _ in body.walk())
+            self.steps += _STEPS_PER_ARRAY * body.size()
             return np.sum(np.nan_to_num(self(body, {**bound, variable: nodes})) * weights)
         if not (low % 1 == 0 and high % 1 == 0 and high - low <= MOST_SUMMANDS):
             return _NAN
@@ -113,8 +115,8 @@ class Floats:
 def _trapezoid_rule(low: Real, high: Real) -> tuple[Real, Real]:
     """Its nodes and weights, after a change of variable that makes the integrand die away at both ends."""
     if np.isinf(low):
-        return _GRID, _STEP if np.isinf(high) else _NAN
+        return _GRID, _SPACING if np.isinf(high) else _NAN
     if np.isinf(high):
-        return low + np.exp(_GRID), _STEP * np.exp(_GRID)
+        return low + np.exp(_GRID), _SPACING * np.exp(_GRID)
     share = special.expit(_GRID)
-    return low + (high - low) * share, _STEP * (high - low) * share * special.expit(-_GRID)
+    return low + (high - low) * share, _SPACING * (high - low) * share * special.expit(-_GRID)

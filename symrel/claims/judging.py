@@ -21,8 +21,8 @@ from symrel.verify.verdict import Counterexample, Verdict, number_text
 
 SLOW_TO_EVALUATE = (sympy.Integral, TimeAt, Sweep)
 _DIGITS, _DIGITS_IF_SLOW, _MOST_DIGITS, _GUARD_DIGITS = 100, 20, 2_500, 3
-_VISIBLE_GAP = Rational(1, 1000)
-_MOST_CASES, _MOST_CASES_IF_SLOW = 40, 6
+_VISIBLE_GAP, _ENORMOUS = Rational(1, 1000), 10**500
+_MOST_SPECIAL_CASES, _MOST_SPECIAL_CASES_IF_SLOW, _LONGEST_EQUALITY = 40, 6, 6
 _MOST_SWEPT_POINTS, _MOST_SWEPT_ATOMS = 120, 100_000
 
 
@@ -41,7 +41,7 @@ def _is_out_of_reach(trial: Counterexample) -> bool:
     Out there, a right claim in another form may cancel more digits than can be carried.
     """
     values = [abs(x) for x in (trial.claimed, trial.correct) if x is not sympy.nan and x != 0]
-    return len(values) < 2 and all(x.is_finite and max(x, 1 / x) > 10**500 for x in values)
+    return len(values) < 2 and all(x.is_finite and max(x, 1 / x) > _ENORMOUS for x in values)
 
 
 class Judge:
@@ -58,7 +58,8 @@ class Judge:
         self.names = claim.names | self.formula.names
         self.slow = claim.has(*SLOW_TO_EVALUATE) or self.formula.has(*SLOW_TO_EVALUATE)
         bits = max((max(abs(n.p), n.q).bit_length() for n in found_in(claim, Rational)), default=0)
-        self.digits = _DIGITS_IF_SLOW if self.slow else min(_DIGITS + bits // 100 * 40, _MOST_DIGITS)
+        extra = bits // 100 * 40  # A hundred bits are 30 digits, and the rest is a margin.
+        self.digits = _DIGITS_IF_SLOW if self.slow else min(_DIGITS + extra, _MOST_DIGITS)
         self.tolerance, self.agreed = Rational(1, 10**self.digits), 0
         self.cases = Cases((claim, self.formula), reference)
 
@@ -96,7 +97,7 @@ class Judge:
             expressions = self.claim.expressions() + self.formula.expressions()
             atoms = sum(Program((), expr).extent()[0] for expr in expressions)
             count = min(_MOST_SWEPT_POINTS, _MOST_SWEPT_ATOMS // atoms)
-            failure = self._first_failure(islice(self.reference.swept(self.claim), count))
+            failure = self._first_failure(islice(self.reference.swept_points(self.claim), count))
         if failure:
             return self._refutation(failure, self._roundest(failure) if explained else failure)
         if not self.agreed:
@@ -120,7 +121,7 @@ class Judge:
     def _roundest(self, failure: Counterexample) -> Counterexample:
         """A failure of the same kind in round numbers, if there is one: the first that is plain to see."""
         best, largest_gap = failure, self.tolerance
-        for trial in self._trials(islice(self.reference.round(), 3 if self.slow else None)):
+        for trial in self._trials(islice(self.reference.round_points(), 3 if self.slow else None)):
             if (trial.claimed is sympy.nan) == (failure.claimed is sympy.nan):
                 if _gap(trial) > _VISIBLE_GAP:
                     return trial
@@ -136,14 +137,14 @@ class Judge:
         if self.claim.names - self.reference.names or len(self.names) < 2:
             return ()
         found: dict[str, set[str]] = {}
-        for names, value in islice(
-            self._candidate_cases(), _MOST_CASES_IF_SLOW if self.slow else _MOST_CASES
-        ):
+        most = _MOST_SPECIAL_CASES_IF_SLOW if self.slow else _MOST_SPECIAL_CASES
+        for names, value in islice(self._special_candidates(), most):
             if not self._holds_when(names, value):
                 continue
             if value is None:
                 found = {text: equal for text, equal in found.items() if not set(names) < equal}
-                found[" = ".join(names) if len(names) < 7 else f"{listing(names, 3)} are equal"] = set(names)
+                is_short = len(names) <= _LONGEST_EQUALITY
+                found[" = ".join(names) if is_short else f"{listing(names, 3)} are equal"] = set(names)
             else:
                 found[f"{names[0]} = {shown(value)}"] = set()
         return tuple(found)
@@ -158,7 +159,7 @@ class Judge:
         agreements = (_gap(trial) <= self.tolerance for trial in trials)
         return next(agreements, False) and next(agreements, False) and all(agreements)
 
-    def _candidate_cases(self) -> Iterator[tuple[list[str], Expr | None]]:
+    def _special_candidates(self) -> Iterator[tuple[list[str], Expr | None]]:
         """Parameters and a value for them, the likeliest first. None is any value that they share."""
         range_of = self.reference.sampler.range_of
         families: dict[tuple[str, Range], list[str]] = {}

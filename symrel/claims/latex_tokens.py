@@ -156,7 +156,7 @@ class LatexLexer:
 
     def _differential(self) -> _Found | None:
         """The dt that ends an integral. Where d is a parameter, it must be upright."""
-        match = self.open_integrals and _DIFFERENTIAL.match(self.text, self.at)
+        match = _DIFFERENTIAL.match(self.text, self.at) if self.open_integrals else None
         if not match or (match[1] == "d" and "d" in self.vocabulary.known):
             return None
         self.open_integrals -= 1

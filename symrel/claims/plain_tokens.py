@@ -18,7 +18,7 @@ from symrel.syntax.tree import position
 _BRACKETS_AND_COMMAS = re.compile(
     r"`[^`]*`|(?<!\w)(?P<opener>\w*)[(\[{]|(?P<close>[)\]}])|(?<![\w.])(?P<decimal>[0-9]+,[0-9]+)"
 )
-_LIMITS = re.compile(r"\s*\w+\s*,[^()]*,")
+_LIMITS, _LONGEST_LIMITS = re.compile(r"\s*\w+\s*,[^()]*,"), 200
 _OPERATORS = (*BIG_OPERATORS, "TimeAt", "Lambda")
 _SYNONYMS = dict(Exp="exp", EXP="exp", Log="log", LN="ln", Sqrt="sqrt", SQRT="sqrt", Г="Gamma")  # noqa: C408
 
@@ -32,7 +32,8 @@ def _with_decimal_points(source: str, start: int, end: int) -> str:
         if match["opener"]:
             in_list.append(match["opener"].lower() in (*TAKING_LISTS, "c"))
         elif match.lastgroup == "opener":
-            in_list.append(has_operators and bool(_LIMITS.match(source, match.end(), match.end() + 200)))
+            limits = has_operators and _LIMITS.match(source, match.end(), match.end() + _LONGEST_LIMITS)
+            in_list.append(bool(limits))
         elif match["decimal"] and not in_list[-1]:
             letters[match.start() : match.end()] = with_decimal_point(match[0], source, match.start())
         elif match["close"] and len(in_list) > 1:

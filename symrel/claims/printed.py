@@ -32,7 +32,8 @@ _NUMBER = re.compile(
     r"(?:(?:[eE]|(?:[*·⋅×x]|cdot|times)10(?:\^|\*\*)?)\(?(?P<exponent>[-+]?[0-9]{1,3})\)?)?(?P<percent>%?)"
 )
 _DIGITS_THAT_LOOK_ALIKE = [set(pair) for pair in ("38", "17", "56", "68", "08", "06", "09", "49", "27")]
-_LONGEST_TEXT, _MOST_INPUTS, _MOST_REPAIRS = 200, 40, 10
+_LONGEST_TEXT, _MOST_INPUTS, _MOST_REPAIRS, _MOST_PLACES = 200, 40, 10, 14
+_GUARD_DIGITS, _TIE_SLACK, _ENORMOUS = 16, Rational(1, 10**12), 10**2000
 _LIKELY, _POSSIBLE, _UNLIKELY = range(3)
 
 
@@ -123,13 +124,13 @@ class PrintedNumber:
 
     def distance(self, computed: Expr) -> Expr:
         """In units of the last digit."""
-        if not computed.is_finite or abs(computed) > 10**2000:
+        if not computed.is_finite or abs(computed) > _ENORMOUS:
             return sympy.oo
         return abs(computed - self.value) / self.unit
 
     def status(self, computed: Expr) -> Status:
         """A tie may have been rounded either way, so the distance is given a little slack."""
-        distance = self.distance(computed) - Rational(1, 10**12)
+        distance = self.distance(computed) - _TIE_SLACK
         if distance <= 0.5:
             return "right"
         return "off in the last digit" if distance < 1.5 else "wrong"
@@ -175,7 +176,7 @@ class ValueJudge:
         return None
 
     def _value(self, point: Point) -> Expr:
-        return value_at(self.program, point, self.printed.digits + 16)
+        return value_at(self.program, point, self.printed.digits + _GUARD_DIGITS)
 
     def verdict(self) -> ValueVerdict:
         if complaint := self._broken_condition(self.point):
@@ -199,18 +200,16 @@ class ValueJudge:
                 if self.printed.status(computed := self._value(point)) == "right":
                     result = number_text(computed, self.digits_shown)
                     sentence = f"{name} = {shown(value)} for {shown(given)} ({slip}) gives {result}"
-                    ranks[ValueRepair(sentence, name, value, computed)] = (
-                        rank,
-                        self.printed.distance(computed),
-                    )
+                    repair = ValueRepair(sentence, name, value, computed)
+                    ranks[repair] = rank, self.printed.distance(computed)
         return tuple(sorted(ranks, key=lambda repair: ranks[repair])[:_MOST_REPAIRS])
 
 
 def _input_slips(value: Expr, typed: str) -> Iterator[tuple[int, str, Expr]]:
     """What may have been meant by a decimal input: how unlikely the slip is, its name, and the value."""
-    text = (
-        typed if re.fullmatch(r"[0-9]+\.?[0-9]*", typed) else value.is_Rational and decimal_text(abs(value))
-    )
+    text = typed if re.fullmatch(r"[0-9]+\.?[0-9]*", typed) else None
+    if not text and value.is_Rational:
+        text = decimal_text(abs(value))
     if not text:
         return
     sign = -1 if value < 0 else 1
@@ -221,7 +220,7 @@ def _input_slips(value: Expr, typed: str) -> Iterator[tuple[int, str, Expr]]:
         swapped = sorted(new) == sorted(text)
         rank = _LIKELY if swapped or changed in _DIGITS_THAT_LOOK_ALIKE else _POSSIBLE
         yield rank, "two digits swapped" if swapped else "one digit", sign * exact_decimal(new)
-    places = [] if "e" in text else [i for i, letter in enumerate(text[:14]) if letter.isdigit()]
+    places = [] if "e" in text else [i for i, letter in enumerate(text[:_MOST_PLACES]) if letter.isdigit()]
     for slip, copies in (("a digit too many", 0), ("a repeated digit lost", 2)):
         texts = (text[:i] + text[i] * copies + text[i + 1 :] for i in places)
         yield from ((_POSSIBLE, slip, sign * exact_decimal(new)) for new in texts if new.strip("."))

@@ -17,15 +17,16 @@ from symrel.syntax.tree import Syntax
 _SUM, _TERM, _PRODUCT, _FRACTION, _POWER, _ATOM = range(6)
 """How tightly a piece holds together. It gets brackets where a higher level than its own is asked for."""
 _LEVELS = {"sum": _SUM, "neg": _TERM, "product": _PRODUCT, "fraction": _FRACTION, "power": _POWER}
-_ROW, _INDENT, _LETTER, _SIGN = 380.0, 15, 6, 12
+_LINE, _INDENT, _LETTER, _SIGN, _WHERE, _BRACKET_PAIR, _FRACTION_MARGIN = 380.0, 15, 6, 12, 40, 14, 8
 """Rough widths in points."""
+_SCRIPT_SCALE, _MOST_OF_A_LINE = 0.7, 0.75 * _LINE
 _BRACKETS = {"(": ("(", ")"), "[": ("[", "]"), "{": (r"\{", r"\}")}
 _HEADS = {name: "\\" + name for name in ("exp", "ln", "log", "min", "max", "sin", "cos", "tan")}
 _HEADS |= dict.fromkeys(("gamma", "Gamma", "Γ", "uppergamma"), r"\Gamma")
 _HEADS |= {"Phi": r"\Phi", "Φ": r"\Phi", "probit": r"\Phi^{-1}"}
 _OPERATORS = {text: name for name, text in BIG_OPERATORS.items()}
 _Chunks = list[tuple[str, float]]
-"""The LaTeX and the width of each stretch between two places where a row may end."""
+"""The LaTeX and the width of each stretch between two places where a line may end."""
 
 
 def as_text(piece: Syntax, level: int = _SUM) -> str:
@@ -68,20 +69,22 @@ def brief(piece: Syntax, most: int = 56) -> str:
 
 
 def as_latex(claim: Syntax, marked: Iterable[Syntax] = ()) -> str:
-    """The claim, with the `marked` pieces in boxes. A long claim is broken into rows."""
+    """The claim, with the `marked` pieces in boxes. A long claim is broken into lines."""
     printer = _LatexPrinter(marked)
-    if _width(claim) <= _ROW:
+    if _width(claim) <= _LINE:
         return printer.print(claim)
     chunks = printer.chunks(claim.parts[0])
     for index, helper in enumerate(claim.parts[1:]):
         lead = r",\quad " if index else r"\quad \text{where}\quad "
-        chunks.append((lead + printer.print(helper), _width(helper) + 40))
-    rows, room = [""], _ROW
+        chunks.append((lead + printer.print(helper), _width(helper) + _WHERE))
+    lines, room = [""], _LINE
     for tex, width in chunks:
-        if width > room and rows[-1]:
-            rows, room = [*rows, r"\quad {}"], _ROW - _INDENT
-        rows[-1], room = f"{rows[-1]} {tex}", room - width
-    return r"\begin{aligned} &" + r" \\ & ".join(rows) + r" \end{aligned}" if rows[1:] else rows[0].strip()
+        if width > room and lines[-1]:
+            lines, room = [*lines, r"\quad {}"], _LINE - _INDENT
+        lines[-1], room = f"{lines[-1]} {tex}", room - width
+    if len(lines) == 1:
+        return lines[0].strip()
+    return r"\begin{aligned} &" + r" \\ & ".join(lines) + r" \end{aligned}"
 
 
 def _width(piece: Syntax) -> float:
@@ -90,11 +93,11 @@ def _width(piece: Syntax) -> float:
     if piece.kind in ("name", "number"):
         return _LETTER * len(re.sub(r"\\(mathrm)?|(?<=\\[A-Za-z])[a-z]+|[_{}]", "", name_latex(piece.text)))
     if piece.kind == "fraction":
-        return max(widths) + 8
+        return max(widths) + _FRACTION_MARGIN
     if piece.kind == "power":
-        return widths[0] + 0.7 * widths[1]
+        return widths[0] + _SCRIPT_SCALE * widths[1]
     between = {"sum": _SIGN * (len(widths) - 1), "product": 2 * len(widths), "neg": 0}
-    return sum(widths) + between.get(piece.kind, 14)
+    return sum(widths) + between.get(piece.kind, _BRACKET_PAIR)
 
 
 class _LatexPrinter:
@@ -160,8 +163,8 @@ class _LatexPrinter:
         return rf"\{piece.text}_{{{variable}={low}}}^{{{high}}} {body}"
 
     def chunks(self, piece: Syntax, level: int = _SUM) -> _Chunks:
-        """A piece that fills most of a row is opened, so that a row may end between its operands."""
-        if _width(piece) <= 0.75 * _ROW or piece.kind not in ("sum", "product", "power", "group"):
+        """A piece that fills most of a line is opened, so that a line may end between its operands."""
+        if _width(piece) <= _MOST_OF_A_LINE or piece.kind not in ("sum", "product", "power", "group"):
             return [(self.print(piece, level), _width(piece))]
         if piece.kind == "group":
             return self._in_brackets(piece, self.chunks(piece.parts[0]), piece.text)
@@ -181,7 +184,7 @@ class _LatexPrinter:
         return self._in_brackets(piece, found, "(") if enclosed else found
 
     def _in_brackets(self, piece: Syntax, chunks: _Chunks, opening: str) -> _Chunks:
-        """Brackets of a fixed size can stand in different rows. A box cannot, so it marks the brackets."""
+        """Brackets of a fixed size can stand in different lines. A box cannot, so it marks the brackets."""
         left, right = _BRACKETS[opening]
         texts = [tex for tex, _ in chunks]
         texts[0] = self._boxed(piece, rf"\Biggl{left}") + " " + texts[0]

@@ -38,10 +38,10 @@ class Reading(NamedTuple):
 
 
 def read_claim(context: Context) -> Reading:
-    return Reader(context).claim()
+    return ClaimReader(context).claim()
 
 
-class Reader:
+class ClaimReader:
     """Reads the text of a context. A stretch of it is given by its start and its end."""
 
     def __init__(self, context: Context) -> None:
@@ -160,9 +160,8 @@ class Reader:
                 if isinstance(last, ParseError):
                     raise last
                 sides, skipped = [*sides, last], skipped[:-1]
-        return Reading(
-            sides, [f"side {n} of the equation {why} and was not checked" for _, n, why in skipped]
-        )
+        notes = [f"side {number} of the equation {why} and was not checked" for _, number, why in skipped]
+        return Reading(sides, notes)
 
 
 def _computes(side: Syntax) -> bool:

@@ -25,6 +25,8 @@ _TYPICAL_POINTS, _DISTANT_POINTS, _ROUND_POINTS = 4, 10, 8
 _DENOMINATOR = 99_991
 """Typical values are fractions over this large prime, so that two of them are hardly ever equal."""
 _LEAST_HAZARD, _MOST_HAZARD = 0.05, 6
+"""In mid-life, the largest cumulative hazard lies between these."""
+_MOST_DECADES, _MOST_MOVED, _MOST_HAZARDS, _MOST_EXPRESSIONS = 30, 12, 8, 50
 
 
 def value_at(program: Program, point: Point, digits: int) -> Expr:
@@ -87,7 +89,7 @@ class Reference:
             if self.sampler.allows(far):
                 point = far
             else:
-                for name in rng.sample(list(far), min(len(far), 12)):
+                for name in rng.sample(list(far), min(len(far), _MOST_MOVED)):
                     if self.sampler.allows(changed := point | {name: far[name]}):
                         point = changed
             points.append(point)
@@ -105,7 +107,7 @@ class Reference:
         base, steps = (2, 2) if name in self._in_exponents else (10, decades)
         return sign * value * Rational(base) ** rng.randint(-steps, steps)
 
-    def swept(self, claim: Program) -> Iterator[Point]:
+    def swept_points(self, claim: Program) -> Iterator[Point]:
         """One parameter at a time over many powers of ten, among them those of the claim's own numbers."""
         sizes = {abs(round(math.log10(abs(n.p)) - math.log10(n.q))) for n in found_in(claim, Rational) if n}
         for decades in dict.fromkeys([2, 6, 1, 4, 9, 12, *(size + 1 for size in sorted(sizes)[-4:])]):
@@ -125,7 +127,7 @@ class Reference:
             return value * Rational(3, 2) ** max(-8, min(decades, 8))
         return value * Rational(-10 if bounds.low is None else 10) ** decades
 
-    def round(self) -> Iterator[Point]:
+    def round_points(self) -> Iterator[Point]:
         """Points that are easy to check by hand, the plainest first.
 
         If one breaks the conditions, its probabilities and the parameters that share a condition are drawn
@@ -157,7 +159,7 @@ class Reference:
         if "t" not in point or not self._hazards:
             return point
         moved, came_down = point, False
-        for _ in range(30):
+        for _ in range(_MOST_DECADES):
             hazards = [abs(value_at(hazard, moved, digits=3)) for hazard in self._hazards]
             if sympy.nan in hazards:
                 break
@@ -171,6 +173,7 @@ class Reference:
     def _hazards(self) -> list[Program]:
         """A few of the formula's cumulative hazards, such as the r*t of exp(-r*t), up to their sign."""
         kinds = (sympy.exp, sympy.uppergamma, sympy.lowergamma)
-        calls = sorted({call for x in self.formula.expressions()[:50] for call in x.atoms(*kinds)}, key=str)
-        inside = (Program.pruned(self.formula.definitions, call.args[-1]) for call in calls[:8])
+        expressions = self.formula.expressions()[:_MOST_EXPRESSIONS]
+        calls = sorted({call for expr in expressions for call in expr.atoms(*kinds)}, key=str)
+        inside = (Program.pruned(self.formula.definitions, call.args[-1]) for call in calls[:_MOST_HAZARDS])
         return [hazard for hazard in inside if "t" in hazard.names and hazard.names <= {*self.sampler.names}]

@@ -32,7 +32,7 @@ MOST_EDITS = 3
 _MOST_REPAIRS, _MOST_GUESSES, _MOST_JUDGED = 3, 24, 8
 _STEPS_PER_PASS, _STEPS_PER_UNMASKING = 3_000_000, 500_000
 """Work is counted in steps of a few microseconds, so that the result does not depend on the machine."""
-_TOLERANCE = 1e-7
+_PROBES, _FLOAT_DIGITS, _TOLERANCE = 3, 17, 1e-7
 Guess = dict[str, Syntax]
 """What each unknown symbol is taken to mean."""
 
@@ -41,31 +41,32 @@ class _SpentError(Exception):
     """The steps allowed for one pass are used up."""
 
 
-class Search:
+class RepairSearch:
     """The search for the repairs of one claim, which may take `time_limit` seconds from now.
 
     Attributes:
         probes: A few points in floating point, each with the value that the claim should have there.
-        late: Whether the time ran out.
+        timed_out: Whether the time ran out.
         meant: The unknown symbols, as the best repair reads them.
     """
 
     def __init__(self, reference: Reference, context: Context, tree: Syntax, time_limit: float) -> None:
         self.reference, self.context, self.tree = reference, context, tree
-        self.deadline, self.late, self.steps_left = time.monotonic() + time_limit, False, 0
+        self.deadline, self.timed_out, self.steps_left = time.monotonic() + time_limit, False, 0
         self.meant: Guess = {}
         self.repairs: dict[str, Repair] = {}
         self.unknown = context.unknown(tree)
         self.names = parameter_order([*reference.formula.names, *context.where])
         right = None if reference.formula.definitions else context.tree_of(reference.formula)
         self.slips = Slips(tree, self.names, right)
-        probes = [(self._in_floats(p), float(reference.value(p, 17))) for p in reference.typical[:3]]
+        probes = map(self._probe, reference.typical[:_PROBES])
         self.probes = [(values, wanted) for values, wanted in probes if np.isfinite(wanted)]
         self._screens: dict[int, Screen] = {}
 
-    def _in_floats(self, point: Point) -> dict[str, float]:
-        mapped = {name: value_at(Program((), expr), point, 17) for name, expr in self.context.where.items()}
-        return {name: float(value) for name, value in (point | mapped).items()}
+    def _probe(self, point: Point) -> tuple[dict[str, float], float]:
+        own = {name: value_at(Program((), x), point, _FLOAT_DIGITS) for name, x in self.context.where.items()}
+        wanted = self.reference.value(point, _FLOAT_DIGITS)
+        return {name: float(value) for name, value in (point | own).items()}, float(wanted)
 
     def _spend(self, steps: int) -> None:
         self.steps_left -= steps
@@ -83,7 +84,7 @@ class Search:
                     if not self.repairs and (count > 1 or not unmasking):
                         self._confirm(self._candidates(count, unmasking))
         except TimeoutError:
-            self.late = True
+            self.timed_out = True
         return tuple(self.repairs.values())
 
     def _guesses(self) -> list[Guess]:

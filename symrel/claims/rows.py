@@ -45,7 +45,7 @@ def joined(items: Sequence[Item]) -> Syntax:
     return Syntax("sum", tuple(terms), at=terms[0].at) if len(terms) > 1 else terms[0]
 
 
-class Move(NamedTuple):
+class BracketMove(NamedTuple):
     """A change of brackets among the items `first` to `last` of a row.
 
     | `kind`     | Before      | After       |
@@ -68,7 +68,7 @@ class Move(NamedTuple):
     size: int = 0
 
 
-def moves(items: Sequence[Item]) -> Iterator[Move]:
+def moves(items: Sequence[Item]) -> Iterator[BracketMove]:
     """The changes of brackets that may change the value of a row."""
     ends = (0, len(items) - 1) if len(items) < _LONG_ROW else ()
     for index, (sign, factor) in enumerate(items):
@@ -77,16 +77,16 @@ def moves(items: Sequence[Item]) -> Iterator[Move]:
         for last in later:
             whole_terms = sign == "+" and (last + 1 == len(items) or items[last + 1][0] != "*")
             if not whole_terms and any(inner != "*" for inner, _ in items[index + 1 : last + 1]):
-                yield Move("wrap", index, last)
+                yield BracketMove("wrap", index, last)
                 if items[last][1].kind == "power":
-                    yield Move("wrap base", index, last)
+                    yield BracketMove("wrap base", index, last)
         if factor.without("power").kind == "group":
-            yield Move("unwrap", index, index)
+            yield BracketMove("unwrap", index, index)
         for path, left in _openings(factor):
             for other in earlier if left else later:
-                yield Move("take in", min(index, other), max(index, other), path, left)
+                yield BracketMove("take in", min(index, other), max(index, other), path, left)
             for size in range(1, len(items_of(_at(factor, path))))[:_REACH]:
-                yield Move("let out", index, index, path, left, size)
+                yield BracketMove("let out", index, index, path, left, size)
 
 
 def _openings(factor: Syntax) -> list[tuple[Path, bool]]:
@@ -122,7 +122,7 @@ def _unsigned(items: Sequence[Item]) -> list[Item]:
     return [("+", items[0][1]), *items[1:]]
 
 
-def moved(run: Sequence[Item], move: Move) -> list[Item]:
+def moved(run: Sequence[Item], move: BracketMove) -> list[Item]:
     """What the items `move.first` to `move.last` become."""
     (sign, first), (last_sign, last) = run[0], run[-1]
     factor = last if move.left else first

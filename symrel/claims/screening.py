@@ -11,7 +11,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 from symrel.claims import edit_search
-from symrel.claims.edit_search import NEGLIGIBLE, Node, Spend, combined, leaf
+from symrel.claims.edit_search import NEGLIGIBLE, Spend, ValueNode, combined, leaf
 from symrel.claims.edits import Edit, Site, applied
 from symrel.claims.floats import Floats
 from symrel.claims.rows import terms_of
@@ -19,6 +19,7 @@ from symrel.claims.slips import Slips
 from symrel.syntax.tree import Syntax
 
 _STEPS_PER_EDIT, _MOST_CANDIDATES = 5, 300
+_LARGEST_NUMBER, _LARGEST_DENOMINATOR, _TOLERANCE = 1e15, 100, 1e-11
 Candidate = tuple[list[Edit], Syntax]
 """Some edits, and the claim with them made."""
 
@@ -62,13 +63,13 @@ class Screen:
 
     def _solved(self) -> Iterator[Edit]:
         """A wrong number need not be guessed: the value that it must have may be plainly a short one."""
-        for node, needed, _ in edit_search.needs(self.tree, self.wanted):
+        for node, needed, _ in edit_search.needed_values(self.tree, self.wanted):
             if isinstance(node.tag, Edit) and (operand := _short_number(float(needed))):
                 yield node.tag._replace(operand=operand)
 
     def _leaf(
         self, value: float, edits: Iterable[Edit], outcome: Callable[[Edit], float], solve: Edit | None = None
-    ) -> Node:
+    ) -> ValueNode:
         """A leaf whose value each edit would change to its `outcome`. `solve` can give it any value."""
         first, outcomes = len(self.edits), []
         for edit in edits:
@@ -90,7 +91,7 @@ class Screen:
         shift = self.floats(edit.after()) - before
         return 0.0 if abs(shift) <= NEGLIGIBLE * abs(before) else float(shift)
 
-    def _shifted(self, node: Node, site: Site, found: Iterable[Edit]) -> Node:
+    def _shifted(self, node: ValueNode, site: Site, found: Iterable[Edit]) -> ValueNode:
         """The node of a site, plus a leaf for edits whose effect is known only by evaluating it again."""
         if not (edits := list(found)):
             return node
@@ -98,17 +99,17 @@ class Screen:
         shift = self._leaf(0, edits, lambda edit: self.floats(applied(site, [edit])) - node.value)
         return combined("+", [node, shift])
 
-    def _bare(self, site: Site) -> Node:
+    def _bare(self, site: Site) -> ValueNode:
         return self._row(site) if site.items else self._piece(site)
 
-    def _node(self, site: Site) -> Node:
+    def _node(self, site: Site) -> ValueNode:
         """With the exponents that it may lack. A row of one factor leaves those to that factor."""
         node = self._bare(site)
         if len(site.items) == 1 or not (edits := list(self.slips.raising(site))):
             return node
         return combined("^", [node, self._leaf(1, edits, self._operand, Edit(site, "raise", cost=2.4))])
 
-    def _piece(self, site: Site) -> Node:
+    def _piece(self, site: Site) -> ValueNode:
         piece, parts = site.piece, site.children
         match piece.kind, piece.text:
             case (("name" | "number"), _):
@@ -129,7 +130,7 @@ class Screen:
         self.masking += edits
         return self._leaf(self.floats(piece), edits, lambda edit: self.floats(applied(site, [edit])))
 
-    def _row(self, site: Site) -> Node:
+    def _row(self, site: Site) -> ValueNode:
         """Each term is its factors times a leaf for its sign and one for its scale, plus a leaf of shifts."""
         shifts: dict[int, list[Edit]] = {}
         for edit in self.slips.rearranging(site, whole_claim=site is self.root.children[0]):
@@ -140,7 +141,7 @@ class Screen:
             terms += [self._term(site, term), self._leaf(0, shifts.get(term.start, ()), self._shift)]
         return combined("+", terms)
 
-    def _term(self, row: Site, term: range) -> Node:
+    def _term(self, row: Site, term: range) -> ValueNode:
         factors = [self._node(row.children[index]) for index in term]
         sign = -1 if row.items[term.start][0] == "-" else 1
         signed = self._leaf(sign, [Edit(row, "sign", item=term.start)], lambda _: -sign)
@@ -151,11 +152,11 @@ class Screen:
 
 def _short_number(value: float) -> Syntax | None:
     """A positive number as a short decimal or a simple fraction, if it is one."""
-    if not 1e-15 < value < 1e15:
+    if not 1 / _LARGEST_NUMBER < value < _LARGEST_NUMBER:
         return None
-    decimal, ratio = f"{value:.7g}", Fraction(value).limit_denominator(100)
-    if math.isclose(float(decimal), value, rel_tol=1e-11):
+    decimal, ratio = f"{value:.7g}", Fraction(value).limit_denominator(_LARGEST_DENOMINATOR)
+    if math.isclose(float(decimal), value, rel_tol=_TOLERANCE):
         return Syntax.number(decimal.replace("e+", "e"))
-    if math.isclose(ratio, value, rel_tol=1e-11):
+    if math.isclose(ratio, value, rel_tol=_TOLERANCE):
         return Syntax("fraction", (Syntax.number(ratio.numerator), Syntax.number(ratio.denominator)))
     return None

@@ -5,7 +5,7 @@ import string
 from collections.abc import Iterable, Iterator, Sequence
 
 from symrel.claims.claim import helpers_of, names_in
-from symrel.claims.edits import REMOVED, Edit, Site, complement, size_of
+from symrel.claims.edits import REMOVED, Edit, Site, complement
 from symrel.claims.rows import moves, terms_of
 from symrel.claims.vocabulary import likeliest, stem_of
 from symrel.syntax.tree import Syntax
@@ -29,10 +29,6 @@ def digit_slips(text: str) -> Iterator[str]:
     found += [f"{padded[:i]}.{padded[i:]}".rstrip("0") for i in (point - 1, point + 1, point - 2, point + 2)]
     for whole, _, part in (number.partition(".") for number in found):
         yield (whole.lstrip("0") or "0") + ("." + part if part else "") + e + exponent
-
-
-def _size(piece: Syntax) -> int:
-    return size_of(piece, _LARGEST_BORROWED + 1)
 
 
 def _reciprocals(*pieces: Syntax) -> list[Syntax]:
@@ -77,8 +73,10 @@ class Slips:
 
     def _usable(self, pieces: Iterable[Syntax]) -> list[Syntax]:
         """Those that are short and have only names that the claim may use, the shortest first."""
-        short = dict.fromkeys(piece for piece in pieces if _size(piece) <= _LARGEST_BORROWED)
-        return sorted((piece for piece in short if names_in(piece) <= {*self.names, "e", "pi"}), key=_size)
+        short = dict.fromkeys(
+            piece for piece in pieces if piece.size(_LARGEST_BORROWED + 1) <= _LARGEST_BORROWED
+        )
+        return sorted((x for x in short if names_in(x) <= {*self.names, "e", "pi"}), key=Syntax.size)
 
     def of_piece(self, site: Site) -> Iterator[Edit]:
         """A wrong name or number, or (1 - p) for p."""
@@ -120,14 +118,14 @@ class Slips:
         if site.piece.kind == "fraction":
             yield Edit(site, "invert", _MINUS_ONE)
         if site.piece.kind != "power" and site.piece != _ONE:
-            yield from (Edit(site, "raise", new, cost=1.2 + _size(new) / 100) for new in self.exponents)
+            yield from (Edit(site, "raise", new, cost=1.2 + new.size() / 100) for new in self.exponents)
 
     def scaling(self, row: Site, term: range) -> Iterator[Edit]:
         """A factor too few or too many in a term. To multiply a lone 1 by x is better said as "write x"."""
         penalty = 1 if len(term) == 1 and row.items[term.start][1] == _ONE else 0
         for new in self.factors:
             item = term.start if new.kind == "number" else term[-1]
-            yield Edit(row, "factor", new, cost=1.35 + _size(new) / 20 + penalty, item=item)
+            yield Edit(row, "factor", new, cost=1.35 + new.size() / 20 + penalty, item=item)
         yield from (Edit(row, "drop", cost=1.25, item=item) for item in term if len(term) > 1)
 
     def rearranging(self, row: Site, whole_claim: bool = False) -> Iterator[Edit]:
@@ -140,9 +138,8 @@ class Slips:
         for sign in "+-":
             yield Edit(row, "append", _ONE, cost=2.5 if whole_claim else 1.9, item=terms[-1][-1], sign=sign)
         for move in moves(row.items):
-            yield Edit(
-                row, "brackets", cost=1.45 + (move.last - move.first) / 100, item=move.first, move=move
-            )
+            cost = 1.45 + (move.last - move.first) / 100
+            yield Edit(row, "brackets", cost=cost, item=move.first, move=move)
 
     def within(self, tops: Iterable[Site]) -> Iterator[Edit]:
         """Every edit at these sites or anywhere inside them."""

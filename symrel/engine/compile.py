@@ -25,6 +25,8 @@ from symrel.settings import current_limits
 _TRIAL_NODES = (2**14, 2**17)
 _FIRST_LAP = 22  # The race begins at 2**22 nodes, and doubles them with each lap.
 _HANDICAPS = (1, 8, 24, 24)  # In the race, each order gets the leader's nodes divided by this.
+_LARGEST_CAPACITY_HANDICAP = 4
+_TRIAL_NODES_PER_VERTEX, _SPARE_ROOM = 8, 4
 
 
 def compile_module(gates: list[Vertex], fixed: dict[Vertex, bool]) -> tuple[list[Vertex], Diagram]:
@@ -40,15 +42,15 @@ def compile_module(gates: list[Vertex], fixed: dict[Vertex, bool]) -> tuple[list
     for trial in _TRIAL_NODES:
         standings = []
         for variables in orders:
-            budget = min(max(trial, 8 * (len(gates) + len(variables))), limit)
-            attempt = _Attempt(variables, gates, fixed, 4 * budget)
+            budget = min(max(trial, _TRIAL_NODES_PER_VERTEX * (len(gates) + len(variables))), limit)
+            attempt = _Attempt(variables, gates, fixed, _SPARE_ROOM * budget)
             if (diagram := attempt.advance(budget)) is not None:
                 return variables, diagram
             standings.append(((-attempt.reached, attempt.nodes), variables))
         orders = [variables for _, variables in sorted(standings, key=lambda item: item[0])]
     # Each gets room to spare, since near its capacity a manager collects garbage and cannot be stopped.
     race = [
-        _Attempt(variables, gates, fixed, 2 * limit // min(handicap, 4))
+        _Attempt(variables, gates, fixed, 2 * limit // min(handicap, _LARGEST_CAPACITY_HANDICAP))
         for variables, handicap in zip(orders, _HANDICAPS, strict=False)
     ]
     for budget in [*(2**power for power in range(_FIRST_LAP, limit.bit_length())), limit]:

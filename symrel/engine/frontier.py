@@ -31,6 +31,7 @@ _FAILED, _WORKS, _OPEN = 0, 1, 2  # These are the outcomes of a step. Open state
 _WIDEST = 62  # A set of slots must fit in one integer.
 _WIDEST_FOR_INTEGER_KEYS = 15
 _NO_BLOCK = 255
+_BYTES_PER_NODE, _SPARE_BYTES = 2, 10_000  # These bound the states of one step.
 _DIAGRAMS: WeakKeyDictionary[Network, tuple[list[str], Diagram]] = WeakKeyDictionary()
 
 
@@ -92,14 +93,13 @@ def _steps(network: Network) -> tuple[list[_Step], int]:
 def _build(network: Network) -> tuple[list[str], Diagram]:
     steps, width = _steps(network)
     if width > _WIDEST:
-        raise TooLargeError(
-            f"this network is {width} nodes wide at its narrowest order; the limit is {_WIDEST}"
-        )
-    rules = _Reach(network, width) if network.directed else _Blocks(network, width)
-    states, layers, size = rules.start, [], 0
+        message = f"this network is {width} nodes wide at its narrowest order; the limit is {_WIDEST}"
+        raise TooLargeError(message)
+    rules = _OneWayRules(network, width) if network.directed else _TwoWayRules(network, width)
+    states, layers, size, limit = rules.start, [], 0, current_limits().nodes
     for step in track(steps, "Building the network's decision diagram"):
         size += states.shape[1]
-        if size > current_limits().nodes or states.nbytes > 2 * current_limits().nodes + 10_000:
+        if size > limit or states.nbytes > _BYTES_PER_NODE * limit + _SPARE_BYTES:
             raise too_many_nodes("the decision diagram of this network")
         states, outcome = _decide(rules, states, step)
         undecided = outcome == _OPEN
@@ -118,7 +118,7 @@ def _build(network: Network) -> tuple[list[str], Diagram]:
     return names, assembler.finish(int(ids[0]))
 
 
-def _decide(rules: _Blocks | _Reach, states: States, step: _Step) -> tuple[States, Ids]:
+def _decide(rules: _TwoWayRules | _OneWayRules, states: States, step: _Step) -> tuple[States, Ids]:
     """The states after one step: first those in which the component works, then the others."""
     count = states.shape[1]
     if step.component is not None:
@@ -147,7 +147,7 @@ def _byte_keys(states: States) -> NDArray[Any]:
     return np.ascontiguousarray(states.T).view(f"V{states.shape[0] * states.itemsize}").ravel()
 
 
-class _Blocks:
+class _TwoWayRules:
     """The rules for two-way links. A block is a set of nodes that working links have joined.
 
     A slot holds 2 * (1 + the first slot of its block), plus 1 if the block has a terminal. 0 is an empty slot
@@ -194,8 +194,8 @@ class _Blocks:
         return keys
 
 
-class _Reach:
-    """The rules for one-way links, with the methods of `_Blocks`.
+class _OneWayRules:
+    """The rules for one-way links, with the methods of `_TwoWayRules`.
 
     Each row is the set of slots that its node reaches, as bits; the last row is the source's. A working node
     reaches itself, and the bit after the last slot stands for the target.

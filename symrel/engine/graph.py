@@ -36,15 +36,13 @@ def simplified(root: Node) -> Vertex | bool:
     unique: dict[object, Vertex] = {}
     for node in bottom_up(root):
         vertex: Vertex | bool
-        if isinstance(node, str):
-            vertex = Vertex("component", [], node, module=True)
+        if isinstance(node, str | BlackBox):
+            vertex = Vertex("component", [], node if isinstance(node, str) else node.name, module=True)
         elif isinstance(node, Gate):
             vertex = _gate(node, [made[key_of(part)] for part in node.inputs])
             if isinstance(vertex, Vertex) and vertex.kind in ("series", "parallel", "count"):
                 key = vertex.kind, vertex.low, vertex.high, tuple(sorted(map(id, vertex.inputs)))
                 vertex = unique.setdefault(key, vertex)
-        elif isinstance(node, BlackBox):
-            vertex = Vertex("component", [], node.name, module=True)
         else:
             parts = [made[name] for name in node.inputs]
             vertex = Vertex("network", [part for part in parts if isinstance(part, Vertex)], network=node)
@@ -61,8 +59,10 @@ def _gate(gate: Gate, parts: list[Vertex | bool]) -> Vertex | bool:
     inputs = [part for part in parts if isinstance(part, Vertex)]
     certain = parts.count(True)
     low, high = max(gate.low - certain, 0), min(gate.high - certain, len(inputs))
-    if low > high or (low == 0 and high == len(inputs)):
-        return low <= high
+    if low > high:
+        return False
+    if low == 0 and high == len(inputs):
+        return True
     if high < len(inputs) or low not in (1, high):
         return Vertex("count", inputs, low=low, high=high)
     inputs = list(dict.fromkeys(inputs))

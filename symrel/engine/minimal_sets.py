@@ -21,23 +21,24 @@ from symrel.engine.oxidd_bridge import new_manager, to_arrays
 from symrel.progress import track
 from symrel.settings import current_limits
 
-_SMALLEST_MANAGER = 2**12
+_SMALLEST_MANAGER, _ROOM_PER_NODE, _ROOM_PER_PART, _GROWTH = 2**12, 16, 4, 8
 
 
 def _in_manager(kind: Any, module: Module, build: Callable[[Any], Any]) -> Diagram:
     """What `build` makes in a manager of this kind, which starts small and grows whenever it is full."""
     limit = current_limits().nodes
-    budget = min(max(_SMALLEST_MANAGER, 16 * len(module.diagram), 4 * len(module.parts)), limit)
+    guess = max(_SMALLEST_MANAGER, _ROOM_PER_NODE * len(module.diagram), _ROOM_PER_PART * len(module.parts))
+    budget = min(guess, limit)
     while True:
         try:
             return to_arrays(build(new_manager(kind, len(module.parts), max(budget, 2 * len(module.parts)))))
         except DDMemoryError:
             if budget == limit:
                 raise too_many_nodes("the family of minimal sets") from None
-            budget = min(8 * budget, limit)
+            budget = min(_GROWTH * budget, limit)
 
 
-def _flipped(tree: ModuleTree, part: ModuleInput, cuts: bool) -> bool:
+def _by_failure(tree: ModuleTree, part: ModuleInput, cuts: bool) -> bool:
     """Whether it is the part's failure that belongs in a set."""
     assert tree.polarity is not None
     return (tree.polarity[part] == 1) == cuts
@@ -45,19 +46,21 @@ def _flipped(tree: ModuleTree, part: ModuleInput, cuts: bool) -> bool:
 
 def _family(tree: ModuleTree, module: Module, cuts: bool) -> Diagram:
     """The minimal sets of one module's parts."""
-    flipped = tuple(_flipped(tree, part, cuts) for part in module.parts)
-    complement, diagram = _flipped(tree, module, cuts), module.diagram
+    by_failure = tuple(_by_failure(tree, part, cuts) for part in module.parts)
+    complement, diagram = _by_failure(tree, module, cuts), module.diagram
 
     def build(manager: Any) -> Any:
         singletons = [manager.singleton(level) for level in range(len(module.parts))]
         nodes = [manager.base(), manager.empty()] if complement else [manager.empty(), manager.base()]
         for level, high, low in track(list(diagram.rows()), "Finding the minimal sets"):
-            present, absent = (nodes[low], nodes[high]) if flipped[level] else (nodes[high], nodes[low])
+            present, absent = (nodes[low], nodes[high]) if by_failure[level] else (nodes[high], nodes[low])
             # A set needs the part only if it is no minimal set without it.
             nodes.append(singletons[level].make_node(absent.imp_strict(present), absent))
         return nodes[diagram.root]
 
-    return diagram.remember(("family", flipped, complement), lambda: _in_manager(ZBDDManager, module, build))
+    return diagram.remember(
+        ("family", by_failure, complement), lambda: _in_manager(ZBDDManager, module, build)
+    )
 
 
 def count_sets(tree: ModuleTree, cuts: bool, element: Any = 1) -> Any:
@@ -89,7 +92,7 @@ def list_sets(tree: ModuleTree, cuts: bool) -> Iterator[frozenset[str]]:
             for size in sizes[module.parts[level]]:
                 own[-1] |= own[high] << size
         masks[module] = own
-        sizes[module] = [size for size, bit in enumerate(reversed(bin(own[family.root]))) if bit == "1"]
+        sizes[module] = [size for size, bit in enumerate(reversed(f"{own[family.root]:b}")) if bit == "1"]
     for total in sizes[tree.top]:
         stack: list[tuple[Any, Any]] = [(((tree.top, roots[tree.top], total), None), None)]
         while stack:
@@ -127,7 +130,7 @@ def rest_of_a_cut(tree: ModuleTree, module: Module, level: int) -> Diagram:
         family = _family(tree, module, True)
         rows, never = list(family.rows()), manager.false()
         failed = [
-            manager.not_var(i) if _flipped(tree, part, True) else manager.var(i)
+            manager.not_var(i) if _by_failure(tree, part, True) else manager.var(i)
             for i, part in enumerate(module.parts)
         ]
         nodes = [never, manager.true()]

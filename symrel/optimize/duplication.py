@@ -1,7 +1,5 @@
 """Which components to duplicate for the greatest gain."""
 
-from __future__ import annotations
-
 import math
 import numbers
 from collections.abc import Callable, Mapping
@@ -21,15 +19,19 @@ from symrel.kernel.builder import Builder, KernelValue
 from symrel.kernel.translator import Translator
 from symrel.markup import html_table
 from symrel.model.system import System
-from symrel.optimize.search import Array, Choices, Search
+from symrel.optimize.search import Array, BranchAndBound, Choices
 from symrel.quantities.gains import redundancy_gain
 from symrel.quantities.requirements import require_coherent, with_named_units
 from symrel.syntax.values import ValueReader
+
+_LARGEST_MACHINE_COST = 2**50  # Larger costs are Python's integers, since NumPy's could overflow in a sum.
 
 
 @dataclass(frozen=True, repr=False)
 class Duplication:
     """The best choice that was found. `optimal` is false if the time limit cut the search short.
+
+    `formula` is the gain as a Formula, to verify or export.
 
     >>> best = sr.best_duplication(sr.series("a", "b").given({"a": 0.9, "b": 0.8}), budget=1)
     >>> best.components, best.optimal
@@ -40,7 +42,7 @@ class Duplication:
     gain: float
     cost: float
     optimal: bool
-    formula: Formula  # the gain, to verify or export
+    formula: Formula
 
     def _shown(self) -> dict[str, str]:
         cut_short = "the time limit cut the search short, so a better choice may exist"
@@ -81,14 +83,12 @@ def best_duplication(
     """
     subject = with_named_units(system, "the best duplication")
     require_coherent(subject, "the best duplication")
-    if subject.names:
-        raise ModelError(
-            f"the best duplication needs a number for {listing(sorted(subject.names))}; use given()"
-        )
-    if subject.timed != (t is not None):
-        raise ModelError(
-            "give the time t to compare at" if subject.timed else "t has no meaning without lifetimes"
-        )
+    if parameters := sorted(subject.names):
+        raise ModelError(f"the best duplication needs a number for {listing(parameters)}; use given()")
+    if subject.timed and t is None:
+        raise ModelError("give the time t to compare at")
+    if t is not None and not subject.timed:
+        raise ModelError("t has no meaning without lifetimes")
     if not isinstance(time_limit, numbers.Real) or not float(time_limit) >= 0:
         raise ModelError(f"time_limit must be a number of seconds, not {time_limit!r}")
     if costs is not None and not hasattr(costs, "items"):
@@ -100,27 +100,19 @@ def best_duplication(
         return formula.subs(t=time) if subject.timed else formula
 
     gain(())  # This refuses a system for which the gain is not defined.
-    given = {
-        subject.component(name): _amount(x, f"the cost of {name!r}")
-        for name, x in (costs if costs is not None else {}).items()
-    }
-    prices = {name: price for name in tree_of(subject).components if (price := given.get(name, 1)) <= total}
-    unit = math.lcm(total.q, *(price.q for price in given.values()))  # Whole numbers add up exactly.
-    whole = np.array(
-        [int(price * unit) for price in prices.values()], dtype=np.int64 if total * unit < 2**50 else object
-    )
-    search = Search(
-        _objective(subject, list(prices), time),
-        _growth(subject, list(prices), time),
-        whole,
-        int(total * unit),
-    )
-    optimal = search.run(monotonic() + time_limit) if prices else True
-    chosen = {name for name, taken in zip(prices, search.best, strict=True) if taken}
+    pairs = costs.items() if costs is not None else ()
+    given = {subject.component(name): _amount(cost, f"the cost of {name!r}") for name, cost in pairs}
+    affordable = {name: cost for name in tree_of(subject).components if (cost := given.get(name, 1)) <= total}
+    unit = math.lcm(total.q, *(cost.q for cost in given.values()))  # Whole numbers add up exactly.
+    kind = np.int64 if total * unit < _LARGEST_MACHINE_COST else object
+    whole_costs = np.array([int(cost * unit) for cost in affordable.values()], kind)
+    objective, growth = _objective(subject, list(affordable), time), _growth(subject, list(affordable), time)
+    search = BranchAndBound(objective, growth, whole_costs, int(total * unit))
+    optimal = search.run(monotonic() + time_limit) if affordable else True
+    chosen = {name for name, taken in zip(affordable, search.best, strict=True) if taken}
     names = tuple(name for name in subject.components if name in chosen)
-    return Duplication(
-        names, float(gain(names)), float(sum(prices[name] for name in names)), optimal, gain(names)
-    )
+    formula = gain(names)
+    return Duplication(names, float(formula), float(sum(affordable[x] for x in names)), optimal, formula)
 
 
 def _amount(value: object, role: str) -> Expr:
@@ -132,9 +124,9 @@ def _amount(value: object, role: str) -> Expr:
 
 def _objective(system: System, names: list[str], time: Expr) -> Callable[[Choices], Array]:
     """What to make largest: R or -Q, whichever keeps more digits."""
-    minus_risk = _outcome_of_choices(system, names, time, works=False)
-    if minus_risk(np.zeros((1, len(names)), bool))[0] > -0.5:
-        return minus_risk
+    minus_q = _outcome_of_choices(system, names, time, works=False)
+    if minus_q(np.zeros((1, len(names)), bool))[0] > -0.5:
+        return minus_q
     return _outcome_of_choices(system, names, time, works=True)
 
 
@@ -163,9 +155,8 @@ def _outcome_of_choices(
         with np.errstate(all="ignore"):
             values: Array = kernel.run(*np.ascontiguousarray(choices.T, dtype=float)) + np.zeros(len(choices))
         if np.isnan(values).any():
-            raise ModelError(
-                "the reliability of this system cannot be computed closely enough to compare choices"
-            )
+            message = "the reliability of this system cannot be computed closely enough to compare choices"
+            raise ModelError(message)
         return values
 
     return run

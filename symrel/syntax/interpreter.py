@@ -15,8 +15,8 @@ from symrel.algebra.time_at import TimeAt
 from symrel.errors import ModelError, ParseError, unknown
 from symrel.syntax.tree import Syntax
 
-_LONGEST_NUMBER = 1_000
-MOST_SUMMANDS = 2_000
+_LONGEST_NUMBER, _LONGEST_EXPONENT = 1_000, 6
+MOST_SUMMANDS, _PIECES_PER_SUMMAND = 2_000, 50
 _ARITHMETIC: dict[str, Callable[..., Expr]] = {
     "sum": sympy.Add,
     "product": sympy.Mul,
@@ -42,7 +42,7 @@ def numbered(stem: str, number: int, known: Container[str]) -> str:
 def exact_decimal(text: str) -> Expr:
     """The decimal typed, as a fraction: 0.9 and 90% are 9/10."""
     digits, _, exponent = text.rstrip("%").lower().partition("e")
-    if len(digits) > _LONGEST_NUMBER or len(exponent) > 6 or abs(int(exponent or 0)) > _LONGEST_NUMBER:
+    if len(exponent) > _LONGEST_EXPONENT or max(len(digits), abs(int(exponent or 0))) > _LONGEST_NUMBER:
         raise ModelError(f"a number may have {_LONGEST_NUMBER:,} digits and an exponent of that size at most")
     top, bottom = Decimal(text.rstrip("%")).as_integer_ratio()
     return sympy.Rational(top, bottom * (100 if text.endswith("%") else 1))
@@ -87,7 +87,7 @@ class Interpreter:
             return self._call(piece, bound)
         if piece.kind not in _ARITHMETIC:
             raise self.error(f"a {piece.kind} cannot stand in a formula", piece)
-        if piece.kind == "power" and piece.parts[0] == Syntax("name", text="e") and "e" not in self.ordinary:
+        if piece.kind == "power" and piece.parts[0] == Syntax.name("e") and "e" not in self.ordinary:
             return safe.apply(sympy.exp, [self(piece.parts[1], bound)])
         return _ARITHMETIC[piece.kind](*(self(part, bound) for part in piece.parts))
 
@@ -127,8 +127,7 @@ class Interpreter:
         if not (low.is_Integer and high.is_Integer) or index.text in self.kept:
             term = self(body, {**bound, index.text: symbol})
             return (sympy.Sum if piece.text == "sum" else sympy.Product)(term, (symbol, low, high))
-        # A long body counts as one more term for every 50 of its pieces.
-        self._summands += max(0, int(high - low) + 1) * (1 + sum(1 for _ in body.walk()) // 50)
+        self._summands += max(0, int(high - low) + 1) * (1 + body.size() // _PIECES_PER_SUMMAND)
         if self._summands > MOST_SUMMANDS:
             raise self.error(f"the sums and products have more than {MOST_SUMMANDS:,} terms", piece)
         terms = [self(body, {**bound, index.text: sympy.Integer(i)}) for i in range(int(low), int(high) + 1)]

@@ -126,9 +126,8 @@ class _Builder(Arithmetic):
         match arguments:
             case body, *limits if name in BIG_OPERATORS and limits and all(map(_is_limits, limits)):
                 for variable, *ends in (entry.parts for entry in limits):
-                    body = Syntax(
-                        "big", (variable, *map(_with_infinity, ends), body), BIG_OPERATORS[name], at
-                    )
+                    low, high = map(_with_infinity, ends)
+                    body = Syntax("big", (variable, low, high, body), BIG_OPERATORS[name], at)
                 return body
             case Syntax(text="Lambda", parts=(t, curve)), level if name == "TimeAt" and t.kind == "name":
                 return Syntax("big", (t, Syntax.number(0), level, curve), "time", at)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, Literal
 
 import lark
@@ -11,7 +12,7 @@ import lark
 from symrel.errors import ParseError
 
 LONGEST_TEXT = 20_000
-DEEPEST_NESTING = 100
+_DEEPEST_NESTING = 100
 
 Kind = Literal[
     "number", "name", "sum", "neg", "product", "fraction", "power", "call", "group", "list", "keyword", "big"
@@ -62,6 +63,10 @@ class Syntax:
             yield piece
             stack.extend(reversed(piece.parts))
 
+    def size(self, most: int | None = None) -> int:
+        """How many pieces it is made of, counted no further than `most`."""
+        return sum(1 for _ in islice(self.walk(), most))
+
     def with_parts(self, parts: Iterable[Syntax]) -> Syntax:
         return Syntax(self.kind, tuple(parts), self.text, self.at)
 
@@ -87,8 +92,8 @@ def check_length(text: str, longest: int = LONGEST_TEXT) -> None:
 
 def check_depth(piece: Syntax, text: str, depth: int = 0) -> Syntax:
     """Refuse a tree so deep that the functions which recurse through it would overflow the stack."""
-    if depth > DEEPEST_NESTING:
-        raise ParseError.at(f"the formula nests more than {DEEPEST_NESTING} levels deep", text, piece.at)
+    if depth > _DEEPEST_NESTING:
+        raise ParseError.at(f"the formula nests more than {_DEEPEST_NESTING} levels deep", text, piece.at)
     for part in reversed(piece.parts):
         check_depth(part, text, depth + 1)
     return piece

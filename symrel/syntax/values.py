@@ -1,10 +1,9 @@
 """Reading the values that users give: numbers, formula text and SymPy expressions."""
 
-from __future__ import annotations
-
 import math
 import numbers
 import re
+import sys
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -22,10 +21,16 @@ from symrel.syntax.plain_text import read_plain
 from symrel.syntax.tree import Syntax
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?%?")
-_KNOWN = (*(f for f in BY_SYMPY if isinstance(f, type)), Held, TimeAt)
-
-
+_KNOWN_FUNCTIONS = (*(f for f in BY_SYMPY if isinstance(f, type)), Held, TimeAt)
 _DECIMAL = Notation(decimal=True)
+
+
+@dataclass(frozen=True)
+class ParsedValue:
+    """A value that was already parsed, as a part of a longer text."""
+
+    tree: Syntax
+    source: str
 
 
 class ValueReader:
@@ -41,17 +46,16 @@ class ValueReader:
         if isinstance(value, sympy.Symbol) and value == sympy.Symbol(value.name):
             return value
         if isinstance(value, str):
-            text = value.strip()
-            if _NUMBER.fullmatch(text):
-                return self._decimal(text, role, True)
-            return self._real(self._text(read_plain(value), value), role)
+            if _NUMBER.fullmatch(value.strip()):
+                return self._decimal(value.strip(), role, finite=True)
+            value = ParsedValue(read_plain(value), value)
         if isinstance(value, ParsedValue):
-            return self._real(self._text(value.tree, value.source), role)
+            return _real(self._text(value.tree, value.source), role)
         if hasattr(value, "_sympy_") and not isinstance(value, numbers.Number):
             self.notation |= getattr(value, "_notation", Notation())
             value = value._sympy_()
         if isinstance(value, Expr):
-            return self._real(self.adopt(value, role), role)
+            return _real(self._adopted(value, role), role)
         if isinstance(value, numbers.Rational) and not isinstance(value, bool):
             return sympy.Rational(int(value.numerator), int(value.denominator))
         if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
@@ -68,13 +72,13 @@ class ValueReader:
             raise ModelError(f"{role} cannot depend on t, which is time")
         return expr
 
-    def adopt(self, expr: Expr, role: str) -> Expr:
+    def _adopted(self, expr: Expr, role: str) -> Expr:
         """The user's expression with plain symbols and exact numbers."""
         for call in expr.atoms(sympy.Function, sympy.Derivative, sympy.Indexed, sympy.Limit):
-            if not isinstance(call, _KNOWN):
+            if not isinstance(call, _KNOWN_FUNCTIONS):
                 raise ModelError(f"{role} uses {call.func.__name__}, which symrel cannot evaluate")
         own = {s: sympy.Symbol(s.name) for s in expr.free_symbols if s != sympy.Symbol(s.name)}
-        floats = {x: _typed(x) for x in expr.atoms(sympy.Float)}
+        floats = {x: _as_typed(x) for x in expr.atoms(sympy.Float)}
         self.notation |= Notation(frozenset(own), bool(floats))
         return safe.substitute(expr, own | floats)
 
@@ -96,28 +100,22 @@ class ValueReader:
                 raise interpreter.error("an operator is missing here; write * for a product", piece.parts[1])
         return interpreter(tree)
 
-    @staticmethod
-    def _real(expr: Expr, role: str) -> Expr:
-        infinite = expr.has(sympy.oo, -sympy.oo) and not expr.has(sympy.Integral)
-        if infinite or expr.has(sympy.I, sympy.nan, sympy.zoo):
-            raise ModelError(f"{role} must be real and finite, not {expr}")
-        return expr
 
-
-@dataclass(frozen=True)
-class ParsedValue:
-    """A value that was already parsed, as a part of a longer text."""
-
-    tree: Syntax
-    source: str
+def _real(expr: Expr, role: str) -> Expr:
+    infinite = expr.has(sympy.oo, -sympy.oo) and not expr.has(sympy.Integral)
+    if infinite or expr.has(sympy.I, sympy.nan, sympy.zoo):
+        raise ModelError(f"{role} must be real and finite, not {expr}")
+    return expr
 
 
 def _plainly_a_product(piece: Syntax) -> bool:
     """`2p` and `(1-p)(1-q)` are; `pump A`, `1 000` and `1/2p` are more likely slips."""
-    rest = [part.parts[0] if part.kind == "power" else part for part in piece.parts[1:]]
+    rest = [part.without("power") for part in piece.parts[1:]]
     leading_number = piece.parts[0].kind == "number" and len(rest) == 1 and rest[0].kind in ("name", "call")
     return leading_number or all(part.kind == "group" for part in rest)
 
 
-def _typed(number: Expr) -> Expr:
-    return exact_decimal(repr(float(number)) if number._prec <= 53 and float(number) else str(number))
+def _as_typed(number: Expr) -> Expr:
+    """A Float of SymPy's as the decimal that its writer typed, and not as its value in binary."""
+    is_double = number._prec <= sys.float_info.mant_dig and float(number) != 0
+    return exact_decimal(repr(float(number)) if is_double else str(number))

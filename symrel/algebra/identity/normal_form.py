@@ -20,7 +20,7 @@ from symrel.algebra.identity.ring import PYTHON_STEP, Poly, Ring
 from symrel.algebra.identity.terms import Atom, GiveUpError, Term, Terms, constant, raised, scaled, times
 from symrel.algebra.special import Held, Phi
 
-_EFFORT, _DEEPEST = 20_000_000, 40
+_EFFORT, _EFFORT_PER_FACTOR, _DEEPEST = 20_000_000, 200 * PYTHON_STEP, 40
 _FACTORED_TERMS, _FACTORED_DEGREE, _FACTORED_BITS = 400, 64, 80
 _BY_ERF = {sympy.erf: (0, 1), sympy.erfc: (1, -1), Phi: (0.5, 0.5)}
 """Each of these functions is a + b erf(x). For Phi, x is its argument over the square root of 2."""
@@ -55,7 +55,8 @@ class NormalForm:
         self.leaves: dict[Expr, Terms] = {}
         self.products: dict[Expr, Term] = {}
         self.nonnegative: set[Terms] = set()
-        self.e, self.pi = self._atom(sympy.E, nonnegative=True), self._atom(sympy.pi, nonnegative=True)
+        for number in (sympy.E, sympy.pi):
+            self._atom(number, nonnegative=True)
         for condition in sorted(conditions, key=lambda condition: not condition.expr.is_Symbol):
             self._assume(condition.expr, condition.range.low, condition.range.high)
 
@@ -225,10 +226,11 @@ class NormalForm:
     def _gamma(self, x: Expr) -> Term:
         """Γ(x + 1) = x Γ(x) (DLMF 5.5.1) brings the constant in the argument into (0, 1]."""
         shift = math.ceil(dict(self._summands(x)).get((), 0)) - 1
-        self._spend(200 * PYTHON_STEP * abs(shift))
+        self._spend(_EFFORT_PER_FACTOR * abs(shift))
         steps = times(*(self.factored(x - shift + k) for k in range(min(shift, 0), max(shift, 0))))
         inside, half = self._summands(x - shift), Fraction(1, 2)
-        known: dict[Terms, Term] = {(constant(1),): constant(1), (constant(half),): self.pi.term(half)}
+        root_of_pi = self.atoms[sympy.pi].term(half)
+        known: dict[Terms, Term] = {(constant(1),): constant(1), (constant(half),): root_of_pi}
         atom = self._atom((sympy.gamma, inside), nonnegative=self._is_nonnegative(inside))
         return times(known.get(inside, atom.term()), raised(steps, -1 if shift < 0 else 1))
 

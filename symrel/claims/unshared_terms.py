@@ -16,9 +16,10 @@ from symrel.export.text import expression_text
 from symrel.verify.verdict import number_text
 
 _MOST_TERMS, _MOST_ATOMS, _HIGHEST_POWER, _LONGEST_TEXT = 200, 2_000, 11, 120
+_DIGITS_COMPARED, _DIGITS_COMPUTED = 20, 25
 
 
-class Differences(NamedTuple):
+class UnsharedTerms(NamedTuple):
     """The terms that only the claim has, and those that only the formula has."""
 
     claim: list[Expr]
@@ -35,8 +36,11 @@ class Differences(NamedTuple):
         )
 
 
-def differences(claim: Program, reference: Reference) -> Differences:
-    """The shorter account of two: with both sides multiplied out lightly, or fully."""
+def unshared_terms(claim: Program, reference: Reference) -> UnsharedTerms:
+    """The shorter account of two: with both sides multiplied out lightly, or fully.
+
+    Symbols that only the claim has get arbitrary values that all differ.
+    """
     programs, found = (claim, reference.formula), []
     others = {name: Rational(3 + index, 17) for index, name in enumerate(sorted(claim.names))}
     if all(program.fits(_MOST_ATOMS) and not program.has(*SLOW_TO_EVALUATE) for program in programs):
@@ -44,7 +48,7 @@ def differences(claim: Program, reference: Reference) -> Differences:
             sides = [_multiplied_out(program.inline(_MOST_ATOMS), fully) for program in programs]
             if all(sides):
                 found.append(_unshared(sides, [others | point for point in reference.typical[:2]]))
-    return min(found, key=Differences.size, default=Differences([], []))
+    return min(found, key=UnsharedTerms.size, default=UnsharedTerms([], []))
 
 
 def _multiplied_out(expr: Expr, fully: bool) -> list[Expr]:
@@ -67,15 +71,16 @@ def _multiplied_out(expr: Expr, fully: bool) -> list[Expr]:
     return [*itertools.chain(*parts)] if expr.is_Add else [sympy.Mul(*f) for f in itertools.product(*parts)]
 
 
-def _unshared(sides: list[list[Expr]], points: list[Point]) -> Differences:
+def _unshared(sides: list[list[Expr]], points: list[Point]) -> UnsharedTerms:
     """Like terms are told by their values, since the two sides may write one term in different ways."""
-    like_terms: dict[tuple[str, ...], Differences] = {}
+    like_terms: dict[tuple[str, ...], UnsharedTerms] = {}
     for side, terms in enumerate(sides):
         for coefficient, rest in (term.as_coeff_Mul() for term in terms):
-            values = tuple(number_text(value_at(Program((), rest), point, 25), 20) for point in points)
-            like_terms.setdefault(values, Differences([], []))[side].append(coefficient * rest)
+            values = (value_at(Program((), rest), point, _DIGITS_COMPUTED) for point in points)
+            key = tuple(number_text(value, _DIGITS_COMPARED) for value in values)
+            like_terms.setdefault(key, UnsharedTerms([], []))[side].append(coefficient * rest)
     unequal = [like for like in like_terms.values() if _coefficient(like.claim) != _coefficient(like.formula)]
-    return Differences(*([x for like in unequal if (x := sympy.Add(*like[side])) != 0] for side in (0, 1)))
+    return UnsharedTerms(*([x for like in unequal if (x := sympy.Add(*like[side])) != 0] for side in (0, 1)))
 
 
 def _coefficient(terms: list[Expr]) -> Expr:
