@@ -33,7 +33,7 @@ _NUMBER = re.compile(
 )
 _DIGITS_THAT_LOOK_ALIKE = [set(pair) for pair in ("38", "17", "56", "68", "08", "06", "09", "49", "27")]
 _LONGEST_TEXT, _MOST_INPUTS, _MOST_REPAIRS, _MOST_PLACES = 200, 40, 10, 14
-_GUARD_DIGITS, _TIE_SLACK, _ENORMOUS = 16, Rational(1, 10**12), 10**2000
+_GUARD_DIGITS, _TIE_SLACK, _ENORMOUS = 16, Rational(1, 10**12), sympy.Float("1e2000")
 _LIKELY, _POSSIBLE, _UNLIKELY = range(3)
 
 
