@@ -46,6 +46,7 @@ class LawDefinition(ABC):
         return 1 - self.survival(time)
 
     def density(self, time: Real) -> Real:
+        """The density at a time above 0. A closed form is quicker than this slope."""
         if self.survival(time) < 0.5:
             return -numerics.slope(self.survival, time)
         return numerics.slope(self.failure, time)

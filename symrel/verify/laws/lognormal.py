@@ -16,5 +16,9 @@ class Lognormal(LawDefinition):
     def failure(self, time: Real) -> Real:
         return normal((mp.log(time) - self.value("mu")) / self.value("sigma"))
 
+    def density(self, time: Real) -> Real:
+        sigma = self.value("sigma")
+        return mp.npdf((mp.log(time) - self.value("mu")) / sigma) / (sigma * time)
+
     def draw(self, random: Generator, size: int, seen_at: float | None) -> Array:
         return random.lognormal(float(self.value("mu")), float(self.value("sigma")), size)

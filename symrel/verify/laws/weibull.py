@@ -22,6 +22,9 @@ class Weibull(LawDefinition):
     def failure(self, time: Real) -> Real:
         return -mp.expm1(-min(self._cumulative_hazard(time), 1e30))
 
+    def density(self, time: Real) -> Real:
+        return self.value("shape") / time * self._cumulative_hazard(time) * self.survival(time)
+
     def formula(self, time: Expr) -> Expr:
         return sympy.exp(-safe.power(time / safe.hold(self.record["scale"]), safe.hold(self.record["shape"])))
 
