@@ -1,7 +1,7 @@
 """The values of the parameters at which a formula is verified. They are seeded, and chosen to be telling."""
 
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 
 import sympy
 
@@ -15,7 +15,10 @@ from symrel.verify.problem import Delivered, Problem
 from symrel.verify.quantities.definition import quantity_of
 
 _LEVELS = (0.9, 0.6, 0.3, 0.8, 0.5)  # The mean reliability of the components at each point.
+_LEVELS_IN_TAILS = (1 - 1e-9, 1e-12)
+_SMALL_SHAPE = sympy.Rational(3, 7)
 _POINTS = 3
+_MOST_COMPONENTS_IN_TAILS = 12
 _LAWS_THAT_SET_THE_TIME = 6
 _WIDER_SPREADS = (6, 10, 15, 20, 30, 40)
 
@@ -27,27 +30,31 @@ def inner_points(delivered: Delivered) -> Iterator[Point]:
     count = len(_LEVELS) if isinstance(problem.structure, Record) else _POINTS
     for level in _LEVELS[: count if delivered.names else 1]:
         point = _with_light_tails(problem, sampler)
-        time = _typical_time(problem.at(point), level) if problem.time == sympy.Symbol("t") else 0
-        if 1e-200 < time < 1e200 and sampler.allows(
-            timely := point | {"t": sympy.Rational(f"{float(time):.3g}")}
-        ):
-            point = timely
-        yield point
+        yield _at_level(problem, sampler, point, level) or point
+
+
+def _at_level(problem: Problem, sampler: Sampler, point: Point, level: float) -> Point | None:
+    """The point, at the time when the components' reliability is about `level`; None if there is none."""
+    time = _typical_time(problem.at(point), level) if problem.time == sympy.Symbol("t") else 0
+    if not 1e-200 < time < 1e200:
+        return None
+    timely = point | {"t": sympy.Rational(f"{float(time):.3g}")}
+    return timely if sampler.allows(timely) else None
+
+
+def _has_light_tails(problem: Problem, factor: float) -> bool:
+    """Whether every law has a finite moment of `factor` times the order that the quantity takes."""
+    order = factor * quantity_of(problem.quantity).highest_moment(problem)
+    return not order or all(law_of(law).has_light_tail(order) for law in set(problem.laws.values()))
 
 
 def _with_light_tails(problem: Problem, sampler: Sampler) -> Point:
     """A point at which a moment is far from infinite, if there is one. An infinite one would tell little."""
-    first, quantity = sampler.point(), quantity_of(problem.quantity)
-
-    def is_light(point: Point, factor: float) -> bool:
-        asked = problem.at(point)
-        order = factor * quantity.highest_moment(asked)
-        return not order or all(law_of(law).has_light_tail(order) for law in set(asked.laws.values()))
-
+    first = sampler.point()
     # A simulation needs the moment of twice the order, and an integral a little more than its own.
     for factor in (2, 1.1):
         for point in chain([first], (sampler.point(spread=spread) for spread in _WIDER_SPREADS)):
-            if is_light(point, factor):
+            if _has_light_tails(problem.at(point), factor):
                 return point
     return first
 
@@ -60,8 +67,20 @@ def _typical_time(problem: Problem, level: float) -> numerics.Real:
 
 
 def edge_points(delivered: Delivered, inner: Point) -> Iterator[Point]:
+    """Points where a formula goes wrong most easily, and where no inner point lies."""
+    problem, sampler = delivered.problem, Sampler(delivered.names, delivered.written_conditions)
+    yield from _between_cases(delivered.program, sampler, inner)
+    if len(problem.laws) > _MOST_COMPONENTS_IN_TAILS or delivered.program.has(sympy.Integral):
+        return
+    # A function loses its digits in the tails.
+    yield from filter(None, (_at_level(problem, sampler, inner, level) for level in _LEVELS_IN_TAILS))
+    # The closed form of a moment often gives a finite number where the moment is infinite.
+    lowered = filter(sampler.allows, (inner | {name: _SMALL_SHAPE} for name in inner))
+    yield from islice((x for x in lowered if not _has_light_tails(problem.at(x), factor=1)), 1)
+
+
+def _between_cases(program: Program, sampler: Sampler, inner: Point) -> Iterator[Point]:
     """A formula in cases may have one, such as p = 0, that no random point falls in."""
-    program, sampler = delivered.program, Sampler(delivered.names, delivered.written_conditions)
     tests = (case.args[0] for expr in program.expressions() for case in expr.atoms(IfPositive))
     names = {name for test in tests for name in Program.pruned(program.definitions, test).names}
     for edge in (sympy.S.Zero, sympy.S.One):

@@ -59,8 +59,8 @@ def _verify_exactly(delivered: Delivered, points: Sequence[Point]) -> Verdict:
         if proved and function_seen:
             break
     for point in edge_points(delivered, points[0]):
-        # On an edge the quantity may have no value, and then there is nothing to compare.
-        with suppress(NoValue, OutOfReach):
+        # On an edge the quantity may have no value, or none within reach. The verdict counts no such point.
+        with suppress(NoValue, TooLargeError):
             correct, _ = compare_formula(delivered, point, quantity, _oracle(problem.at(point), states))
             compare_function(delivered, point, float(correct))
     detail = _detail(problem, states, points, None if proved else digits)

@@ -124,6 +124,18 @@ def test_a_case_that_no_random_point_falls_in_is_checked():
     assert formula.verify() and not wrong and wrong.counterexample["p"] == 0
 
 
+def test_a_function_that_is_wrong_only_in_a_tail_is_refuted():
+    formula = sr.unreliability(sr.parallel("a", "b").given(sr.Exponential(rate="r")))
+    verdict = with_function(formula, lambda value: value + 1e-17).verify()
+    assert not verdict and float(verdict.counterexample.correct) < 1e-15
+
+
+def test_a_closed_moment_that_forgets_where_it_diverges_is_refuted():
+    formula = sr.mttf(sr.series("x").given(sr.LogLogistic(scale="a", shape="b")))
+    verdict = corrupted(formula, lambda cases: cases.args[1]).verify()
+    assert formula.verify() and not verdict and verdict.counterexample["b"] < 1
+
+
 def test_a_large_system_is_sampled_and_still_refuted():
     formula = sr.reliability(sr.network(nx.grid_2d_graph(5, 5), [(0, 0), (4, 4)]).given("p"))
     verdict = formula.verify()
