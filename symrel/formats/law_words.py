@@ -6,6 +6,7 @@ The names of laws and of their parameters come from the registry, so a new law n
 import re
 import unicodedata
 from collections.abc import Container, Mapping
+from difflib import get_close_matches
 from functools import cache, lru_cache
 
 from symrel.errors import ModelError, listing
@@ -84,6 +85,12 @@ def is_law_name(word: str) -> bool:
     return _compact(word) in _REGISTERED or bool(_LAW_IN_USE.fullmatch(_compact(word)))
 
 
+def _resembles_a_law(word: str) -> bool:
+    """Whether the word is nearly the name of a law that a row must name to get, as "gama" is."""
+    named_only = [name for name, law in _BY_COMPACT_NAME.items() if not law.implied_by_columns]
+    return bool(get_close_matches(_compact(word), named_only, cutoff=0.8))
+
+
 class LawNames:
     """The columns of a sheet in which a row may name its law.
 
@@ -127,14 +134,16 @@ class LawNames:
         """Look for words in a row that may mean another law than the one that its values imply.
 
         No list of laws is complete. A scale and a shape fit many laws, so beside them any word in a
-        column such as `type` gets a note, and is an error if that column names laws in other rows.
+        column such as `type` gets a note. It is an error if that column names laws in other rows, or if the
+        word looks like a misspelt law.
         """
         fits_many = len(implied.parameters) > 1
         for column in self._unread:
             word = row[column]
             if not any(map(str.isalpha, word)) or _BY_COMPACT_NAME.get(_compact(word)) is implied:
                 continue
-            if fits_many and column in self._naming_laws:
+            misspelt = column in self._type_columns and _resembles_a_law(word)
+            if fits_many and (column in self._naming_laws or misspelt):
                 raise self._unknown(row, column)
             if is_law_name(word) or column in (self._type_columns if fits_many else self._naming_laws):
                 place = f"where the column {self._header[column]!r} says"

@@ -137,6 +137,8 @@ def test_notes(read, text, words):
         ("name,scale,shape\na,5,", "cannot make one law"),
         ("name,distribution\na,gumbel", "unknown law 'gumbel'"),
         ("name,distribution,rate\na,our own,1", "unknown law 'our own'"),
+        ("name,type,scale,shape\na,gama,1,2", "line 2: .*unknown law 'gama'"),
+        ("name,model,scale,shape\na,log-logistc,1,2", "line 2: .*unknown law 'log-logistc'"),
         ("name,type,scale,shape\na,weibull,1,2\nb,our own,1,2", "line 3: .*unknown law 'our own'"),
         ("name,type,model,scale,shape\na,weibull,gamma,1,2", "several laws"),
         ("name,type,weibull scale,shape\na,gamma,1,2", "gamma law cannot"),
