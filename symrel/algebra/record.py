@@ -20,7 +20,9 @@ class Record:
     components: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> Expr:
-        return dict(self.values)[name]
+        if name not in (values := dict(self.values)):
+            raise KeyError(f"{self.kind} has no value {name!r}, only {list(values)}")
+        return values[name]
 
     def substituted(self, point: Mapping[Expr, Expr]) -> Record:
         values = tuple((name, safe.substitute(value, point)) for name, value in self.values)

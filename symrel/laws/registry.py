@@ -1,11 +1,10 @@
 """The laws by name. Law text, the columns of tables and the command line all take their list from here."""
 
 from collections.abc import Iterable, Mapping
-from functools import cache
 
 from symrel.algebra.notation import Notation
 from symrel.algebra.special import FUNCTIONS
-from symrel.discovery import subclasses_in
+from symrel.discovery import classes_by
 from symrel.errors import ModelError, ParseError, unknown
 from symrel.laws.formulas import Survival
 from symrel.laws.law import Law
@@ -14,11 +13,9 @@ from symrel.syntax.plain_text import read_plain
 from symrel.syntax.values import ParsedValue
 
 
-@cache
 def known_laws() -> Mapping[str, type[Law]]:
     """Every law that a file of this folder defines with a name."""
-    laws = subclasses_in("symrel.laws", Law)  # type: ignore[type-abstract]
-    return {law.name: law for law in laws if vars(law).get("name")}
+    return classes_by("name", "symrel.laws", Law)
 
 
 def as_law(value: object) -> Law:

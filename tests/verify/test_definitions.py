@@ -5,7 +5,7 @@ import sympy
 
 import symrel as sr
 from symrel.algebra.record import Record
-from symrel.discovery import subclasses_in
+from symrel.discovery import classes_by, subclasses_in
 from symrel.laws.registry import known_laws
 from symrel.model.common_load import CommonLoad
 from symrel.model.dependence import Dependence
@@ -18,28 +18,35 @@ from symrel.quantity import Quantity
 from symrel.verify.dependences import dependence_of
 from symrel.verify.laws.definition import LawDefinition, law_of
 from symrel.verify.quantities.definition import QuantityDefinition
-from symrel.verify.registry import definitions
 from symrel.verify.submodels import submodel_of
 
 
-def own_classes(package, base):
-    return {kind for kind in subclasses_in(package, base) if kind.__module__.startswith("symrel.")}
-
-
 def test_every_law_has_a_definition():
-    assert set(known_laws()) == set(definitions("symrel.verify.laws", LawDefinition))
+    assert set(known_laws()) == set(classes_by("kind", "symrel.verify.laws", LawDefinition))
+
+
+def test_two_classes_may_not_share_a_name():
+    base = type("Base", (), {})
+    twins = [type(x, (base,), {"name": "twin", "__module__": "symrel.laws.twins"}) for x in ("One", "Two")]
+    with pytest.raises(sr.SymrelError, match=f"{twins[0].__name__} and Two have one name"):
+        classes_by("name", "symrel.laws", base)
+
+
+def test_no_two_laws_are_implied_by_the_same_columns():
+    columns = [frozenset(law.parameters) for law in known_laws().values() if law.implied_by_columns]
+    assert len(set(columns)) == len(columns)
 
 
 def test_every_quantity_has_a_definition():
-    named = {kind.name for kind in own_classes("symrel.quantities", Quantity) if "name" in vars(kind)}
-    assert named | set(MEASURES) == set(definitions("symrel.verify.quantities", QuantityDefinition))
+    named = set(classes_by("name", "symrel.quantities", Quantity))
+    assert named | set(MEASURES) == set(classes_by("kind", "symrel.verify.quantities", QuantityDefinition))
 
 
 def test_every_dependence_and_submodel_has_a_definition():
     dependences = [SelectiveAssembly((("a", "b"),)), CommonLoad(sympy.S.Half)]
     submodels = [Identical(sympy.S(3), sympy.S(2))]
-    assert set(map(type, dependences)) == own_classes("symrel.model", Dependence)
-    assert set(map(type, submodels)) == own_classes("symrel.model", Submodel)
+    assert set(map(type, dependences)) == set(subclasses_in("symrel.model", Dependence))
+    assert set(map(type, submodels)) == set(subclasses_in("symrel.model", Submodel))
     assert all(dependence_of(x.record).kind == x.record.kind for x in dependences)
     assert all(submodel_of(x.record).kind == x.record.kind for x in submodels)
 
