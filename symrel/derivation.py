@@ -13,7 +13,7 @@ import numpy as np
 import sympy
 from sympy import Expr
 
-from symrel.algebra.conditions import POSITIVE, Condition, Point, Sampler, about, require
+from symrel.algebra.conditions import POSITIVE, Condition, Point, Sampler, conditions_on, require
 from symrel.algebra.evaluate import UndefinedError, evaluate, rounded
 from symrel.algebra.names import parameter_order, t
 from symrel.algebra.program import Program
@@ -86,7 +86,7 @@ class Derivation:
     def _stand_ins(self, arguments: Iterable[str]) -> Point:
         """Values for the parameters that cancel out of the result; any within the conditions will do."""
         idle = self.names - set(arguments)
-        return Sampler(idle, about(idle, self.written_conditions)).point() if idle else {}
+        return Sampler(idle, conditions_on(idle, self.written_conditions)).point() if idle else {}
 
     def _kernel(self, builder: Builder, arguments: Sequence[str]) -> Kernel:
         signed = (c for c in self.conditions if c.range.low is not None and c.range.low >= 0)
@@ -107,7 +107,7 @@ class Derivation:
                 raise ModelError(f"the parameter {name!r} is listed twice")
         arguments = tuple(dict.fromkeys([*first, *self.parameters]))
         position = {name: index for index, name in enumerate(arguments)}
-        checks = tuple(_check(condition, position) for condition in about(arguments, self.conditions))
+        checks = tuple(_check(condition, position) for condition in conditions_on(arguments, self.conditions))
         kernel = self._kernel(builder, arguments)
         return Routine(self.quantity.title, arguments, kernel, checks, tuple(self.quantity.notes()))
 

@@ -12,7 +12,7 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra import safe
-from symrel.algebra.conditions import Condition, about
+from symrel.algebra.conditions import Condition, conditions_on
 from symrel.algebra.names import parameter_order
 from symrel.algebra.notation import Notation
 from symrel.algebra.program import Program, Step
@@ -34,9 +34,10 @@ from symrel.verify.verdict import Verdict
 
 _MOST_DIGITS = 10_000
 _LARGEST_SHOWN_AS_A_FORMULA = 100  # A system of more components, all numbers, shows just its value.
-_LARGEST_WRITTEN_TO_SEE_T = 500
-# The largest decision diagram that each backend gets as plain arithmetic, and not as a table to sweep.
-_UNROLLED = {"numpy": 150, "numba": 4}
+_LARGEST_TRIED_FOR_T = 500  # Up to this many components, a formula is written out to see whether t cancels.
+# Each backend, with the largest decision diagram that it gets as written-out arithmetic. A larger one becomes
+# a loop over an array of nodes, which Numba runs quickly and NumPy does not.
+_BACKENDS = {"numpy": 150, "numba": 4}
 
 
 class Formula:
@@ -53,6 +54,7 @@ class Formula:
     _derivation: Derivation
 
     def __init__(self, quantity: Quantity) -> None:
+        # This goes round __setattr__, which refuses every change.
         self.__dict__.update(_quantity=quantity, _derivation=Derivation(quantity))
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -80,7 +82,7 @@ class Formula:
         return self._derivation.program
 
     @property
-    def _conditions(self) -> tuple[Condition, ...]:
+    def _written_conditions(self) -> tuple[Condition, ...]:
         return self._derivation.written_conditions
 
     @cached_property
@@ -115,7 +117,9 @@ class Formula:
         (a > 0, b > 0)
         """
         relations = (
-            r for condition in about(self.parameters, self._conditions) for r in condition.relations()
+            r
+            for condition in conditions_on(self.parameters, self._written_conditions)
+            for r in condition.relations()
         )
         own = (r.func(self._notation.restore(r.args[0]), r.args[1], evaluate=False) for r in relations)
         return *dict.fromkeys(own), *dict.fromkeys(self._quantity.notes())
@@ -173,8 +177,8 @@ class Formula:
             )
 
     def _needed_names(self) -> tuple[str, ...]:
-        """The parameters, without a t that is only formal, as in a constant hazard."""
-        if self.parameters == ("t",) and len(self._query.system.components) < _LARGEST_WRITTEN_TO_SEE_T:
+        """The parameters that need a value. t needs none where it cancels, as in a constant hazard."""
+        if self.parameters == ("t",) and len(self._query.system.components) < _LARGEST_TRIED_FOR_T:
             return self.parameters if self._program.names else ()
         return self.parameters
 
@@ -211,12 +215,12 @@ class Formula:
         >>> print(f"{f(t=1e-9):.9e}")
         9.999999985e-28
         """
-        if backend not in _UNROLLED:
-            raise ModelError(unknown("backend", backend, _UNROLLED))
+        if backend not in _BACKENDS:
+            raise ModelError(unknown("backend", backend, _BACKENDS))
         if backend == "numba" and importlib.util.find_spec("numba") is None:
             raise ModelError("the numba backend needs Numba: install symrel with the extra [fast]")
         names = order[0] if len(order) == 1 and isinstance(order[0], list | tuple) else order
-        routine = self._derivation.routine(names, Builder(unrolled=_UNROLLED[backend]))
+        routine = self._derivation.routine(names, Builder(unrolled=_BACKENDS[backend]))
         return NumericFunction(routine, self._query.quantity, self._exact, backend)
 
     def code(self, language: str = "numpy", name: str | None = None, *, order: Sequence[Any] = ()) -> str:
@@ -248,7 +252,7 @@ class Formula:
         >>> print(sr.reliability(sr.parallel("a", "b").given("p")).latex(lhs="R"))
         R = 2 p - p^{2}
         """
-        if self._program.has(Sweep):
+        if self._program.has(Sweep):  # It stands for a decision diagram that was too large to write out.
             raise TooLargeError(
                 "this formula is too large to typeset; subs, float, lambdify and code still work"
             )
@@ -261,6 +265,7 @@ class Formula:
         >>> verdict.holds, verdict.method
         (True, 'proof')
         """
+        # The verifier is slow to import, and many programs never call it.
         from symrel.verify.verifier import verify
 
         return verify(self._derivation)

@@ -105,7 +105,7 @@ def require(conditions: Iterable[Condition]) -> tuple[Condition, ...]:
     return tuple(kept)
 
 
-def about(names: Iterable[str], conditions: Iterable[Condition]) -> list[Condition]:
+def conditions_on(names: Iterable[str], conditions: Iterable[Condition]) -> list[Condition]:
     """The conditions that hold no other parameters than these."""
     known = set(names)
     return [c for c in conditions if all(symbol.name in known for symbol in c.expr.free_symbols)]

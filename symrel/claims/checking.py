@@ -10,7 +10,7 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.program import Program
-from symrel.claims.claim import Context
+from symrel.claims.claim import ClaimContext
 from symrel.claims.judging import Judge
 from symrel.claims.printed import PrintedNumber, ValueJudge, ValueVerdict
 from symrel.claims.printing import as_latex, as_text
@@ -114,7 +114,7 @@ class _Checker:
     def _meaning(self, key: object, value: object) -> Expr:
         role = f"where= for {key}"
         if isinstance(value, str):
-            context = Context(value, self.names)
+            context = ClaimContext(value, self.names)
             try:
                 tree = ClaimReader(context).expression(0, len(value))
                 meaning = context.program(Syntax("list", (tree,))).result
@@ -136,7 +136,7 @@ class _Checker:
 
     def of_text(self, text: str) -> Verdict:
         """The verdict on the first side that is wrong, or else the weakest verdict on any side."""
-        context, verdicts = Context(text, self.names, self.where), []
+        context, verdicts = ClaimContext(text, self.names, self.where), []
         sides, notes = read_claim(context)
         for tree in sides:
             verdicts.append(self._verdict(context.program(tree), context, tree))
@@ -150,10 +150,10 @@ class _Checker:
         own = {symbol: sympy.Dummy(symbol.name) for symbol, _ in claim.definitions}
         *values, result = (self._respelled(expr.xreplace(own), self.where) for expr in claim.expressions())
         claim = Program(tuple(zip(own.values(), values, strict=True)), result)
-        context = Context("", self.names)
+        context = ClaimContext("", self.names)
         return self._verdict(claim, context, context.tree_of(claim, self.decimal))
 
-    def _verdict(self, claim: Program, context: Context, tree: Syntax | None) -> Verdict:
+    def _verdict(self, claim: Program, context: ClaimContext, tree: Syntax | None) -> Verdict:
         """One missing term is a likelier story than several edits that happen to do, so it replaces them."""
         judge = Judge(claim, self.reference)
         verdict = replace(judge.verdict(), latex=as_latex(tree) if tree else "")

@@ -23,7 +23,7 @@ _MOST_NESTED_SUMS, _LARGEST_MULTIPLE, _MOST_ATOMS_WRITTEN = 2, 10, 3_000
 
 
 @dataclass(frozen=True)
-class Context:
+class ClaimContext:
     """What gives the tree of a claim its meaning.
 
     Args:

@@ -31,7 +31,7 @@ _ARITHMETIC: dict[str, Callable[..., Real]] = {
 _CALLS = {name: function.on_floats() for name, function in FUNCTIONS.items()}
 
 
-class Floats:
+class ClaimInFloats:
     """Values at one point. Call it with NumPy's warnings off: what has no value is NaN.
 
     The search for repairs evaluates thousands of trees that differ in one place. Turning each into SymPy, to
@@ -70,7 +70,7 @@ class Floats:
         if kind == "big":
             return self._big(piece, bound)
         if kind == "list":
-            inner = Floats(self.values, {**self.meanings, **helpers_of(piece)})
+            inner = ClaimInFloats(self.values, {**self.meanings, **helpers_of(piece)})
             value = (inner if piece.parts[1:] else self)(piece.parts[0])
             self.steps += inner.steps
             return value

@@ -145,7 +145,7 @@ class ValueJudge:
     """
 
     def __init__(self, printed: PrintedNumber, formula: Formula, values: Mapping[object, object]) -> None:
-        self.printed, self.program, self.conditions = printed, formula._program, formula._conditions
+        self.printed, self.program, self.conditions = printed, formula._program, formula._written_conditions
         self.digits_shown = max(6, printed.digits + 3)
         self.point: Point = {}
         self.typed: dict[str, str] = {}

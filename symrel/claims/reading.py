@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from symrel.claims.claim import Context, tidy
+from symrel.claims.claim import ClaimContext, tidy
 from symrel.claims.latex_tokens import LAYOUT, LatexLexer
 from symrel.claims.plain_tokens import resolved_tokens
 from symrel.claims.vocabulary import Vocabulary
@@ -37,14 +37,14 @@ class Reading(NamedTuple):
     notes: list[str]
 
 
-def read_claim(context: Context) -> Reading:
+def read_claim(context: ClaimContext) -> Reading:
     return ClaimReader(context).claim()
 
 
 class ClaimReader:
     """Reads the text of a context. A stretch of it is given by its start and its end."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: ClaimContext) -> None:
         check_length(context.source)
         self.context, self.text = context, context.source
         self.is_latex = bool(_SIGNS_OF_LATEX.search(re.sub("`[^`]*`", "", self.text)))

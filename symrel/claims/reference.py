@@ -50,7 +50,11 @@ class Reference:
     """
 
     def __init__(self, right: Formula) -> None:
-        self.formula, self.conditions, self.notation = right._program, right._conditions, right._notation
+        self.formula, self.conditions, self.notation = (
+            right._program,
+            right._written_conditions,
+            right._notation,
+        )
         self.names = self.formula.names.union(right._query.names)
         self.sampler = Sampler(self.names, self.conditions)
         exponents = [power.exp for power in found_in(self.formula, sympy.Pow)]

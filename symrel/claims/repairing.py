@@ -15,9 +15,9 @@ import numpy as np
 from symrel.algebra.conditions import Point
 from symrel.algebra.names import parameter_order
 from symrel.algebra.program import Program
-from symrel.claims.claim import Context, helpers_of
+from symrel.claims.claim import ClaimContext, helpers_of
 from symrel.claims.edits import Edit, applied, cleaned, complement, described
-from symrel.claims.floats import Floats
+from symrel.claims.floats import ClaimInFloats
 from symrel.claims.judging import Judge
 from symrel.claims.printing import as_latex, as_text, brief
 from symrel.claims.reference import Reference, value_at
@@ -50,7 +50,7 @@ class RepairSearch:
         meant: The unknown symbols, as the best repair reads them.
     """
 
-    def __init__(self, reference: Reference, context: Context, tree: Syntax, time_limit: float) -> None:
+    def __init__(self, reference: Reference, context: ClaimContext, tree: Syntax, time_limit: float) -> None:
         self.reference, self.context, self.tree = reference, context, tree
         self.deadline, self.timed_out, self.steps_left = time.monotonic() + time_limit, False, 0
         self.meant: Guess = {}
@@ -114,7 +114,7 @@ class RepairSearch:
 
     def _screen(self, tree: Syntax, guess: Guess) -> Screen:
         values, wanted = self.probes[0]
-        return Screen(tree, wanted, self.slips, Floats(values, guess | helpers_of(tree)), self._spend)
+        return Screen(tree, wanted, self.slips, ClaimInFloats(values, guess | helpers_of(tree)), self._spend)
 
     def _unmasked(self, screen: Screen, count: int, guess: Guess) -> Iterator[Candidate]:
         """Make one edit that masks others from the screen, and screen again for the rest."""
@@ -125,7 +125,7 @@ class RepairSearch:
     def _agrees(self, tree: Syntax, guess: Guess) -> bool:
         """The screen has seen the first probe, so the others are tried before it."""
         for values, wanted in reversed(self.probes):
-            floats = Floats(values, guess)
+            floats = ClaimInFloats(values, guess)
             close = abs(floats(tree) - wanted) <= _TOLERANCE * (abs(wanted) or 1)
             self._spend(floats.steps)
             if not close:

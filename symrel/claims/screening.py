@@ -13,7 +13,7 @@ from fractions import Fraction
 from symrel.claims import edit_search
 from symrel.claims.edit_search import NEGLIGIBLE, Spend, ValueNode, combined, leaf
 from symrel.claims.edits import Edit, Site, applied
-from symrel.claims.floats import Floats
+from symrel.claims.floats import ClaimInFloats
 from symrel.claims.rows import terms_of
 from symrel.claims.slips import Slips
 from symrel.syntax.tree import Syntax
@@ -40,7 +40,9 @@ class Screen:
             or lie inside a function that has no inverse.
     """
 
-    def __init__(self, claim: Syntax, wanted: float, slips: Slips, floats: Floats, spend: Spend) -> None:
+    def __init__(
+        self, claim: Syntax, wanted: float, slips: Slips, floats: ClaimInFloats, spend: Spend
+    ) -> None:
         self.wanted, self.slips, self.floats, self.spend = wanted, slips, floats, spend
         self.edits: list[Edit] = []
         self.masking: list[Edit] = []

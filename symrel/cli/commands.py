@@ -12,7 +12,7 @@ import symrel as sr
 from symrel.algebra import safe
 from symrel.cli.options import ModelOptions, Question
 from symrel.cli.quantities import answer, at_values
-from symrel.cli.reading import pairs
+from symrel.cli.reading import assignments
 from symrel.cli.rendering import Style, render
 from symrel.cli.running import REFUTED, standard_input
 from symrel.cli.verifying import verdict_on
@@ -88,11 +88,11 @@ def check(
         formula = answer(source, question, model).result
         if not isinstance(formula, Formula):
             raise ModelError(f"{question.quantity} is no single formula; for an importance add --component")
-        values = pairs(question.at, "--at", formula._query.names)
+        values = assignments(question.at, "--at", formula._query.names)
         if _is_number(claim) and values.keys() >= set(formula.parameters):
             verdict: Verdict | sr.ValueVerdict = sr.check_value(claim, formula, values)
         else:
-            meanings = _with_values(pairs(where, "--where"), values)
+            meanings = _with_values(assignments(where, "--where"), values)
             verdict = sr.check(
                 claim, at_values(formula, question.at), where=meanings or None, time_limit=time_limit
             )

@@ -8,7 +8,7 @@ import sympy
 
 import symrel as sr
 from symrel.cli.options import ModelOptions, Question
-from symrel.cli.reading import blaming, names_in, pairs, read_system
+from symrel.cli.reading import assignments, blaming, names_in, read_system
 from symrel.errors import ModelError, unknown
 from symrel.export.display import Table
 from symrel.formula import Formula
@@ -27,14 +27,14 @@ class Answer:
 
     Attributes:
         result: A Formula, a Table, MinimalSets or a Duplication.
-        first: How many minimal sets to list.
+        most_sets: How many minimal sets to list.
         types: The components of each type in a survival signature.
     """
 
     quantity: str
     result: Any
     system: System | None
-    first: int = 100
+    most_sets: int = 100
     types: Sequence[Sequence[str]] = ()
 
     @property
@@ -63,7 +63,7 @@ def _derivative(system: System, question: Question) -> Formula:
 def _quality_gain(system: System, question: Question) -> Formula:
     items = question.increment or []
     one_for_all = len(items) == 1 and "=" not in items[0]
-    increment = items[0] if one_for_all else pairs(items, "--increment", set(system.components)) or None
+    increment = items[0] if one_for_all else assignments(items, "--increment", set(system.components)) or None
     return sr.quality_gain(system, increment, _whole_order(question.order))
 
 
@@ -82,7 +82,7 @@ def _types(system: System, question: Question) -> dict[str, list[str]]:
     """As given; or else the components with one law are of one type."""
     if question.type:
         known = set(system.components)
-        return {name: names_in([text], known) for name, text in pairs(question.type, "--type").items()}
+        return {name: names_in([text], known) for name, text in assignments(question.type, "--type").items()}
     alike: dict[object, list[str]] = {}
     for name in system.components:
         alike.setdefault(system.laws.get(name), []).append(name)
@@ -92,12 +92,12 @@ def _types(system: System, question: Question) -> dict[str, list[str]]:
 def _best_duplication(system: System, question: Question) -> sr.Duplication:
     if question.budget is None:
         raise ModelError("best-duplication needs --budget")
-    texts, reader = pairs(question.at, "--at"), ValueReader(system.notation)
+    texts, reader = assignments(question.at, "--at"), ValueReader(system.notation)
     time = texts.pop("t", None)
     if unknown_names := texts.keys() - system.names:
         raise ModelError(unknown("parameter", min(unknown_names), sorted(system.names)))
     values = {sympy.Symbol(name): reader.read(text, f"the value of {name}") for name, text in texts.items()}
-    costs = pairs(question.cost, "--cost", set(system.components))
+    costs = assignments(question.cost, "--cost", set(system.components))
     if system.timed and time is None:
         raise ModelError("with lifetimes, best-duplication needs the time: --at t=...")
     system = replace(system.substituted(values), notation=reader.notation)
@@ -172,7 +172,7 @@ def at_values(result: Any, items: Sequence[str] | None) -> Any:
         return result
     if isinstance(result, Table):
         return Table({key: at_values(formula, items) for key, formula in result.items()}, result.heading)
-    values = pairs(items, "--at", result._query.names)
+    values = assignments(items, "--at", result._query.names)
     with blaming("--at"):
         return result.subs(values)
 
@@ -191,4 +191,4 @@ def answer(source: Sequence[str], question: Question, model: ModelOptions) -> An
     found = Answer(name, recipe.derive(system, question), system)
     if name == "survival-signature":
         return replace(found, types=list(_types(system, question).values()))
-    return found if question.first is None else replace(found, first=question.first)
+    return found if question.first is None else replace(found, most_sets=question.first)

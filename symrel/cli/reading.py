@@ -26,20 +26,24 @@ def blaming(option: str) -> Iterator[None]:
         raise SymrelError(f"{option}: {error}") from None
 
 
-def pairs(items: Iterable[str] | None, option: str, names: Container[str] = ()) -> dict[str, str]:
-    """NAME=VALUE items. A name may hold = itself, if it is one of `names`."""
+def assignments(items: Iterable[str] | None, option: str, names: Container[str] = ()) -> dict[str, str]:
+    """The value of each name in NAME=VALUE items."""
     found: dict[str, str] = {}
     for item in items or ():
-        signs = [at for at, sign in enumerate(item) if sign == "="]
-        after_a_name = [at for at in signs if item[:at].strip() in names]
-        split = min(after_a_name or signs, default=0)
-        name, value = item[:split].strip(), item[split + 1 :].strip()
-        if not (name and value):
-            raise ModelError(f"{option} takes NAME=VALUE, not {item!r}")
+        name, value = _name_and_value(item, option, names)
         if name in found:
             raise ModelError(f"{option} gives {name!r} twice")
         found[name] = value
     return found
+
+
+def _name_and_value(item: str, option: str, names: Container[str]) -> tuple[str, str]:
+    """An item is split at its first =, unless a later one ends one of `names`, as in "k=2=0.9" for "k=2"."""
+    splits = [(item[:i].strip(), item[i + 1 :].strip()) for i, sign in enumerate(item) if sign == "="]
+    splits = [(name, value) for name, value in splits if name in names] or splits
+    if not splits or not all(splits[0]):
+        raise ModelError(f"{option} takes NAME=VALUE, not {item!r}")
+    return splits[0]
 
 
 def names_in(items: Iterable[str] | None, known: Container[str] = ()) -> list[str]:
@@ -52,12 +56,16 @@ def names_in(items: Iterable[str] | None, known: Container[str] = ()) -> list[st
         for part in [item] if item in known else item.split(","):
             name = part if part in known else part.strip()
             is_range = name not in known and re.fullmatch(r"\w+\[\d+\.\.\d+\]", name)
+            # Structure text knows how to write a range out.
             names += sr.parse(f"series({name})").components if is_range else [name]
     return names
 
 
 def _is_file(word: str) -> bool:
-    """A mistyped file name must not pass as the name of a single component."""
+    """A mistyped file name, such as plant.tmol or data/plant, must not pass as the name of a component.
+
+    A single component with such a name is written in brackets: (pump.main).
+    """
     return word.lower().endswith(SUFFIXES) or bool(re.fullmatch(r"[^&|()'\"]+(\.[A-Za-z]{2,8}|/.*)", word))
 
 
@@ -67,7 +75,8 @@ def _structure(source: Sequence[str], model: ModelOptions) -> System:
     if all(map(_is_file, source)):
         if model.terminals == ["all"]:
             options["terminals"] = "all"
-        elif model.terminals and len(model.terminals) == 1:  # A repeated option may name nodes with commas.
+        elif model.terminals and len(model.terminals) == 1:
+            # One --terminals is a list with commas. Where it is repeated, each is one name as it stands.
             options["terminals"] = names_in(model.terminals)
         return sr.load(*source, encoding=model.encoding, **options)
     if len(source) > 1:
@@ -85,7 +94,7 @@ def _with_given(system: System, item: str, encoding: str | None) -> System:
         except ModelError as error:
             raise ParseError(str(error), item) from None
     known = set(system.components)
-    ((name, text),) = pairs([item], "--given", known).items()
+    name, text = _name_and_value(item, "--given", known)
     with blaming(f"--given {name}"):
         return system.given(dict.fromkeys(names_in([name], known), as_law(text)))
 

@@ -66,12 +66,12 @@ def _formulas(answer: Answer) -> list[Formula]:
 
 
 def _sets(answer: Answer) -> list[list[str]]:
-    return [sorted(names, key=natural_key) for names in islice(answer.result, answer.first)]
+    return [sorted(names, key=natural_key) for names in islice(answer.result, answer.most_sets)]
 
 
 def _count(answer: Answer) -> str:
     total, kind = answer.result.count(), answer.quantity.removeprefix("min-").removesuffix("s")
-    listed = f", the first {answer.first:,} listed" if total > answer.first else ""
+    listed = f", the first {answer.most_sets:,} listed" if total > answer.most_sets else ""
     return counted(total, f"minimal {kind} set") + listed
 
 

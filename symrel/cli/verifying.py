@@ -10,17 +10,23 @@ from symrel.verify.verdict import Verdict
 
 
 def verdict_on(answer: Answer) -> Verdict:
-    """TooLargeError where nothing can be checked."""
-    result, system = answer.result, answer.system
+    """The verdict on a formula, a list of sets, a signature or a table of formulas.
+
+    Raises:
+        TooLargeError: Nothing can be checked.
+    """
     if answer.formula is not None:
         return answer.formula.verify()
-    assert system is not None
+    result, system = answer.result, answer.system
+    assert system is not None, "whatever is no single formula is about a system"
     if answer.quantity in ("min-paths", "min-cuts"):
-        sets = list(islice(result, answer.first))
-        return verify_minimal_sets(system.structure, sets, result.count(), answer.quantity == "min-cuts")
+        printed = list(islice(result, answer.most_sets))
+        are_cuts = answer.quantity == "min-cuts"
+        return verify_minimal_sets(system.structure, printed, result.count(), are_cuts)
     if answer.quantity == "signature":
         return verify_signature(system.structure, system.components, list(result.values()))
     if answer.quantity == "survival-signature":
         return verify_survival_signature(system.structure, answer.types, result)
+    # All else is a table of formulas. The larger the system, the fewer of its entries are checked.
     checks = {key_text(key): formula.verify for key, formula in result.items()}
-    return verify_table(checks, len(system.components))
+    return verify_table(checks, components=len(system.components))

@@ -27,7 +27,7 @@ def like_polynomial(tree: ModuleTree, compute: OfFold, in_failure: bool = False)
         return None
     algebra = Polynomials(2, 20_000)
     chance, increment = algebra.variables
-    pair = Pair.from_works(chance).swapped() if in_failure else Pair.from_works(chance)
+    pair = Pair.from_fails(chance) if in_failure else Pair.from_works(chance)
     try:
         return compute(Fold(algebra, tree, lambda _: pair), increment)
     except TooLargeError:
@@ -58,7 +58,7 @@ def as_polynomial(diagram: Diagram, inputs: Sequence[Pair], complement: bool, me
         return None
     algebra = Polynomials(len(variables), 1_500)
     pairs = [
-        Pair.from_works(x).swapped() if given_by_failure(pair) else Pair.from_works(x)
+        Pair.from_fails(x) if given_by_failure(pair) else Pair.from_works(x)
         for x, pair in zip(algebra.variables, variables, strict=False)
     ]
     if merged:

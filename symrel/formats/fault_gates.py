@@ -49,6 +49,7 @@ def _differ(first: Node, second: Node) -> Node:
     return Gate(1, 1, (first, second))
 
 
+# The reader checks the number of inputs: one for "not", two for "imply", and at least one for the others.
 CONNECTIVES: Mapping[str, Callable[[Sequence[Node]], Node]] = {
     "and": _all_fail,
     "or": _any_fails,

@@ -16,6 +16,9 @@ from symrel.laws.parameters import Parameter
 class GLM(Law):
     """The availability of a repaired component, as a probability that depends on t. It has no single life.
 
+    GLM stands for the format's symbols of its parameters: gamma, lambda and mu. With s = lambda + mu, it is
+    up with the probability mu/s + (lambda/s - gamma) exp(-s t).
+
     Args:
         on_demand: The probability that it is down at t = 0.
         rate: Its failure rate while it is up.
@@ -28,8 +31,8 @@ class GLM(Law):
         "rate": Parameter(NON_NEGATIVE, "a failure rate"),
         "repair_rate": Parameter(POSITIVE, "a repair rate"),
     }
-    tabular = False
-    has_life = False
+    tabular = False  # Only Open-PSA files and law text give it.
+    has_life = False  # It is repaired, so `survival` is its availability, and may rise.
     on_demand: Expr
     rate: Expr
     repair_rate: Expr
@@ -42,6 +45,10 @@ class GLM(Law):
         """Each is a weighted mean of its value at the start and its value in the long run."""
         rate, repair_rate = translate(self.rate), translate(self.repair_rate)
         total = rate + repair_rate
-        start, settled = (-total * time).apply("exp"), -(-total * time).apply("expm1") / total
-        works = translate.complement(self.on_demand) * start + repair_rate * settled
-        return Pair(works, translate(self.on_demand) * start + rate * settled)
+        weight_of_start = (-total * time).apply("exp")
+        weight_of_long_run = -(-total * time).apply("expm1")
+        return Pair(
+            works=weight_of_start * translate.complement(self.on_demand)
+            + weight_of_long_run * repair_rate / total,
+            fails=weight_of_start * translate(self.on_demand) + weight_of_long_run * rate / total,
+        )

@@ -52,7 +52,7 @@ class Law(Parameterised, ABC):
         return safe.substitute(slope_in_time(-self.survival(t)), {t: time})
 
     def moment(self, order: Expr) -> Expr | None:
-        """The mean of life^order, if it has a closed form."""
+        """The mean of life^order, if it has a closed form. It must be infinite where it diverges."""
         return self.decay.moment(order) if self.decay else None
 
     def quantile(self, level: Expr) -> Expr | None:

@@ -67,7 +67,7 @@ class Identical(Submodel):
         if k == n:
             return Pair.from_works(safe.power(unit.works, n))
         if k == 1:
-            return Pair.from_works(safe.power(unit.fails, n)).swapped()
+            return Pair.from_fails(safe.power(unit.fails, n))
         j = variable("jlm")
         term = _binomial(n, j) * safe.hold(unit.works) ** j * safe.hold(unit.fails) ** (n - j)
         return Pair(sympy.Sum(term, (j, k, n)), sympy.Sum(term, (j, 0, k - 1)))

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 Array = NDArray[np.float64]
 _POINTS = 201
-_MOST_MARKED = 25  # So few points are marked, since the line between them is not the formula.
+_MOST_MARKED = 25  # Up to this many points get markers, since the line between them is not the formula.
 
 
 def curve(
@@ -63,23 +63,23 @@ def curve(
         raise ModelError(f"curve draws a Formula such as sr.reliability(system), not {kind}")
     name = _name(over)
     fixed = formula if at is None else formula.subs(at)
-    varied, members = _members(fixed, family)
-    names = [name, *varied, *map(_name, at or ())]
+    family_names, formulas = _family_of(fixed, family)
+    names = [name, *family_names, *map(_name, at or ())]
     if twice := [other for other in names if names.count(other) > 1]:
         raise ModelError(f"the parameter {twice[0]!r} can be in only one of over, family and at")
-    whole = any(c.range.whole and c.expr == sympy.Symbol(name) for c in fixed._conditions)
-    x = _x_values(values, name, logx, whole)
-    lines = [(text, _y_values(member, name, x, logy)) for text, member in members]
+    is_count = any(c.range.whole and c.expr == sympy.Symbol(name) for c in fixed._written_conditions)
+    x = _x_values(values, name, logx, is_count)
+    lines = [(text, _y_values(line, name, x, logy)) for text, line in formulas]
 
     axes = chart_axes(ax, (6.0, 3.7))
     marks: dict[str, Any] = {"marker": "o", "markersize": 3.5} if len(x) <= _MOST_MARKED else {}
     for text, y in lines:
         entry = ", ".join(part for part in (label, literal_label(text)) if part)
         axes.plot(x, y, label=entry or None, **(marks | normalize_kwargs(style, Line2D)))
-    _scale(axes, logx, logy, whole)
+    _scale(axes, logx, logy, is_count)
     axes.set(xlabel=literal_label(name), ylabel=literal_label(formula._quantity.label))
     axes.grid(visible=True, alpha=0.3)
-    if label or varied:
+    if label or family_names:
         axes.legend()
     return axes
 
@@ -91,7 +91,7 @@ def _name(parameter: object) -> str:
     return name
 
 
-def _members(formula: Formula, family: Any) -> tuple[list[str], list[tuple[str, Formula]]]:
+def _family_of(formula: Formula, family: Any) -> tuple[list[str], list[tuple[str, Formula]]]:
     """The name that the family varies, if any; and each line's entry in the legend with its formula."""
     if family is None:
         return [], [("", formula)]
@@ -110,10 +110,11 @@ def _text(value: object) -> str:
     return f"{value:.12g}" if inexact else str(value)
 
 
-def _x_values(values: ArrayLike, name: str, log: bool, whole: bool) -> Array:
-    """The values along the x axis. `whole` says that the parameter takes whole numbers only."""
+def _x_values(values: ArrayLike, name: str, log: bool, is_count: bool) -> Array:
+    """The values along the x axis. `is_count` says that the parameter takes whole numbers only."""
     usage = f"the values of {name} must be the two ends of a range, or a list of finite numbers"
     try:
+        # A "safe" cast refuses complex values, and an "unsafe" one takes fractions.
         x = np.asarray(values).astype(float, casting="unsafe" if np.isrealobj(values) else "safe")
     except (TypeError, ValueError):
         raise ModelError(usage) from None
@@ -125,7 +126,7 @@ def _x_values(values: ArrayLike, name: str, log: bool, whole: bool) -> Array:
     if len(x) > 2:
         return x
     dense: Array = (np.geomspace if log else np.linspace)(x[0], x[1], _POINTS)
-    if whole:  # The ends stay as given, so that one that is not whole is refused.
+    if is_count:  # The ends stay as given, so that one that is not whole is refused.
         dense[1:-1] = dense[1:-1].round()
     return np.unique(dense)
 
@@ -137,15 +138,16 @@ def _y_values(formula: Formula, name: str, x: Array, log: bool) -> Array:
     y: Array = function(x)
     if log and ((y < 0).any() or not (y > 0).any()):
         raise ModelError(f"a logarithmic axis cannot show this formula, which falls to {np.nanmin(y):g}")
+    # A logarithmic axis has no place for 0, so the line has a gap there.
     return np.where(y > 0, y, np.nan) if log else y
 
 
-def _scale(axes: Axes, logx: bool, logy: bool, whole: bool) -> None:
+def _scale(axes: Axes, logx: bool, logy: bool, is_count: bool) -> None:
     from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
     if logx:
         axes.set_xscale("log")
-    elif whole and axes.get_xscale() == "linear":
+    elif is_count and axes.get_xscale() == "linear":
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if logy:
         axes.set_yscale("log")

@@ -193,7 +193,7 @@ class RedundancyGain(Gain):
 
     def improve(self, domain: Domain[V], name: str, before: Pair) -> tuple[V, Pair]:
         increment, both_fail = before.works * before.fails, before.fails * before.fails
-        after = domain.either(Pair.from_works(both_fail).swapped(), Pair(before.works + increment, both_fail))
+        after = domain.either(Pair.from_fails(both_fail), Pair(before.works + increment, both_fail))
         return increment, after
 
     def own_steps(self) -> Iterator[Step]:

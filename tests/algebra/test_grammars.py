@@ -6,7 +6,7 @@ import pytest
 import sympy
 from sympy import Rational, exp, gamma, log, sqrt
 
-from symrel.claims.claim import Context
+from symrel.claims.claim import ClaimContext
 from symrel.claims.printing import as_latex, as_text
 from symrel.claims.reading import read_claim
 from symrel.errors import ParseError, SymrelError
@@ -17,7 +17,7 @@ j = sympy.Symbol("j")
 
 
 def tree_of(text, names=NAMES):
-    context = Context(text, frozenset(names))
+    context = ClaimContext(text, frozenset(names))
     return context, read_claim(context).sides[-1]
 
 

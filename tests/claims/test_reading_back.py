@@ -7,7 +7,7 @@ import pytest
 import symrel as sr
 from symrel.algebra.conditions import Sampler
 from symrel.algebra.evaluate import evaluate
-from symrel.claims.claim import Context
+from symrel.claims.claim import ClaimContext
 from symrel.claims.reading import read_claim
 
 ODD = [
@@ -81,10 +81,10 @@ def formulas(rng):
 
 def assert_reads_back(formula):
     names = formula._query.names
-    point = Sampler(names, formula._conditions).point()
+    point = Sampler(names, formula._written_conditions).point()
     wanted = evaluate(formula._program, point, 15)
     for text in (str(formula), f"${formula.latex()}$", formula.latex(lhs="R(t)", width="6cm") + r"\,"):
-        context = Context(text, names)
+        context = ClaimContext(text, names)
         (tree,) = read_claim(context).sides
         assert abs(evaluate(context.program(tree), point, 15) - wanted) <= 1e-13 * abs(wanted), text
 

@@ -6,7 +6,7 @@ from export import cases
 import symrel as sr
 from symrel.algebra.conditions import Sampler
 from symrel.algebra.evaluate import evaluate
-from symrel.claims.claim import Context
+from symrel.claims.claim import ClaimContext
 from symrel.claims.reading import read_claim
 
 HOSTILE = ["_x", "50%", "A&B", "lowbar", "<b>", "=1+1", "pump A", "насос", "Δ", "2nd-stage", "a\\b^{c}~$#"]
@@ -88,8 +88,8 @@ def random_formulas(rng):
 
 def assert_reads_back(formula, text, title):
     names = formula._query.names
-    point = Sampler(names, formula._conditions).point()
-    context = Context(rf"{text}\,", names)
+    point = Sampler(names, formula._written_conditions).point()
+    context = ClaimContext(rf"{text}\,", names)
     wanted = evaluate(formula._program, point, 15)
     found = evaluate(context.program(read_claim(context).sides[-1]), point, 15)
     assert abs(found - wanted) <= 1e-13 * abs(wanted), (title, text)

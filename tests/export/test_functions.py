@@ -8,7 +8,7 @@ from export.runners import RUNNERS, judged
 
 import symrel as sr
 from symrel.algebra.special import FUNCTIONS
-from symrel.claims.floats import Floats
+from symrel.claims.floats import ClaimInFloats
 from symrel.export.code import printer_for
 from symrel.kernel.builder import Builder, schedule
 from symrel.kernel.routine import Routine
@@ -55,7 +55,7 @@ def test_in_ball_arithmetic(cases):
 
 def test_in_the_screening_of_repairs():
     for text, value in calls():
-        assert Floats(POINT, {})(read_plain(text)) == pytest.approx(value, rel=1e-14), text
+        assert ClaimInFloats(POINT, {})(read_plain(text)) == pytest.approx(value, rel=1e-14), text
 
 
 @pytest.mark.parametrize("language", ["numpy", "c", "octave", "excel"])

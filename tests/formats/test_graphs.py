@@ -1,8 +1,7 @@
-import itertools
-import math
 import random
 from pathlib import Path
 
+import brute
 import networkx as nx
 import pytest
 
@@ -98,13 +97,14 @@ def test_mixed_links_against_a_search_of_every_state(load, seed):
     links = [
         (u, v, i == 0 or rng.random() < 0.4, rng.randrange(1, 10) / 10) for i, (u, v) in enumerate(pairs)
     ]
-    expected = 0
-    for state in itertools.product([True, False], repeat=len(links)):
+
+    def connected(working):
         graph = nx.empty_graph("st", nx.DiGraph)
-        for u, v, one_way, _ in itertools.compress(links, state):
+        for u, v, one_way, _ in (links[i] for i in working):
             graph.add_edges_from([(u, v)] if one_way else [(u, v), (v, u)])
-        if nx.has_path(graph, "s", "t"):
-            expected += math.prod(p if up else 1 - p for (*_, p), up in zip(links, state, strict=True))
+        return nx.has_path(graph, "s", "t")
+
+    expected = brute.chance(connected, {i: link[-1] for i, link in enumerate(links)})
     system = load("from,to,directed,p\n" + "\n".join(",".join(map(str, link)) for link in links))
     assert value(system) == expected
     assert bool(system.notes) == (expected == 0)
