@@ -23,7 +23,7 @@ LIFE = IfPositive(R - p, sympy.log((1 - p) / (R - p)) / r, oo)
 
 def formula(expr, definitions=()):
     """A stand-in for a derived formula, so that any cases can be tried."""
-    known = {"_query": MODEL._query, "_notation": MODEL._notation, "_conditions": CONDITIONS}
+    known = {"_query": MODEL._query, "_notation": MODEL._notation, "_written_conditions": CONDITIONS}
     return Mock(sr.Formula, _program=Program(definitions, expr), **known)
 
 
