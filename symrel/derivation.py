@@ -17,6 +17,7 @@ from symrel.algebra.conditions import POSITIVE, Condition, Point, Sampler, condi
 from symrel.algebra.evaluate import UndefinedError, evaluate, rounded
 from symrel.algebra.names import parameter_order, t
 from symrel.algebra.program import Program
+from symrel.algebra.special import IfPositive
 from symrel.errors import ModelError, unknown
 from symrel.export.text import expression_text
 from symrel.kernel.builder import Builder
@@ -121,7 +122,9 @@ class Derivation:
 
     def exact(self, arguments: Mapping[str, float]) -> float:
         """The value at a point where the kernel has lost its digits; NaN if there is none."""
-        point = {name: sympy.Rational(*value.as_integer_ratio()) for name, value in arguments.items()}
+        # Between two cases the last bit decides, so there 0.3 must be the 3/10 that it is everywhere else.
+        as_typed = self.program.has(IfPositive)
+        point = {name: sympy.Rational(repr(x) if as_typed else x) for name, x in arguments.items()}
         point |= self._stand_ins(point)
         values = {sympy.Symbol(name): value for name, value in point.items()}
         try:

@@ -17,6 +17,7 @@ from symrel.kernel.translator import Translator, integral_between
 from symrel.laws.law import Law
 
 _ZERO = sympy.S.Zero
+_FIRST_POINT = 1e-175  # This is a share of the time; see `integral_between`.
 
 
 class Convolution(Law):
@@ -71,7 +72,12 @@ class Convolution(Law):
             return self.first.tail(before, translate).density.plain() * of_rest(after)
 
         builder, panels = translate.builder, 16 + 2 * self.sharpness(translate)
-        return builder.choose(0, time, integral_between(builder, integrand, time, panels), 0)
+        integral = integral_between(builder, integrand, time, panels)
+        # A unit that fails before the integral's first point would go unseen.
+        for unit in dict.fromkeys(self.leaves()):
+            new, soon = (unit.pair(x, translate).works for x in (translate(_ZERO), time * _FIRST_POINT))
+            integral = builder.choose(soon, new * (1 - 1e-10), math.nan, integral)
+        return builder.choose(0, time, integral, 0)
 
     def pair(self, time: KernelValue, translate: Translator) -> Pair:
         works = self._integral_in_floats(lambda x: self.rest.pair(x, translate).works, time, translate)
