@@ -1,5 +1,7 @@
 """Small rewritings of expressions that cannot run away, as `sympy.simplify` can."""
 
+from collections.abc import Iterable
+
 import sympy
 from sympy import Expr
 
@@ -46,3 +48,13 @@ def slope_in_time(expr: Expr) -> Expr:
     outer = expr.func(*slots)
     varying = [slot for slot in slots if inner[slot].has(t)]
     return sympy.Add(*(safe.substitute(outer.diff(x), inner) * slope_in_time(inner[x]) for x in varying))
+
+
+def least(values: Iterable[Expr]) -> Expr:
+    """The minimum, which is infinity if there are no values. SymPy's own search for it can be very slow."""
+    distinct = dict.fromkeys(values)
+    number = min((value for value in distinct if value.is_Number), default=sympy.oo)
+    candidates = [value for value in distinct if not value.is_Number]
+    if number is not sympy.oo or not candidates:
+        candidates.append(number)
+    return candidates[0] if len(candidates) == 1 else sympy.Min(*candidates, evaluate=False)

@@ -17,6 +17,7 @@ Landmark = tuple[arb, arb]  # A place, and the width of the peak or fall there. 
 SPARE_BITS = 32  # of the working precision, which integrals and roots leave for rounding
 ORIGIN = arb(37) / 256  # It is no round number, so that no sample falls exactly on a pole or a root.
 REACH = 4_000  # in the logarithm of time
+_REACH_IF_FALLING = 10**4  # A tail that falls is followed this many times as far.
 _WIDE_GRID = sorted(ORIGIN + side * 8**power for side in (-1, 1) for power in range(5))
 _STEEP = 10  # A top is found once its neighbours are lower by no more than this factor.
 
@@ -92,8 +93,8 @@ class Survey:
             insort(self.samples, (place, height))
             if falls and height * stride <= tolerance() * self.highest() / 1000:
                 break
-            if stride > self.reach:
-                raise ModelError("the integral does not converge: the tail of the law is too heavy")
+            if stride > self.reach * (_REACH_IF_FALLING if falls else 1):
+                raise ModelError("the integral converges too slowly or not at all: a tail is too heavy")
             stride *= 2
         return height * (1 + abs(place))
 

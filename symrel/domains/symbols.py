@@ -14,7 +14,7 @@ from symrel.algebra.names import fresh_letter, t
 from symrel.algebra.pair import Pair
 from symrel.algebra.program import Program
 from symrel.algebra.rewriting import quotient
-from symrel.algebra.special import CircuitAtom, IfPositive, Sweep
+from symrel.algebra.special import CircuitAtom, Sweep
 from symrel.algebra.time_at import TimeAt
 from symrel.domains import polynomial_forms as forms
 from symrel.domains.domain import Domain
@@ -135,8 +135,7 @@ class SymbolicDomain(Domain[Expr]):
 
     def pair_of(self, law: Law, time: Expr) -> Pair:
         if time is sympy.oo:
-            # A written formula assumes that a symbolic rate is positive; see `Law.form_conditions`.
-            return Pair.from_works(law.survival_at_infinity().replace(IfPositive, lambda *args: args[1]))
+            return Pair.from_works(law.written_survival_at_infinity())
         return Pair.from_works(self._with_variables_named(law.survival(time)))
 
     def density_of(self, law: Law, time: Expr) -> Expr:

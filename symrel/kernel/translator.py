@@ -138,7 +138,7 @@ class Translator:
             return math.prod(map(self._with_same_sign, expr.args), start=builder.number(1))
         if expr.is_Pow and expr.exp.is_Rational:
             return self._with_same_sign(expr.base) ** self(expr.exp)
-        if expr.is_Add and self._sign(expr):
+        if expr.is_Add and self._one_signed(expr.args):
             return builder.total(map(self._with_same_sign, expr.args))
         value = self(expr)
         return builder.choose(0, value, 1, builder.choose(value, 0, -1, value))

@@ -76,6 +76,9 @@ class Gamma(Law):
     def survival_at_infinity(self) -> Expr:
         return sympy.S.Zero
 
+    def tail_index(self) -> Expr:
+        return sympy.oo
+
     def sharpness(self, translate: Translator) -> KernelValue:
         return translate(self.shape).apply("sqrt")
 

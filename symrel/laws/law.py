@@ -13,11 +13,13 @@ from symrel.algebra import safe
 from symrel.algebra.conditions import Condition
 from symrel.algebra.names import t
 from symrel.algebra.pair import Pair
-from symrel.algebra.rewriting import slope_in_time
+from symrel.algebra.rewriting import least, slope_in_time
+from symrel.algebra.special import IfPositive
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.tails import Scaled, Tail
 from symrel.kernel.translator import HUGE, Translator, split_exponential
 from symrel.laws.parameters import Parameterised
+from symrel.laws.power_tail import index_of_power_tail
 from symrel.laws.terms import Decay, SurvivalTerm
 
 _WITH_CORNERS = (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign)
@@ -52,7 +54,7 @@ class Law(Parameterised, ABC):
         return safe.substitute(slope_in_time(-self.survival(t)), {t: time})
 
     def moment(self, order: Expr) -> Expr | None:
-        """The mean of life^order, if it has a closed form. It must be infinite where it diverges."""
+        """The mean of life^order, if it has a closed form. It need hold only below the `tail_index`."""
         return self.decay.moment(order) if self.decay else None
 
     def quantile(self, level: Expr) -> Expr | None:
@@ -76,6 +78,21 @@ class Law(Parameterised, ABC):
         limit = works.xreplace({t: sympy.oo})
         unknown = limit.has(sympy.oo, -sympy.oo, sympy.zoo, sympy.nan, sympy.AccumBounds)
         return sympy.S.Zero if unknown else limit
+
+    def written_survival_at_infinity(self) -> Expr:
+        """The same under the `form_conditions`, by which a symbolic rate is positive."""
+        return self.survival_at_infinity().replace(
+            IfPositive, lambda test, if_positive, otherwise: if_positive
+        )
+
+    def tail_index(self) -> Expr:
+        """The a for which the survival function falls as t^-a. It is infinite for any lighter tail.
+
+        The default can see a power only in a formula whose parameters are all numbers.
+        """
+        if self.parts:
+            return least(part.tail_index() for part in self.parts)
+        return sympy.oo if self.decay else index_of_power_tail(self.survival(t))
 
     def pair(self, time: KernelValue, translate: Translator) -> Pair:
         """The probabilities of working and of having failed."""

@@ -8,7 +8,6 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.conditions import POSITIVE
 from symrel.algebra.pair import Pair
-from symrel.algebra.special import IfPositive
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.tails import Scaled, Tail
 from symrel.kernel.translator import Translator
@@ -48,14 +47,13 @@ class LogLogistic(Law):
     def survival_at_infinity(self) -> Expr:
         return sympy.S.Zero
 
+    def tail_index(self) -> Expr:
+        return self.shape
+
     def moment(self, order: Expr) -> Expr:
-        """The integral is Euler's beta function. It diverges unless the order is below the shape."""
-        if order == 0:
-            return sympy.S.One
-        if (self.shape - order).is_nonpositive:
-            return sympy.oo
+        """The integral is Euler's beta function."""
         gammas = (safe.apply(sympy.gamma, [1 + sign * order / self.shape]) for sign in (1, -1))
-        return IfPositive(self.shape - order, sympy.Mul(safe.power(self.scale, order), *gammas), sympy.oo)
+        return sympy.Mul(safe.power(self.scale, order), *gammas)
 
     def quantile(self, level: Expr) -> Expr:
         return self.scale * safe.power((1 - level) / level, 1 / as_exponent(self.shape))

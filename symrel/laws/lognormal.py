@@ -56,6 +56,9 @@ class Lognormal(Law):
     def quantile_in_floats(self, level: Pair, translate: Translator) -> KernelValue:
         return (translate(self.mu) - translate(self.sigma) * normal_quantile(level)).apply("exp")
 
+    def tail_index(self) -> Expr:
+        return sympy.oo
+
     def sharpness(self, translate: Translator) -> KernelValue:
         return 1 / translate(self.sigma)
 

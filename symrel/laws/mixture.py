@@ -11,6 +11,8 @@ from symrel.algebra import safe
 from symrel.algebra.conditions import ONE, PROBABILITY, SLACK, Condition
 from symrel.algebra.notation import shown
 from symrel.algebra.pair import Pair
+from symrel.algebra.rewriting import least
+from symrel.algebra.special import IfPositive
 from symrel.errors import ModelError
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.tails import Scaled, Tail
@@ -77,6 +79,13 @@ class Mixture(Law):
 
     def survival_at_infinity(self) -> Expr:
         return self._mean(lambda law: law.survival_at_infinity())
+
+    def tail_index(self) -> Expr:
+        """That of the heaviest group, if any component comes from it."""
+        if len({law.tail_index() for law in self.parts}) == 1:
+            return self.parts[0].tail_index()
+        heavy = [(share, law) for share, law in self.groups if law.tail_index() is not sympy.oo]
+        return least(IfPositive(share, law.tail_index(), sympy.oo) for share, law in heavy)
 
     def moment(self, order: Expr) -> Expr | None:
         moments = {law: law.moment(order) for law in self.parts}

@@ -64,6 +64,8 @@ class Identical(Submodel):
 
     def pair(self, inputs: Sequence[Pair], variable: NewVariable) -> Pair:
         (unit,), n, k = inputs, self.n, self.k
+        if unit.works in (0, 1):  # SymPy would leave 0^n as it stands, not knowing that n is positive.
+            return unit
         if k == n:
             return Pair.from_works(safe.power(unit.works, n))
         if k == 1:
@@ -92,6 +94,9 @@ class Identical(Submodel):
 
     def pair_in_lockstep(self, inputs: Sequence[Pair]) -> Pair:
         return inputs[0]
+
+    def tail_index(self, inputs: Sequence[Expr]) -> Expr:
+        return sympy.oo if inputs[0] is sympy.oo else self.k * inputs[0]
 
     def moment(
         self, order: Expr, scenarios: Sequence[Scenario], variable: NewVariable

@@ -50,6 +50,10 @@ class Submodel(BlackBox, ABC):
         """The same where one random number decides the fate of every component."""
 
     @abstractmethod
+    def tail_index(self, inputs: Sequence[Expr]) -> Expr:
+        """The a for which its reliability falls as t^-a, given those of its components."""
+
+    @abstractmethod
     def conditions(self) -> list[Condition]: ...
 
     @abstractmethod

@@ -1,4 +1,4 @@
-"""The base of the quantities that are an area under R(t), and so infinite if the system may never fail."""
+"""The base of the quantities that are an area under R(t), and so may be infinite."""
 
 import math
 from abc import abstractmethod
@@ -14,17 +14,22 @@ from symrel.algebra.special import IfPositive
 from symrel.domains.domain import Domain, V
 from symrel.domains.floats import FloatDomain
 from symrel.domains.symbols import SymbolicDomain
+from symrel.domains.tail_index import tail_margin
 from symrel.kernel.builder import KernelValue
 from symrel.quantities.requirements import require_lifetimes
 from symrel.quantities.system_quantity import SystemQuantity
 
 
 class AreaUnderReliability(SystemQuantity):
-    """A subclass sees only to a system that surely fails. This class adds the infinite case.
+    """A subclass sees only to a finite area. This class adds the cases of an infinite one.
 
-    A heavy tail makes the area infinite too. A law's own moment says so; an integral is refused as divergent.
+    Those are a system that may never fail, and a tail that is too heavy.
+
+    Attributes:
+        order: That of the highest moment of the life that the quantity takes.
     """
 
+    order: Expr = sympy.S.One
     requires = (require_lifetimes,)
     integrals = 1
     defined_in_lockstep = True
@@ -46,31 +51,42 @@ class AreaUnderReliability(SystemQuantity):
     def may_be_infinite(self) -> bool:
         return bool(self._chance_of_lasting(self.symbols()) != 0)
 
+    @cached_property
+    def tail_margin(self) -> Expr:
+        return tail_margin(self.system, self.order)
+
     def printed_form(self, symbols: SymbolicDomain, time: Expr) -> Expr:
-        if not self.may_be_infinite:
-            return self.printed_if_finite(symbols, time)
         chance = self._chance_of_lasting(symbols)
-        if not chance.free_symbols:
+        if self.tail_margin == 0 or (chance != 0 and not chance.free_symbols):
             return sympy.oo
-        finite = self.printed_if_finite(symbols, time)
+        if_it_fails = IfPositive(self.tail_margin, self.printed_if_finite(symbols, time), sympy.oo)
         if chance.is_Symbol and chance.name in self.query.names:
-            finite = safe.substitute(finite, {chance: sympy.S.Zero})
-        return IfPositive(chance, sympy.oo, finite)
+            if_it_fails = safe.substitute(if_it_fails, {chance: sympy.S.Zero})
+        return IfPositive(chance, sympy.oo, if_it_fails)
 
     def stable_form(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
         builder = floats.builder
         # A spreadsheet has no infinity. There a rate of 0 ends in an error where the area is infinite.
         if builder.for_spreadsheet and not self.may_be_infinite:
-            return self.stable_if_finite(floats, time)
+            return self._stable_if_it_fails(floats, time)
         chance = self._chance_of_lasting(floats)
         if chance.constant is not None and self.may_be_infinite and not self.names():
             return builder.number(math.inf)
-        return builder.choose(0, chance, math.inf, self.stable_if_finite(floats, time))
+        return builder.choose(0, chance, math.inf, self._stable_if_it_fails(floats, time))
+
+    def _stable_if_it_fails(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
+        if self.tail_margin == 0:
+            return floats.builder.number(math.inf)
+        # This is 1 or 0, or NaN where rounding hides the sign. The product passes that NaN on.
+        is_light = floats.value(IfPositive(self.tail_margin, 1, 0))
+        return floats.builder.choose(is_light, 0.5, math.inf, is_light * self.stable_if_finite(floats, time))
 
     def notes(self) -> Iterator[str]:
         yield from super().notes()
         if self.may_be_infinite:
             link = "where" if self._chance_of_lasting(self.symbols()).free_symbols else "because"
             yield f"It is infinite {link} components that never fail can keep the system working."
+        if self.tail_margin == 0 and not self.may_be_infinite:
+            yield "It is infinite because the reliability falls too slowly, as a low power of t."
         for law in self.system.distinct_laws:
             yield from law.assumptions_as_a_life()

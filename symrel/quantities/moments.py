@@ -107,14 +107,8 @@ class Moment(AreaUnderReliability):
             return [moment_of_term(term, translate(self.order), translate) for term in expansion.terms]
         return None if self.of_sole_law is None else [translate(self.of_sole_law)]
 
-    @property
-    def heavy_tailed(self) -> bool:
-        """Whether the sole law's own moment is infinite, or is so for some values."""
-        return self.of_sole_law is not None and self.of_sole_law.has(sympy.oo)
-
     def stable_if_finite(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
-        value = self.in_floats(floats, time)
-        return value if self.heavy_tailed else floats.builder.finite(value)
+        return floats.builder.finite(self.in_floats(floats, time))
 
     def in_floats(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
         if (terms := self.terms_in_floats(floats.translate, _MOST_CANCELLATION)) is not None:
@@ -140,7 +134,7 @@ class Moment(AreaUnderReliability):
                 r"M = \int_0^\infty k\,t^{k-1} R(t)\,\mathrm{d}t",
             )
         program = self.program()
-        if self.of_sole_law is None and not self.may_be_infinite and not program.has(sympy.Integral):
+        if self.of_sole_law is None and not program.has(sympy.Integral, sympy.oo):
             text = "Multiplied out, R(t) is a sum of exponentials, each of which has a known integral"
             if program.has(sympy.erfc):
                 text += ", with erfc where the shapes 1 and 2 meet"

@@ -6,6 +6,7 @@ from dataclasses import replace
 import sympy
 from sympy import Expr
 
+from symrel.algebra.conditions import POSITIVE, Condition
 from symrel.algebra.program import Step
 from symrel.domains.domain import Domain, Time, V
 from symrel.domains.floats import FloatDomain
@@ -33,10 +34,14 @@ class SelectionGain(SystemQuantity):
         super().__init__(query)
         self.selective = MeanLife(query)
         self.random = MeanLife(replace(query, subject=self.system.without(SelectiveAssembly)))
-        if self.random.may_be_infinite:
+        if self.random.may_be_infinite or self.random.tail_margin == 0:
             raise ModelError(
                 "the gain from selective assembly is a ratio of mean lives, and these are infinite"
             )
+
+    def conditions(self) -> Iterator[Condition]:
+        yield from super().conditions()
+        yield Condition(self.random.tail_margin, POSITIVE, "for finite mean lives, the tail index less 1")
 
     def nested_integrals(self) -> int:
         """Each mean life counts its own."""

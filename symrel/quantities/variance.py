@@ -1,7 +1,5 @@
 """The variance of the time to failure."""
 
-import math
-import sys
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,7 +8,6 @@ from sympy import Expr
 
 from symrel.algebra.program import Step
 from symrel.algebra.rewriting import common_factors
-from symrel.algebra.special import IfPositive
 from symrel.domains.domain import Domain, Time, V
 from symrel.domains.floats import FloatDomain
 from symrel.domains.symbols import SymbolicDomain
@@ -31,6 +28,7 @@ class Variance(AreaUnderReliability):
     title = "The variance of the time to failure"
     label, lhs = "variance", r"\sigma^2"
     varies_with_time = False
+    order = _TWO
 
     def __init__(self, query: Query) -> None:
         self.mean, self.square = MeanLife(query), Moment(replace(query, values=(_TWO,)))
@@ -49,27 +47,11 @@ class Variance(AreaUnderReliability):
         )
 
     def printed_if_finite(self, symbols: SymbolicDomain, time: Expr) -> Expr:
-        mean, square = (
-            self.mean.printed_if_finite(symbols, time),
-            self.square.printed_if_finite(symbols, time),
-        )
-        if square is sympy.oo:
-            return square
-        if isinstance(square, IfPositive):
-            # Where the second moment is finite, so is the first.
-            test, finite, _ = square.args
-            return IfPositive(
-                test, common_factors(finite - mean.replace(IfPositive, lambda *args: args[1]) ** 2), sympy.oo
-            )
-        return common_factors(square - mean**2)
+        mean = self.mean.printed_if_finite(symbols, time)
+        return common_factors(self.square.printed_if_finite(symbols, time) - mean**2)
 
     def stable_if_finite(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
-        variance = floats.builder.finite(self._in_floats(floats, time))
-        if not self.square.heavy_tailed:
-            return variance
-        return floats.builder.choose(
-            sys.float_info.max, self.square.in_floats(floats, time), math.inf, variance
-        )
+        return floats.builder.finite(self._in_floats(floats, time))
 
     def _in_floats(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
         builder, mean = floats.builder, self.mean.in_floats(floats, time)

@@ -42,7 +42,7 @@ def _at_level(problem: Problem, sampler: Sampler, point: Point, level: float) ->
     return timely if sampler.allows(timely) else None
 
 
-def _has_light_tails(problem: Problem, factor: float) -> bool:
+def has_light_tails(problem: Problem, factor: float) -> bool:
     """Whether every law has a finite moment of `factor` times the order that the quantity takes."""
     order = factor * quantity_of(problem.quantity).highest_moment(problem)
     return not order or all(law_of(law).has_light_tail(order) for law in set(problem.laws.values()))
@@ -54,7 +54,7 @@ def _with_light_tails(problem: Problem, sampler: Sampler) -> Point:
     # A simulation needs the moment of twice the order, and an integral a little more than its own.
     for factor in (2, 1.1):
         for point in chain([first], (sampler.point(spread=spread) for spread in _WIDER_SPREADS)):
-            if _has_light_tails(problem.at(point), factor):
+            if has_light_tails(problem.at(point), factor):
                 return point
     return first
 
@@ -76,7 +76,7 @@ def edge_points(delivered: Delivered, inner: Point) -> Iterator[Point]:
     yield from filter(None, (_at_level(problem, sampler, inner, level) for level in _LEVELS_IN_TAILS))
     # The closed form of a moment often gives a finite number where the moment is infinite.
     lowered = filter(sampler.allows, (inner | {name: _SMALL_SHAPE} for name in inner))
-    yield from islice((x for x in lowered if not _has_light_tails(problem.at(x), factor=1)), 1)
+    yield from islice((x for x in lowered if not has_light_tails(problem.at(x), factor=1)), 1)
 
 
 def _between_cases(program: Program, sampler: Sampler, inner: Point) -> Iterator[Point]:

@@ -17,6 +17,7 @@ from symrel.model.structure import Node, bottom_up
 from symrel.progress import track
 from symrel.verify.comparison import UNDERFLOW, Refuted, compare_function
 from symrel.verify.oracle import NumericOracle
+from symrel.verify.points import has_light_tails
 from symrel.verify.problem import Delivered, OutOfReach, Problem
 from symrel.verify.quantities.definition import quantity_of
 from symrel.verify.simulation import Estimate, Simulation
@@ -31,6 +32,8 @@ _TWIN_RISKS = ("0.5", "0.3", "0.7", "0.1", "0.9", "0.03", "0.97", "0.01", "0.002
 def verify_by_sampling(delivered: Delivered, points: Sequence[Point]) -> Verdict:
     if delivered.problem.structure is None:
         raise OutOfReach("there is no system to simulate")
+    if not all(has_light_tails(delivered.problem.at(point), factor=1) for point in points[:2]):
+        raise OutOfReach("a simulation cannot tell whether a heavy tail leaves a moment finite")
     quantity, facts = quantity_of(delivered.problem.quantity), []
     estimates = [
         _simulated(delivered, point, seed) for seed, point in enumerate(track(points[:2], "Simulating"))

@@ -34,6 +34,7 @@ KNOWN = {
     ),
     "a narrow gamma density": (over_time(x**3000 * exp(-x)), sympy.factorial(3000)),
     "a heavy tail": (over_time((1 + x) ** Rational(-11, 10)), 10),
+    "a very heavy tail": (over_time((1 + x) ** Rational(-10_001, 10_000)), 10_000),
     "a pole at the start": (Integral(x ** Rational(-9, 10), (x, 0, 1)), 10),
     "poles at both ends": (Integral(1 / sqrt(x) / sqrt(1 - x), (x, 0, 1)), pi),
     "a logarithm": (Integral(log(x), (x, 0, 1)), -1),
@@ -61,7 +62,7 @@ def test_an_integral_has_every_digit_asked_for(name, digits):
 
 @pytest.mark.parametrize("integral", [over_time(1 / (1 + x)), Integral(1 / x, (x, 0, 1))])
 def test_an_integral_that_diverges_gives_no_number(integral):
-    with pytest.raises(sr.ModelError, match="does not converge"):
+    with pytest.raises(sr.ModelError, match="or not at all"):
         value(integral, 15)
 
 

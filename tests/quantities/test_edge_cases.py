@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 import sympy
+from quantities.values import assert_value, exported
 
 import symrel as sr
 
@@ -15,21 +16,6 @@ def exponential(rate):
 
 def system(text, **laws):
     return sr.parse(text).given(laws)
-
-
-def exported(formula):
-    namespace = {}
-    exec(formula.code("numpy", "f"), namespace)  # noqa: S102
-    return namespace["f"]
-
-
-def assert_value(formula, point, expected):
-    """Every way to a number gives the expected one, and the formula verifies there."""
-    fixed = formula.subs(point)
-    arguments = [point[name] for name in formula.parameters]
-    found = [float(fixed), float(fixed.evalf()), formula.lambdify()(*arguments)]
-    assert found == pytest.approx([expected] * 3, rel=1e-10, abs=0)
-    assert fixed.verify()
 
 
 def test_a_failure_at_the_start_counts_in_barlow_proschan():
@@ -153,3 +139,21 @@ def test_the_mean_life_of_a_standby_at_equal_rates_gives_the_limit():
     spare = sr.cold_standby(exponential("a"), exponential("b"))
     # Two Erlang lives in series: the integral of (1 + t)^2 exp(-2t).
     assert_value(sr.mttf(system("x & y", x=spare, y=spare)), {"a": 1, "b": 1}, 1.25)
+
+
+def test_like_units_of_a_symbolic_rate_have_no_case_that_cannot_hold():
+    lot = sr.Mixture([exponential("r"), exponential("s")], weights=["w"])
+    assert str(sr.mttf(sr.identical("n").given(exponential("r")))) == "1/(n*r)"
+    assert "oo" not in str(sr.life(sr.identical("n", "k").given(exponential("r"))))
+    # Selectively the mean life is 1/4. At random it is (1/3 + 3/4 + 3/5 + 1/6)/8.
+    assert_value(sr.selection_gain(sr.identical("n").given(lot)), {"n": 3, "r": 1, "s": 2, "w": 0.5}, 40 / 37)
+
+
+@pytest.mark.parametrize("level", [0.3, 0.7])
+def test_a_level_that_is_only_approached_is_read_as_it_was_typed(level):
+    assert_value(sr.life(system("a | b", a="w", b=exponential(1)), level), {"w": level}, math.inf)
+
+
+def test_a_unit_in_standby_that_is_far_too_brief_for_the_integral_is_not_lost():
+    units = sr.Weibull(scale=1e-100, shape=2), sr.Weibull(scale=1e100, shape=2)
+    assert_value(sr.reliability(system("a", a=sr.cold_standby(*units))), {"t": 1e100}, math.exp(-1))

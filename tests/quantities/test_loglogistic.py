@@ -57,11 +57,6 @@ def test_its_moments_and_lives(formula, shape, expected):
     assert fixed.verify()
 
 
-def test_a_divergent_mean_life_of_a_system_is_no_finite_number():
-    with pytest.raises(sr.SymrelError):
-        float(sr.mttf(sr.parallel("x", "y").given(sr.LogLogistic(scale=10, shape=0.9))))
-
-
 @pytest.mark.parametrize("quantity", [sr.reliability, sr.hazard, sr.mttf, sr.variance, sr.life])
 def test_a_symbolic_system_verifies_although_some_shapes_make_its_moments_infinite(quantity):
     assert quantity(sr.k_of_n(2, "x", "y", "z").given(LAW)).verify().method in ("proof", "numeric")
