@@ -40,6 +40,7 @@ def read_edge_list(source: Source, **options: Any) -> System:
     flags, kinds = sheet.column(("directed", "direction"), "directions"), sheet.column(["type"], "types")
     graph = GraphFile(source, links_state_direction=flags is not None)
     columns = LawColumns(sheet, taken=(start, end, names, flags))
+    columns.check_titles()
     _drop_stray_decimals(sheet, start, end)
     for row in sheet.rows:
         if not (row[start] and row[end]):

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from decimal import Decimal
 from html.entities import name2codepoint
 from typing import Any
 
@@ -13,6 +14,8 @@ from symrel.model.system import System
 _WORD = re.compile(r'(?P<skip>\s+|#[^\n]*)|"[^"]*"|[\[\]]|[^\s"#\[\]]+|(?P<unclosed>")')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 _ENTITY = re.compile(r"&(?:(?P<name>\w+)|#(?P<decimal>[0-9]{1,9})|#x(?P<hex>[0-9A-Fa-f]{1,9}));")
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
+_NODE_IDS = (("node", "id"), ("edge", "source"), ("edge", "target"))
 _SURROGATES = range(0xD800, 0xE000)
 
 
@@ -21,6 +24,7 @@ def read_gml(source: Source, **options: Any) -> System:
     bodies = _parse(source).all("graph")
     if len(bodies) != 1:
         raise source.error(f"the file must hold one graph [...], not {len(bodies)}")
+    _read_node_ids(bodies[0])
     graph = GraphFile(source, ids_are_serial=True)
     for node in bodies[0].all("node"):
         if node.attributes.get("isgroup", "0") != "0" or node.all("graph"):
@@ -52,16 +56,33 @@ def _parse(source: Source) -> Element:
         elif value == "]" or key in ("node", "edge", "graph"):
             raise source.error(f"unexpected {value[:40]!r} after {key}", line)
         elif record.tag in ("node", "edge") or key == "directed":
-            add_attribute(record.attributes, key, _text(value), record)
+            # An id keeps its quotes for now, since they tell a string from a number.
+            text = value if (record.tag, key) in _NODE_IDS else _text(value)
+            add_attribute(record.attributes, key, text, record)
     if len(open_records) > 1:
         raise open_records[-1].error("the file ends too early; a ] is missing")
     return open_records[0]
 
 
+def _read_node_ids(body: Element) -> None:
+    """Give each end of a link the id of its node. As in NetworkX, the numbers 1.0 and 1 are the same id."""
+    words = [node.need("id") for node in body.all("node")]
+    ids = {word: _text(word) for word in words}
+    texts = set(ids.values())
+    by_number = {Decimal(word): ids[word] for word in words if _NUMBER.fullmatch(word)}
+    for tag, key in _NODE_IDS:
+        for record in body.all(tag):
+            word = record.need(key)
+            text = ids.get(word) or _text(word)
+            if text not in texts and _NUMBER.fullmatch(word):
+                text = by_number.get(Decimal(word), text)
+            record.attributes[key] = text
+
+
 def _text(word: str) -> str:
-    """A value as NetworkX reads it: 01 and +1 are 1, and a string may run over several lines."""
+    """A value as NetworkX reads it: 01 and +1 are 1, -0 is 0, and a string may run over several lines."""
     if whole_number := re.fullmatch(r"(?:\+|(-))?0*([0-9]+)", word):
-        return "".join(whole_number.groups(""))
+        return "0" if whole_number[2] == "0" else "".join(whole_number.groups(""))
     one_line = " ".join(line.strip() for line in word.strip('"').split("\n"))
     return _ENTITY.sub(_character, one_line).strip()
 

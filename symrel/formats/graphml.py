@@ -23,7 +23,7 @@ def read_graphml(source: Source, **options: Any) -> System:
     default = bodies[0].attributes.get("edgedefault", "undirected").strip()
     if default not in ("directed", "undirected"):
         raise bodies[0].error(unknown("edgedefault", default, ("directed", "undirected")))
-    keys = {key.need("id"): key for key in root.all("key")}
+    keys = _keys(root)
     graph = GraphFile(source)
     for element in bodies[0].children:
         _refuse_unsupported(element)
@@ -40,6 +40,21 @@ def _refuse_unsupported(element: Element) -> None:
             raise part.error(f"<{part.tag}>: {_UNSUPPORTED[part.tag]} are not supported")
     if element.tag not in _PARTS:
         raise element.error(unknown("element", element.tag, _PARTS))
+
+
+def _keys(root: Element) -> dict[str, Element]:
+    """The keys by their ids. One may be repeated only where it makes no difference which is meant."""
+    keys: dict[str, Element] = {}
+    for key in root.all("key"):
+        first = keys.setdefault(key.need("id"), key)
+        if _meaning(first) != _meaning(key):
+            raise key.error(f"the key {key.need('id')!r} is defined twice; see line {first.line}")
+    return keys
+
+
+def _meaning(key: Element) -> tuple[str, list[tuple[str, str]]]:
+    """The key's name, and its default with the kind of element that gets it."""
+    return _name(key), [(key.attributes.get("for", "all"), part.text.strip()) for part in key.all("default")]
 
 
 def _name(key: Element) -> str:

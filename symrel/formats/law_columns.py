@@ -9,7 +9,8 @@ from symrel.errors import ModelError, listing
 from symrel.formats.law_words import IMPLIED_LAWS, LAW_HEADINGS, WHOLE_LAW, LawNames, is_law_name, meanings
 from symrel.formats.numerals import Numerals
 from symrel.formats.sheet import Row, Sheet, heading, unit_of
-from symrel.formats.source import Source
+from symrel.formats.stated_units import UnitColumns, check_titles, refuse_row_of_units
+from symrel.formats.units import check_time_unit
 from symrel.formats.unread_columns import pass_over
 from symrel.laws.exponential import Exponential
 from symrel.laws.formulas import FailsWith, Survival
@@ -20,14 +21,6 @@ from symrel.syntax.values import ValueReader
 _FRACTIONS = ("reliability", "unreliability")
 _COMPLETE = (*_FRACTIONS, "law")  # These leave no choice of law.
 _DECIMALS = re.compile(r"[0-9]+([eE]-?[0-9]+|%)?")
-_TIME_UNITS = {
-    **dict.fromkeys(("hour", "hours", "h", "hr", "hrs"), "hours"),
-    **dict.fromkeys(("year", "years", "y", "yr", "yrs", "a"), "years"),
-    **dict.fromkeys(("day", "days", "d"), "days"),
-    **dict.fromkeys(("month", "months"), "months"),
-    **dict.fromkeys(("cycle", "cycles"), "cycles"),
-    "km": "km",
-}
 
 
 class LawColumns:
@@ -40,14 +33,15 @@ class LawColumns:
 
     def __init__(self, sheet: Sheet, taken: Container[int | None] = (), ignored: Container[str] = ()) -> None:
         self._sheet = sheet
-        self._unit_column = sheet.column(("unit", "units"), "units")
         words = map(heading, sheet.header.cells)
-        free = {i: word for i, word in enumerate(words) if i not in taken and i != self._unit_column}
+        free = {i: word for i, word in enumerate(words) if i not in taken}
         self._headings = {i: word for i, word in free.items() if word in LAW_HEADINGS and word not in ignored}
         self._numerals = Numerals((row[i] for row in sheet.rows for i in self._headings), sheet.separator)
         unread = [i for i in free if i not in self._headings]
         self._names = LawNames(sheet, unread)
         pass_over(sheet, unread)
+        self._units = UnitColumns(sheet, unread)
+        refuse_row_of_units(sheet, self._headings)
         with sheet.source.at(sheet.header.line):
             for column, word in self._headings.items():
                 unit = unit_of(sheet.header[column])
@@ -55,13 +49,21 @@ class LawColumns:
                 # In "scale (eta)" the brackets hold a symbol, not a unit.
                 is_symbol = unit in LAW_HEADINGS and meanings(None).get(unit) == meanings(None).get(word)
                 if not (is_percent or is_symbol or unit in ("", "-", "t", "0-1", "0..1")):
-                    _check_time_unit(unit, sheet.source)
+                    check_time_unit(unit, sheet.source)
+
+    def check_titles(self) -> None:
+        """Refuse a title or a comment of a CSV file that gives these columns a unit such as FIT."""
+        for timed in sorted(set(map(self._is_timed, self._headings))):
+            check_titles(self._sheet, timed)
+
+    def _is_timed(self, column: int) -> bool:
+        return WHOLE_LAW.get(self._headings[column]) not in _FRACTIONS
 
     def law(self, row: Row) -> Law | None:
         """The law of a row, or None if it gives no values."""
-        if self._unit_column is not None and row[self._unit_column] not in ("", "-"):
-            _check_time_unit(row[self._unit_column].casefold(), self._sheet.source)
         filled = self._value_columns(row)
+        if filled:
+            self._units.check(row, timed=any(map(self._is_timed, filled)))
         has_parameters = any(WHOLE_LAW.get(self._headings[column]) not in _COMPLETE for column in filled)
         named = self._names.named(row, filled, has_parameters)
         columns = self._by_meaning(filled, named)
@@ -101,16 +103,6 @@ class LawColumns:
         if unit_of(sheet.header[column]) == "%" and re.fullmatch(r"[-+0-9.eE]+", text):
             return f"{text}%"
         return text
-
-
-def _check_time_unit(unit: str, source: Source) -> None:
-    """Nothing is converted, so a file must keep to one unit of time, without a multiplier."""
-    word = re.sub(r"^(failures ?)?(1 ?/|/|per |in ) ?|(\^?-1|⁻¹)$", "", unit)
-    if word not in _TIME_UNITS:
-        raise ModelError(f"the unit {unit!r} is not converted; give plain values in one unit of time")
-    if source.time_unit not in ("", _TIME_UNITS[word]):
-        raise ModelError(f"the file mixes {source.time_unit} with {_TIME_UNITS[word]}; use one unit of time")
-    source.time_unit = _TIME_UNITS[word]
 
 
 @lru_cache(maxsize=4096)

@@ -1,16 +1,24 @@
 """A CSV table of component data."""
 
-from symrel.errors import ModelError
+import re
+
+from symrel.errors import ModelError, ParseError
 from symrel.formats.law_columns import LawColumns, law_choices
 from symrel.formats.law_words import LAW_HEADINGS
-from symrel.formats.sheet import find_sheet
-from symrel.formats.source import FilePath, read_source
+from symrel.formats.sheet import find_sheet, heading
+from symrel.formats.source import FilePath, Source, read_source
+from symrel.formats.units import RATE_UNITS, TIME
 from symrel.formats.unread_columns import is_unsupported
 from symrel.laws.law import Law
 
 # The second kind names the components only where the table has none of the first.
 _NAMES = ("name", "component", "component name", "event", "basic event")
 _OTHER_NAMES = ("id", "component id", "part", "item", "element", "tag", "link", "node")
+# A heading has lost its punctuation, so "rate x 10^-6" is "rate x 10 6".
+_WITH_UNIT = re.compile(
+    rf".*\b({RATE_UNITS}|annual\w* failure rate)\b.*"
+    rf"|({'|'.join(sorted(LAW_HEADINGS))}|failures)( .*)? ({TIME}|ppm|percent|x?(10|1?e) ?[0-9]+)"
+)
 
 
 class ComponentData(dict[str, Law]):
@@ -33,13 +41,11 @@ def read_table(path: FilePath, encoding: str | None = None) -> ComponentData:
     source = read_source(path, encoding)
     sheet = find_sheet(source, _is_header)
     if sheet is None:
-        raise source.error(
-            f"found no header; it needs a column called name, and {law_choices()}. Units such as FIT, FPMH "
-            "and AFR, and multipliers such as 10^-6, are not converted; a unit of time goes in brackets"
-        )
+        raise _no_header(source)
     names = sheet.column(_NAMES, "names", otherwise=_OTHER_NAMES)
     assert names is not None
     columns = LawColumns(sheet, taken=[names])
+    columns.check_titles()
     laws = ComponentData()
     lines: dict[str, int] = {}
     for row in sheet.rows:
@@ -60,3 +66,20 @@ def read_table(path: FilePath, encoding: str | None = None) -> ComponentData:
 def _is_header(headings: set[str]) -> bool:
     has_values = headings & LAW_HEADINGS or any(map(is_unsupported, headings))
     return bool(has_values and headings & {*_NAMES, *_OTHER_NAMES})
+
+
+def _no_header(source: Source) -> ParseError:
+    """The error for a file without a header. Often it has one, in which a unit hides what a column gives."""
+    sheet = find_sheet(source, _is_header_with_unit)
+    if sheet is None:
+        return source.error(f"found no header; it needs a column called name, and {law_choices()}")
+    cell = next(cell for cell in sheet.header.cells if _WITH_UNIT.fullmatch(heading(cell)))
+    return source.error(
+        f"the unit in the header {cell!r} is not converted; give plain values, and put their unit of time "
+        "in brackets, as in rate (1/h) or MTBF (years)",
+        sheet.header.line,
+    )
+
+
+def _is_header_with_unit(headings: set[str]) -> bool:
+    return bool(headings & {*_NAMES, *_OTHER_NAMES}) and any(map(_WITH_UNIT.fullmatch, headings))

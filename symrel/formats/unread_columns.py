@@ -1,6 +1,7 @@
 """Columns that are not read. Those known to change the answer are refused, and other numbers get a note."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -57,6 +58,9 @@ _UNSUPPORTED = (
         no_effect=r"1([.,]0*)?|100([.,]0*)? ?%",
     ),
 )
+_REDUNDANCY = re.compile(r"redundan|\b(voting|vote|spares?|standby|[km] ?(oo|of|out of) ?n)\b")
+_VOTE = re.compile(r"[0-9]{1,3}[ -]?(?i:oo|of|out[ -]of)[ -]?(?P<members>[0-9]{1,3})[Dd]?\b")
+_NO_REDUNDANCY = ("no", "none", "single", "simplex", "1oo1")
 
 
 def is_unsupported(word: str) -> bool:
@@ -78,9 +82,28 @@ def pass_over(sheet: Sheet, columns: Iterable[int]) -> None:
             elif word in kind.everyday and not is_row_number:
                 advice = f"{kind.advice} (or rename it, if it means something else)"
                 _refuse(sheet, header, numbers, kind.no_effect, advice)
+        _check_redundancy(sheet, header or f"column {column + 1}", cells)
         # Under an everyday heading, a word may be the name of a parameter.
         if numbers or (cells and any(word in kind.everyday for kind in _UNSUPPORTED)):
             sheet.source.note(NOT_READ, repr(header or f"column {column + 1}"))
+
+
+def _check_redundancy(sheet: Sheet, header: str, cells: list[str]) -> None:
+    """A row is one component. Three rows marked 2oo3 may be the members of a group, but one row cannot."""
+    is_about_redundancy = _REDUNDANCY.search(heading(header))
+    if not (is_about_redundancy or _VOTE.search("\n".join(cells))):
+        return
+    for cell, rows in Counter(cells).items():
+        vote = _VOTE.search(cell)
+        is_bare_vote = vote and vote[0] == cell and "oo" in cell.casefold()
+        if vote and (is_about_redundancy or is_bare_vote) and rows < int(vote["members"]):
+            raise sheet.source.error(
+                f"the column {header!r} gives the redundancy {cell!r}, which a table cannot give; give each "
+                "unit its own row, write k_of_n(...) in the structure, and remove the column",
+                sheet.header.line,
+            )
+        if (vote or is_about_redundancy) and cell.casefold() not in _NO_REDUNDANCY:
+            sheet.source.note(NOT_READ, repr(header))
 
 
 def _refuse(sheet: Sheet, header: str, cells: list[str], no_effect: str, advice: str) -> None:

@@ -153,6 +153,29 @@ def test_gml_is_read_as_networkx_reads_it(load, node):
     assert load(text, "net.gml", "all").structure.labels == tuple(map(str, nx.parse_gml(text)))
 
 
+@pytest.mark.parametrize(
+    ("node", "end"),
+    [("1", "1.0"), ("-0", "0"), ("0", "-0.0"), ("1.0", "+1"), ("2.5", "2.50"), ("10", "1.E1")],
+)
+def test_gml_ids_that_are_equal_numbers(load, node, end):
+    text = f"graph [ node [ id {node} ] node [ id 7 ] edge [ source {end} target 7 reliability 0.9 ] ]"
+    system = load(text, "net.gml", "all")
+    assert system.structure.labels == tuple(map(str, nx.parse_gml(text, label="id")))
+    assert value(system) == 0.9
+
+
+def test_graphml_keys_that_share_an_id(load):
+    text = (
+        '<graphml><key id="k" for="node" attr.name="{}"/>\n<key id="k" for="edge" attr.name="reliability">{}'
+        '</key><graph><node id="s"/><node id="t"/><edge source="s" target="t"><data key="k">0.9</data></edge>'
+        "</graph></graphml>"
+    )
+    assert value(load(text.format("reliability", ""), "net.graphml")) == 0.9
+    for parts in (("unreliability", ""), ("reliability", "<default>0.5</default>")):
+        with pytest.raises(sr.ParseError, match="line 2: the key 'k' is defined twice; see line 1"):
+            load(text.format(*parts), "net.graphml")
+
+
 def one_link(**attributes):
     return nx.Graph([("s", "t", attributes)])
 
@@ -186,6 +209,7 @@ def test_attributes(saved, attributes, law, note):
         ({"failure_rate": 3, "count": 3}, "'count'"),
         ({"failure_rate": 3, "duty_cycle": 0.5}, "'duty_cycle'"),
         ({"failure_rate": 3, "unit": "FIT"}, "'fit'"),
+        ({"failure_rate": 3, "rateUnit": "FPMH"}, "'fpmh'"),
     ],
 )
 def test_attributes_that_are_refused(saved, attributes, message):
@@ -256,6 +280,10 @@ NODES = '<graphml><graph>\n<node id="s"/><node id="t"/>\n{}</graph></graphml>'
         ("n.csv", 'from,to\ns,t\ns,"a\na,t\n', "line 3: .*not closed"),
         ("n.csv", "from,to,rate\n-,-,FIT\ns,t,5", "line 2: a row of units"),
         ("n.csv", "name,from,to,rate\na,1,2,5\nb,2,3,5\nTotal,3,5,10", "line 4: a row of totals"),
+        ("n.csv", "Rates in FIT\nfrom,to,rate\ns,t,5", "line 1: .*the unit 'fit'"),
+        ("n.csv", "from,to,rate,basis\ns,t,5,FIT", "line 2: .*the unit 'fit'"),
+        ("n.csv", "from,to,mtbf\nnode,node,years\ns,t,5", "line 2: a row of units"),
+        ("n.gml", 'graph [ node [ id "1.1" ] edge [ source 1.1 target "1.10" ] ]', "unknown node '1.10'"),
         ("n.csv", "from,to\ns,a", "unknown terminal 't'"),
         ("n.graphml", NODES.format('<edge source="s" target="x"/>'), "line 3: unknown node 'x'"),
         ("n.graphml", NODES.format("<hyperedge/>"), "line 3: <hyperedge>"),
