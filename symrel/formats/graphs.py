@@ -59,6 +59,7 @@ class GraphFile:
     links: list[FileLink] = field(default_factory=list)
     ids_are_serial: bool = False
     links_state_direction: bool = False
+    _laws: dict[tuple[object, ...], Law | None] = field(default_factory=dict)
 
     def add_node(self, element: Element, data: Mapping[str, str]) -> None:
         """Take in a node of GraphML or GML. `data` holds its attributes."""
@@ -66,17 +67,25 @@ class GraphFile:
         if key in self.nodes:
             raise element.error(f"node {key!r} is defined twice; see line {self.nodes[key].line}")
         with self.source.at(element.line, f"node {key!r}"):
-            law = _law_of_attributes(element, data)
+            law = self._law(element, data)
         self.nodes[key] = FileNode(element.line, data.get("label") or data.get("name", ""), law)
 
     def add_link(self, element: Element, data: Mapping[str, str], graph_is_directed: bool) -> None:
         """Take in a link of GraphML or GML. `data` holds its attributes."""
         start, end = element.need("source"), element.need("target")
         with self.source.at(element.line, f"the link from {start!r} to {end!r}"):
-            law = _law_of_attributes(element, data)
+            law = self._law(element, data)
         directed = element.flag("directed", default=graph_is_directed)
         self.links_state_direction |= "directed" in element.attributes
         self.links.append(FileLink(element.line, start, end, directed, data.get("name", ""), law))
+
+    def _law(self, element: Element, attributes: Mapping[str, str]) -> Law | None:
+        """Most nodes and links of a large file have the same data as another, which is read only once."""
+        data = {name: text for name, text in attributes.items() if text and name not in _STRUCTURAL}
+        key = (element.tag, *data.items())
+        if key not in self._laws:
+            self._laws[key] = _law_of_attributes(element, data)
+        return self._laws[key]
 
 
 def network_system(
@@ -219,13 +228,12 @@ def add_attribute(attributes: dict[str, str], name: str, text: str, place: Eleme
     attributes[key] = text
 
 
-def _law_of_attributes(element: Element, attributes: Mapping[str, str]) -> Law | None:
+def _law_of_attributes(element: Element, data: Mapping[str, str]) -> Law | None:
     """The law of a node or a link, if it has one. Its attributes are read as a table with one row.
 
     Graph editors use words such as r, shape and rate for colours, shapes and bit rates. So the letters never
     count, and a parameter of one word counts only beside the name of a law.
     """
-    data = {name: text for name, text in attributes.items() if text and name not in _STRUCTURAL}
     ignored = set(LETTERS)
     if not any(may_name_laws(name) and is_law_name(text) for name, text in data.items()):
         ignored |= _BARE_PARAMETERS
