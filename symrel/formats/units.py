@@ -29,14 +29,15 @@ _NOT_CONVERTED = re.compile(
     rf"|(f|failures?|1|%)? ?{MULTIPLIER}( ?(/|per )?({TIME}))?"
     rf"|({_MULTIPLE}) ?(/ ?|per )({TIME})|(10\^[0-9]|(thousand|million)s?( of)?) ?({TIME})|% ?(/ ?|per ).+"
 )
+_IDLE = re.compile(r"(op\.|operating|running|flight|calendar) |(?<=fit) \(.*|(?<=fpmh) \(.*")
 _BEFORE_TIME = r"(failures? ?|f(?=/))?(1 ?/|/|per |in ) ?"
 _AFTER_TIME = r"\^?-1|⁻¹"
 _UNIT = re.compile(rf"{_NOT_CONVERTED.pattern}|({_BEFORE_TIME})?({TIME})({_AFTER_TIME})?")
 
 
 def bare(cell: str) -> str:
-    """A cell without its case, and without the brackets or the full stop that go with a unit."""
-    return cell.casefold().strip("()[]. ")
+    """A cell without its case, brackets and idle words: "FIT (1e-9/h)" is fit, "[op. hours]" is hours."""
+    return _IDLE.sub("", cell.casefold()).strip("()[]. ")
 
 
 def is_not_converted(unit: str) -> bool:

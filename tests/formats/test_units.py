@@ -17,7 +17,7 @@ def read(tmp_path):
 
 
 @pytest.mark.parametrize("header", ["unit", "time unit", "MTBF_units", "Unit of time", "UoM", "basis", ""])
-@pytest.mark.parametrize(("first", "second"), [("years", "hours"), ("y", "h"), ("[yr]", "Hrs.")])
+@pytest.mark.parametrize(("first", "second"), [("years", "hours"), ("y", "h"), ("[yr]", "Op. Hrs.")])
 def test_a_column_that_mixes_units_of_time(read, header, first, second):
     text = f"name,{header},mtbf\na,{first},5\nb,{{}},1000"
     assert read(text.format(first))["b"] == sr.Exponential(rate="1/1000")
@@ -78,6 +78,7 @@ def test_a_parameter_is_no_row_of_units(read, value):
     ("text", "message"),
     [
         ("name,q,UoM\na,0.5,%", "the unit '%'"),
+        ("name,rate,UoM\na,5,FIT (1e-9/h)", "the unit 'fit'"),
         ("Values in %\nname,q\na,0.5", "line 1: .*the unit '%'"),
         ("name,rate\na,5\n# Rates are in FIT", "line 3: .*the unit 'fit'"),
         ("MTBF in years\nname,mtbf (h)\na,5", "line 1: .*mixes hours with years"),
@@ -101,6 +102,7 @@ def test_refusals(read, text, message):
         ("name,rate,UoM\na,2,kg\nb,2,box", "'UoM'"),
         ("name,rate,business unit\na,2,north\nb,2,south", None),
         ("name,rate,time unit\na,2,weeks\nb,2,1/week", None),
+        ("name,rate,time unit\na,2,per operating hour", None),
         ("name,rate,time unit\na,2,Stunden", "'stunden'"),
         ("name,rate (1/h),zone,critical\na,2,A,y\nb,2,D,y", None),
         ("name,rate (1/h),crew\na,2,day\nb,2,night", "'crew'"),
