@@ -1,13 +1,14 @@
 """Where each public name lives. `__init__.pyi` says so, for type checkers and for the package alike."""
 
-import ast
+import re
 from pathlib import Path
 
 
 def _homes() -> dict[str, str]:
-    stub = ast.parse(Path(__file__).with_name("__init__.pyi").read_text(encoding="utf-8"))
-    imports = (line for line in stub.body if isinstance(line, ast.ImportFrom))
-    return {alias.name: line.module or "" for line in imports for alias in line.names}
+    """Each import in the stub names one thing. Importing `ast` to read them would slow every start."""
+    stub = Path(__file__).with_name("__init__.pyi").read_text(encoding="utf-8")
+    imports = re.findall(r"\nfrom (\S+) import \(?\s*(\w+)", stub)
+    return {name: home for home, name in imports}
 
 
 HOME_OF = _homes()

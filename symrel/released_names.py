@@ -1,8 +1,6 @@
 """Modules of the first release that have since moved. Its pickles name their classes by those modules."""
 
 import importlib
-import pkgutil
-from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
@@ -19,12 +17,20 @@ _MOVED = {
 _RENAMED = {"Repairable": "GLM"}
 
 
-class MovedModules(MetaPathFinder, Loader):
-    """The last finder on `sys.meta_path`. It makes a stand-in that looks each name up in its new folder."""
+class MovedModules:
+    """The last finder on `sys.meta_path`. It makes a stand-in that looks each name up in its new folder.
+
+    It is a finder and a loader without their base classes, since `importlib.abc` is slow to import.
+    """
 
     def find_spec(self, fullname: str, path: object = None, target: object = None) -> ModuleSpec | None:
         folders = _MOVED.get(fullname) or _MOVED.get(fullname.rpartition(".")[0])
-        return ModuleSpec(fullname, self, loader_state=folders, is_package=True) if folders else None
+        if not folders:
+            return None
+        return ModuleSpec(fullname, self, loader_state=folders, is_package=True)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        """None asks for an ordinary module."""
 
     def exec_module(self, module: ModuleType) -> None:
         assert module.__spec__
@@ -33,6 +39,8 @@ class MovedModules(MetaPathFinder, Loader):
 
 
 def _defined_in(folders: tuple[str, ...], name: str) -> object:
+    import pkgutil
+
     for folder in folders:
         package = importlib.import_module(f"symrel.{folder}")
         for file in pkgutil.iter_modules(package.__path__, f"symrel.{folder}."):

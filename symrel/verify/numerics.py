@@ -27,6 +27,7 @@ _TOLERANCE = 1e-28  # of the whole integral
 _NEGLIGIBLE = 1e-34  # of the highest sample
 _NARROWEST = 1e-30  # the least width of a peak
 _REACH = 30_000  # in the logarithm of time
+_LEAST_EXPONENT = mp.mpf(-1e30)
 _LEVELS = 6  # of ever finer sums, before a panel is halved
 _MOST_PANELS = 400
 _T = sympy.Symbol("t")
@@ -52,7 +53,7 @@ def normal(x: Real) -> Real:
 
 
 def exp(x: Real) -> Real:
-    return mp.exp(x) if x > -1e30 else mp.zero
+    return mp.exp(x) if x > _LEAST_EXPONENT else mp.zero
 
 
 _FUNCTIONS: dict[Any, Callable[..., Real]] = {
@@ -75,13 +76,19 @@ _FUNCTIONS: dict[Any, Callable[..., Real]] = {
 def real(expr: Expr, time: Real = None) -> Real:
     """The value of an expression that holds no symbol but t."""
     if expr.is_Rational:
-        return mp.mpf(expr.p) / expr.q
+        return _fraction(expr.p, expr.q, mp.prec)
     if expr == _T:
         return time
     if expr.func in _FUNCTIONS or (expr.is_Function and hasattr(mp, expr.func.__name__)):
         function = _FUNCTIONS.get(expr.func) or getattr(mp, expr.func.__name__)
         return function(*(real(arg, time) for arg in expr.args))
     return mp.mpf(_constant(expr.xreplace({_T: sympy.Float(time, mp.dps)}) if expr.has(_T) else expr, mp.dps))
+
+
+@lru_cache(maxsize=256)
+def _fraction(above: int, below: int, bits: int) -> Real:
+    """An integrand asks for the same parameters at every point. `bits` keeps the precisions apart."""
+    return mp.mpf(above) / below
 
 
 @lru_cache(maxsize=256)
@@ -200,7 +207,9 @@ def _sum_of_panels(f: Curve, heights: Heights, cuts: list[Real]) -> Real:
     heavy = [(a, b) for a, b in gaps if (b - a) * max(heights[a], heights[b]) > _NEGLIGIBLE * least_area]
     if not heavy:
         return mp.zero
-    low, high = heavy[0][0], heavy[-1][1]
+    # A panel that runs far into a steep fall takes many more points.
+    low = _end_of_mass(f, *reversed(heavy[0]), _NEGLIGIBLE * least_area)
+    high = _end_of_mass(f, *heavy[-1], _NEGLIGIBLE * least_area)
     panels = list(pairwise(sorted({low, high, *(cut for cut in cuts if low < cut < high)})))
     total = mp.zero
     for _ in range(len(panels) + _MOST_PANELS):
@@ -214,19 +223,29 @@ def _sum_of_panels(f: Curve, heights: Heights, cuts: list[Real]) -> Real:
     raise TooLargeError("an integral of the definition does not settle")
 
 
+def _end_of_mass(f: Curve, inside: Real, outside: Real, negligible: Real) -> Real:
+    """A place where f has become negligible, nearer to `inside` than `outside` is if there is one."""
+    for _ in range(4):
+        middle = (inside + outside) / 2
+        inside, outside = (middle, outside) if abs(f(middle)) > negligible else (inside, middle)
+    return outside
+
+
 def _tanh_sinh(f: Curve, a: Real, b: Real, allowed: Real) -> Real | None:
-    """The integral over one panel, or None if no two sums in a row agree to within `allowed`.
+    """The integral over one panel, or None if its error does not come below `allowed`.
 
     The points crowd towards both ends (Takahasi and Mori, "Double exponential formulas for numerical
     integration", 1974). mpmath's own rule is of no use here, since it controls only the absolute error.
     """
     width, nearest = b - a, 16 * mp.eps * max(abs(a), abs(b))
-    total = mp.zero
+    total = change = mp.zero
     for level in range(_LEVELS):
         nodes = [(width * gap, weight) for gap, weight in _nodes(level, mp.prec) if width * gap > nearest]
         terms = [width * weight * (f(a + gap) + f(b - gap)) for gap, weight in nodes]
         before, total = total, total / 2 + mp.fsum(terms)
-        if level > 1 and abs(total - before) <= allowed:
+        earlier_change, change = change, abs(total - before)
+        # Each level about doubles the right digits. Once that shows, the next change is less in proportion.
+        if level > 1 and (change <= allowed or change**2 <= allowed * earlier_change):
             return total
     return None
 
