@@ -81,6 +81,8 @@ class Law(Parameterised, ABC):
 
     def written_survival_at_infinity(self) -> Expr:
         """The same under the `form_conditions`, by which a symbolic rate is positive."""
+        if self.decay:
+            return sympy.S.Zero
         return self.survival_at_infinity().replace(
             IfPositive, lambda test, if_positive, otherwise: if_positive
         )

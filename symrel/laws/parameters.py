@@ -93,6 +93,8 @@ class Parameterised:
     @cached_property
     def conditions(self) -> tuple[Condition, ...]:
         """What is assumed of the values that are not numbers."""
+        if not self.parts and all(value.is_Rational for value in self._values().values()):
+            return ()  # They were checked where the law was built, and a large model has many such laws.
         return require([*self._own_conditions(), *(c for part in self.parts for c in part.conditions)])
 
     @cached_property

@@ -42,9 +42,10 @@ class AreaUnderReliability(SystemQuantity):
 
     def _chance_of_lasting(self, domain: Domain[V]) -> V:
         """The probability of never failing. Only whether it is 0 counts, which no dependence changes."""
-        nothing_lasts = all(law.survival_at_infinity() == 0 for law in self.system.distinct_laws)
+        zero = domain.number(0)
+        nothing_lasts = all(domain.pair_of(law, sympy.oo).works == zero for law in self.system.distinct_laws)
         if nothing_lasts and self.relevant:
-            return domain.number(0)
+            return zero
         return domain.probability(replace(self.system, dependences=()), sympy.oo)
 
     @cached_property

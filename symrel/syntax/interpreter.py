@@ -45,7 +45,8 @@ def exact_decimal(text: str) -> Expr:
     if len(exponent) > _LONGEST_EXPONENT or max(len(digits), abs(int(exponent or 0))) > _LONGEST_NUMBER:
         raise ModelError(f"a number may have {_LONGEST_NUMBER:,} digits and an exponent of that size at most")
     top, bottom = Decimal(text.rstrip("%")).as_integer_ratio()
-    return sympy.Rational(top, bottom * (100 if text.endswith("%") else 1))
+    value = sympy.Rational.from_coprime_ints(top, bottom)
+    return value / 100 if text.endswith("%") else value
 
 
 @dataclass
