@@ -208,8 +208,8 @@ def _sum_of_panels(f: Curve, heights: Heights, cuts: list[Real]) -> Real:
     if not heavy:
         return mp.zero
     # A panel that runs far into a steep fall takes many more points.
-    low = _end_of_mass(f, *reversed(heavy[0]), _NEGLIGIBLE * least_area)
-    high = _end_of_mass(f, *heavy[-1], _NEGLIGIBLE * least_area)
+    low = _end_of_mass(f, heavy[0][1], heavy[0][0], _NEGLIGIBLE * least_area)
+    high = _end_of_mass(f, heavy[-1][0], heavy[-1][1], _NEGLIGIBLE * least_area)
     panels = list(pairwise(sorted({low, high, *(cut for cut in cuts if low < cut < high)})))
     total = mp.zero
     for _ in range(len(panels) + _MOST_PANELS):
