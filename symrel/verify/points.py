@@ -16,7 +16,7 @@ from symrel.verify.quantities.definition import quantity_of
 
 _LEVELS = (0.9, 0.6, 0.3, 0.8, 0.5)  # The mean reliability of the components at each point.
 _LEVELS_IN_TAILS = (1 - 1e-9, 1e-12)
-_SMALL_SHAPE = sympy.Rational(3, 7)
+_SMALL_SHAPE = sympy.Rational(3, 7)  # As the tail index of a law, it makes the mean infinite.
 _POINTS = 3
 _MOST_COMPONENTS_IN_TAILS = 12
 _LAWS_THAT_SET_THE_TIME = 6

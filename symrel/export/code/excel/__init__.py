@@ -58,7 +58,8 @@ class ExcelPrinter(Printer):
     def spell(cls, parameters: Iterable[str]) -> dict[str, str]:
         """Excel reads a name that starts like R1 or C1 as a row or a column, whatever follows.
 
-        So such a name gets its _ in front. For trials in Excel, see github.com/orbeon/orbeon-forms/issues/5514.
+        So such a name gets its _ in front. For trials in Excel, see
+        github.com/orbeon/orbeon-forms/issues/5514.
         """
         words = identifiers(parameters, cls.RESERVED, str.lower)
         return {name: f"_{word}" if _ROW_OR_COLUMN.match(word) else word for name, word in words.items()}
