@@ -20,7 +20,7 @@ _GLYPHS = {
     **dict.fromkeys("MW@", 10.9),
     **dict.fromkeys("mw", 8.8),
     **dict.fromkeys("+-=<>", OPERATOR + 1),
-    **dict.fromkeys([r"\Delta", r"\%", r"\#", r"\&", r"\sim"], 8.4),
+    **dict.fromkeys([r"\Delta", r"\%", r"\#", r"\&", r"\sim", r"\times", r"\div"], 8.4),
     " ": 0.0,
     r"\,": 1.7,
 }

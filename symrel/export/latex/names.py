@@ -19,6 +19,8 @@ _SIGNS = {
     "\\": r"{\backslash}",
     "^": r"{\wedge}",
     "~": r"{\sim}",
+    "×": r"{\times}",
+    "÷": r"{\div}",
 }
 _IN_TEXT = {
     **{sign: "\\" + sign for sign in "%&#$_{}"},
@@ -51,7 +53,7 @@ def _greek(letter: str) -> str | None:
 def literal(text: str) -> str:
     """Upright text for math mode, whatever it holds."""
     pieces = []
-    for run in re.findall(r"[A-Za-z0-9]+|[\u00c0-\u017f\u0400-\u04ff]+|.", text, re.DOTALL):
+    for run in re.findall(r"[A-Za-z0-9]+|[À-ÖØ-öø-\u017f\u0400-\u04ff]+|.", text, re.DOTALL):
         if run.isascii() and run.isalnum():
             pieces.append(run if run.isdigit() else rf"\mathrm{{{run}}}")
         elif run in _SIGNS or not run.isprintable():
