@@ -18,6 +18,8 @@ from symrel.laws.law import Law
 from symrel.laws.parameters import Parameter
 from symrel.syntax.law_text import LawCall
 
+_VANISHING = sympy.Float("1e-400")  # A value this small may come out as 0 at one time, and not at the next.
+
 
 class _UsersFormula(Law):
     """Nothing is known of such a law but its formula, so it is checked where that is possible."""
@@ -55,7 +57,7 @@ class _UsersFormula(Law):
                 value = number(self.survival(safe.hold(time)), 20)
             except UndefinedError:
                 continue
-            if not 0 <= value <= before * (1 + 1e-15):
+            if not 0 <= value <= before * (1 + 1e-15) + _VANISHING:
                 hint = "; use max(0, ...) for a life that ends" if value < 0 else ""
                 raise ModelError(
                     f"{self.reliability} is no law of a life: it must fall from at most 1 and never below 0, "

@@ -28,6 +28,7 @@ _NEGLIGIBLE = 1e-34  # of the highest sample
 _NARROWEST = 1e-30  # the least width of a peak
 _REACH = 30_000  # in the logarithm of time
 _LEAST_EXPONENT = mp.mpf(-1e30)
+_FAR_OUT = 1e8  # Far past this argument, some functions of mpmath overflow or take minutes.
 _LEVELS = 6  # of ever finer sums, before a panel is halved
 _MOST_PANELS = 400
 _T = sympy.Symbol("t")
@@ -49,18 +50,27 @@ def probit(p: Real) -> Real:
 
 
 def normal(x: Real) -> Real:
-    return mp.ncdf(x) if abs(x) < 1e8 else mp.mpf(x > 0)
+    return mp.ncdf(x) if abs(x) < _FAR_OUT else mp.mpf(x > 0)
 
 
 def exp(x: Real) -> Real:
     return mp.exp(x) if x > _LEAST_EXPONENT else mp.zero
 
 
+def _power(base: Real, exponent: Real) -> Real:
+    """mpmath takes a huge exponent for a whole number, and squares its way up to it for minutes."""
+    if base > 0 and abs(exponent) > _FAR_OUT:
+        with mp.extradps(40):
+            return exp(exponent * mp.log(base))
+    return mp.inf if base == 0 and exponent < 0 else base**exponent
+
+
 _FUNCTIONS: dict[Any, Callable[..., Real]] = {
     sympy.Add: lambda *xs: mp.fsum(xs),
     sympy.Mul: lambda *xs: mp.fprod(xs),
-    sympy.Pow: lambda x, y: mp.inf if x == 0 and y < 0 else x**y,
+    sympy.Pow: _power,
     sympy.exp: exp,
+    sympy.erfc: lambda x: mp.erfc(x) if abs(x) < _FAR_OUT else 1 - mp.sign(x),
     sympy.Abs: abs,
     sympy.Min: min,
     sympy.Max: max,

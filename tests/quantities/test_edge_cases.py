@@ -157,3 +157,11 @@ def test_a_level_that_is_only_approached_is_read_as_it_was_typed(level):
 def test_a_unit_in_standby_that_is_far_too_brief_for_the_integral_is_not_lost():
     units = sr.Weibull(scale=1e-100, shape=2), sr.Weibull(scale=1e100, shape=2)
     assert_value(sr.reliability(system("a", a=sr.cold_standby(*units))), {"t": 1e100}, math.exp(-1))
+
+
+@pytest.mark.parametrize(
+    ("survival", "mean"),
+    [("uppergamma(2.5, t)/gamma(2.5)", 2.5), ("erfc(t)", math.pi**-0.5), ("0.9^t", -1 / math.log(0.9))],
+)
+def test_a_formula_that_vanishes_far_out_has_its_mean_life(survival, mean):
+    assert_value(sr.mttf(system("a", a=survival)), {}, mean)
