@@ -152,8 +152,6 @@ class Law(Parameterised, ABC):
     @property
     def surely_fails(self) -> bool:
         """Whether the survival function is known to fall to 0."""
-        if self.parts:
-            return all(part.surely_fails for part in self.parts)
         return bool(self.decay or self.survival_at_infinity() == 0)
 
     @property

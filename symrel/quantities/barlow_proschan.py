@@ -90,7 +90,8 @@ class BarlowProschan(ComponentMeasure):
     @cached_property
     def _of_structure(self) -> Expr | None:
         """With one law for all, the integral over time is one over that law's reliability, from 0 to 1."""
-        if len(self.system.distinct_laws) > 1 or not self.law.surely_fails:
+        # A mixture or a standby keeps its integral, since programs call its function with those parameters.
+        if len(self.system.distinct_laws) > 1 or self.law.parts or not self.law.surely_fails:
             return None
         slope = like_polynomial(self.tree, lambda fold, _: fold.derivative([self.component]))
         if slope is None:

@@ -165,3 +165,9 @@ def test_a_unit_in_standby_that_is_far_too_brief_for_the_integral_is_not_lost():
 )
 def test_a_formula_that_vanishes_far_out_has_its_mean_life(survival, mean):
     assert_value(sr.mttf(system("a", a=survival)), {}, mean)
+
+
+def test_the_blame_among_like_mixtures_keeps_its_parameters():
+    lot = sr.Mixture([exponential("r"), exponential("s")], weights=["w"])
+    blame = sr.importance(sr.k_of_n(2, "a", "b", "c").given(lot), "barlow_proschan")["a"]
+    assert blame.lambdify()(1, 2, 0.5) == pytest.approx(1 / 3)
