@@ -82,10 +82,11 @@ class Mixture(Law):
 
     def tail_index(self) -> Expr:
         """That of the heaviest group, if any component comes from it."""
-        if len({law.tail_index() for law in self.parts}) == 1:
-            return self.parts[0].tail_index()
-        heavy = [(share, law) for share, law in self.groups if law.tail_index() is not sympy.oo]
-        return least(IfPositive(share, law.tail_index(), sympy.oo) for share, law in heavy)
+        indices = [law.tail_index() for law in self.parts]
+        if len(set(indices)) == 1:
+            return indices[0]
+        groups = zip(self.weights, indices, strict=True)
+        return least(IfPositive(share, index, sympy.oo) for share, index in groups if index is not sympy.oo)
 
     def moment(self, order: Expr) -> Expr | None:
         moments = {law: law.moment(order) for law in self.parts}

@@ -13,11 +13,15 @@ from symrel.algebra import safe
 from symrel.algebra.special import IfPositive
 from symrel.domains.domain import Domain, V
 from symrel.domains.floats import FloatDomain
+from symrel.domains.sums_of_terms import Expansion, expand
 from symrel.domains.symbols import SymbolicDomain
 from symrel.domains.tail_index import tail_margin
+from symrel.errors import TooLargeError
 from symrel.kernel.builder import KernelValue
 from symrel.quantities.requirements import require_lifetimes
 from symrel.quantities.system_quantity import SystemQuantity
+
+MOST_CANCELLATION = 3_000  # Terms are added in floats while their sizes exceed their sum by no more.
 
 
 class AreaUnderReliability(SystemQuantity):
@@ -40,6 +44,14 @@ class AreaUnderReliability(SystemQuantity):
     def stable_if_finite(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
         return floats.builder.finite(super().stable_form(floats, time))
 
+    def decaying_terms(self, most_terms: int) -> Expansion | None:
+        """R(t) term by term, less the chance of never failing; None if it has no such terms, or too many."""
+        try:
+            expansion = expand(self.system, most_terms)
+        except TooLargeError:
+            return None
+        return expansion.decaying() if expansion else None
+
     def _chance_of_lasting(self, domain: Domain[V]) -> V:
         """The probability of never failing. Only whether it is 0 counts, which no dependence changes."""
         zero = domain.number(0)
@@ -49,7 +61,7 @@ class AreaUnderReliability(SystemQuantity):
         return domain.probability(replace(self.system, dependences=()), sympy.oo)
 
     @cached_property
-    def may_be_infinite(self) -> bool:
+    def may_never_fail(self) -> bool:
         return bool(self._chance_of_lasting(self.symbols()) != 0)
 
     @cached_property
@@ -68,10 +80,10 @@ class AreaUnderReliability(SystemQuantity):
     def stable_form(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
         builder = floats.builder
         # A spreadsheet has no infinity. There a rate of 0 ends in an error where the area is infinite.
-        if builder.for_spreadsheet and not self.may_be_infinite:
+        if builder.for_spreadsheet and not self.may_never_fail:
             return self._stable_if_it_fails(floats, time)
         chance = self._chance_of_lasting(floats)
-        if chance.constant is not None and self.may_be_infinite and not self.names():
+        if chance.constant is not None and self.may_never_fail and not self.names():
             return builder.number(math.inf)
         return builder.choose(0, chance, math.inf, self._stable_if_it_fails(floats, time))
 
@@ -84,10 +96,10 @@ class AreaUnderReliability(SystemQuantity):
 
     def notes(self) -> Iterator[str]:
         yield from super().notes()
-        if self.may_be_infinite:
+        if self.may_never_fail:
             link = "where" if self._chance_of_lasting(self.symbols()).free_symbols else "because"
             yield f"It is infinite {link} components that never fail can keep the system working."
-        if self.tail_margin == 0 and not self.may_be_infinite:
+        if self.tail_margin == 0 and not self.may_never_fail:
             yield "It is infinite because the reliability falls too slowly, as a low power of t."
         for law in self.system.distinct_laws:
             yield from law.assumptions_as_a_life()

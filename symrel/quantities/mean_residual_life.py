@@ -17,17 +17,15 @@ from symrel.algebra.rewriting import common_factors, quotient
 from symrel.domains.domain import Domain, Time, V
 from symrel.domains.floats import FloatDomain
 from symrel.domains.scaled import ScaledDomain
-from symrel.domains.sums_of_terms import ExpandedTerm, Expansion, expand, intensity
+from symrel.domains.sums_of_terms import ExpandedTerm, Expansion, intensity
 from symrel.domains.symbols import SymbolicDomain
-from symrel.errors import TooLargeError
 from symrel.formula import Formula
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator, split_exponential
 from symrel.model.system import System
-from symrel.quantities.area import AreaUnderReliability
+from symrel.quantities.area import MOST_CANCELLATION, AreaUnderReliability
 
 _MOST_TERMS = 300  # A longer sum is clearer as an integral.
-_MOST_CANCELLATION = 3_000
 
 
 class MeanResidualLife(AreaUnderReliability):
@@ -42,13 +40,10 @@ class MeanResidualLife(AreaUnderReliability):
     @cached_property
     def _expansion(self) -> Expansion | None:
         """R(t) term by term, if each term has one shape and so a known area."""
-        try:
-            expansion = expand(self.system, _MOST_TERMS)
-        except TooLargeError:
-            return None
-        if expansion is None or any(len(term.shapes) > 1 for term in expansion.terms):
-            return None
-        return expansion.decaying() if expansion.decaying().terms else None
+        expansion = self.decaying_terms(_MOST_TERMS)
+        if expansion and expansion.terms and all(len(term.shapes) == 1 for term in expansion.terms):
+            return expansion
+        return None
 
     def printed_if_finite(self, symbols: SymbolicDomain, time: Expr) -> Expr:
         if self._expansion is None:
@@ -61,7 +56,7 @@ class MeanResidualLife(AreaUnderReliability):
 
     def stable_if_finite(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
         expansion, at_time = self._expansion, floats.translate.where(t, time)
-        if expansion and expansion.cancellation <= _MOST_CANCELLATION and expansion.shapes == {1}:
+        if expansion and expansion.cancellation <= MOST_CANCELLATION and expansion.shapes == {1}:
             return _from_exponentials(expansion, at_time)
         if not ScaledDomain.suits(self.system):
             return self.definition(floats, time)

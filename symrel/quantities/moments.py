@@ -10,7 +10,7 @@ from symrel.algebra.program import Step
 from symrel.domains.domain import Domain, Time, V
 from symrel.domains.floats import FloatDomain
 from symrel.domains.integration_rules import closed_moment, moment_of_term
-from symrel.domains.sums_of_terms import Expansion, expand
+from symrel.domains.sums_of_terms import expand
 from symrel.domains.symbols import SymbolicDomain
 from symrel.errors import TooLargeError
 from symrel.formula import Formula
@@ -18,13 +18,12 @@ from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
 from symrel.model.query import Query
 from symrel.model.system import System
-from symrel.quantities.area import AreaUnderReliability
+from symrel.quantities.area import MOST_CANCELLATION, AreaUnderReliability
 from symrel.settings import current_limits
 from symrel.syntax.values import ValueReader
 
 _ORDER = "the order of a moment"
 _MOST_TERMS_IN_FLOATS = 300
-_MOST_CANCELLATION = 3_000
 _MOST_IRRATIONAL_TERMS = 400  # A plain number with more terms than this is clearer as an integral.
 _MEAN_RULE = (
     "integral of exp(-c*t^b) = gamma(1 + 1/b)*c^(-1/b)",
@@ -58,19 +57,12 @@ class Moment(AreaUnderReliability):
         area = domain.integral(lambda x: domain.probability(self.system, x), power=self.order)
         return domain.product([domain.value(self.order), area])
 
-    def _expansion(self, most_terms: int) -> Expansion | None:
-        try:
-            expansion = expand(self.system, most_terms)
-        except TooLargeError:
-            return None
-        return expansion.decaying() if expansion else None
-
     def _closed_form(self, symbols: SymbolicDomain) -> tuple[Expr, Expr] | None:
         if submodel := self.system.submodel:
             if not self.system.independent_in_each_scenario:
                 return None
             return submodel.moment(self.order, self.system.scenarios(), symbols.variable)
-        expansion = self._expansion(current_limits().terms)
+        expansion = self.decaying_terms(current_limits().terms)
         if self.of_sole_law is not None and (not expansion or expansion.signed or len(expansion.shapes) > 1):
             return sympy.S.One, self.of_sole_law
         if not expansion:
@@ -88,7 +80,7 @@ class Moment(AreaUnderReliability):
         return sympy.Mul(*self.factors(symbols))
 
     def require_written_form(self) -> None:
-        if not self.names() or self.may_be_infinite:
+        if not self.names() or self.may_never_fail:
             return
         most = current_limits().terms
         try:
@@ -101,7 +93,7 @@ class Moment(AreaUnderReliability):
 
     def terms_in_floats(self, translate: Translator, most_cancellation: float) -> list[KernelValue] | None:
         """The terms of the closed form, if adding them is safe in floating point."""
-        expansion = self._expansion(_MOST_TERMS_IN_FLOATS)
+        expansion = self.decaying_terms(_MOST_TERMS_IN_FLOATS)
         safe_to_add = expansion and expansion.cancellation <= most_cancellation
         if expansion and safe_to_add and all(len(term.shapes) == 1 for term in expansion.terms):
             return [moment_of_term(term, translate(self.order), translate) for term in expansion.terms]
@@ -111,7 +103,7 @@ class Moment(AreaUnderReliability):
         return floats.builder.finite(self.in_floats(floats, time))
 
     def in_floats(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
-        if (terms := self.terms_in_floats(floats.translate, _MOST_CANCELLATION)) is not None:
+        if (terms := self.terms_in_floats(floats.translate, MOST_CANCELLATION)) is not None:
             return floats.builder.total(terms)
         closed = self._closed_form(self.symbols()) if self.system.submodel else None
         # A sum with binomial coefficients may alternate, and then loses its digits as n grows.

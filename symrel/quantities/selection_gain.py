@@ -34,7 +34,7 @@ class SelectionGain(SystemQuantity):
         super().__init__(query)
         self.selective = MeanLife(query)
         self.random = MeanLife(replace(query, subject=self.system.without(SelectiveAssembly)))
-        if self.random.may_be_infinite or self.random.tail_margin == 0:
+        if self.random.may_never_fail or self.random.tail_margin == 0:
             raise ModelError(
                 "the gain from selective assembly is a ratio of mean lives, and these are infinite"
             )
