@@ -19,6 +19,7 @@ from symrel.kernel.translator import Translator
 from symrel.model.query import Query
 from symrel.model.system import System
 from symrel.quantities.area import MOST_CANCELLATION, AreaUnderReliability
+from symrel.quantities.law_moments import moment_by_laws, moment_of_sole_law
 from symrel.settings import current_limits
 from symrel.syntax.values import ValueReader
 
@@ -42,7 +43,7 @@ class Moment(AreaUnderReliability):
 
     def __init__(self, query: Query) -> None:
         self.order = query.values[0] if query.values else sympy.S.One
-        self.of_sole_law = _moment_of_sole_law(query.system, self.order)
+        self.of_sole_law = moment_of_sole_law(query.system, self.order)
         self.label = self.lhs = "T" if self.order == 1 else "M"
         super().__init__(query)
 
@@ -63,8 +64,10 @@ class Moment(AreaUnderReliability):
                 return None
             return submodel.moment(self.order, self.system.scenarios(), symbols.variable)
         expansion = self.decaying_terms(current_limits().terms)
-        if self.of_sole_law is not None and (not expansion or expansion.signed or len(expansion.shapes) > 1):
-            return sympy.S.One, self.of_sole_law
+        if not expansion or expansion.signed or len(expansion.shapes) > 1:
+            by_laws = moment_by_laws(self.system, self.order, symbols)
+            if by_laws is not None:
+                return sympy.S.One, by_laws
         if not expansion:
             return None
         irrational = not self.query.names and expansion.shapes != {1}
@@ -126,7 +129,8 @@ class Moment(AreaUnderReliability):
                 r"M = \int_0^\infty k\,t^{k-1} R(t)\,\mathrm{d}t",
             )
         program = self.program()
-        if self.of_sole_law is None and not program.has(sympy.Integral, sympy.oo):
+        by_laws = moment_by_laws(self.system, self.order, self.symbols())
+        if by_laws is None and not program.has(sympy.Integral, sympy.oo):
             text = "Multiplied out, R(t) is a sum of exponentials, each of which has a known integral"
             if program.has(sympy.erfc):
                 text += ", with erfc where the shapes 1 and 2 meet"
@@ -136,14 +140,6 @@ class Moment(AreaUnderReliability):
 class MeanLife(Moment):
     name = "mttf"
     title = "The mean time to failure"
-
-
-def _moment_of_sole_law(system: System, order: Expr) -> Expr | None:
-    """The law's own moment, if the system is just one component. A Weibull law goes by the general rule."""
-    if system.submodel or len(system.components) > 1 or system.distinct_laws[0].decay:
-        return None
-    works_when_it_does = SymbolicDomain(()).probability(system.symbolic(), sympy.S.Zero).is_Symbol
-    return system.distinct_laws[0].moment(order) if works_when_it_does else None
 
 
 def mttf(system: System) -> Formula:
