@@ -1,0 +1,85 @@
+"""Wright's function and its two special cases in ball arithmetic. They are defined in wright.py."""
+
+from collections.abc import Sequence
+
+from flint import arb, ctx
+
+from symrel.algebra import quadrature
+from symrel.algebra.survey import Function
+
+_TERMS_PER_BIT = 2  # A longer series costs more than the integral.
+_BITS_PER_LOST_BIT = 4
+
+
+def wright(nu: arb, *others: arb) -> arb:
+    """Wright's function of nu, each rho and then each z. It is NaN where the integral may diverge."""
+    count = len(others) // 2
+    powers = list(zip(others[:count], others[count:], strict=True))
+    if not all(x.is_finite() for x in (nu, *others)):
+        return arb.nan()
+    if not (nu > 0 and all(rho > 0 and (z <= 0 or rho < 1) for rho, z in powers)):
+        return arb.nan()
+    if count == 1 and others[1] <= 0 and (value := _by_either_series(nu, others[0], -others[1])) is not None:
+        return value
+    return _by_integral(nu, powers)
+
+
+def _by_either_series(nu: arb, rho: arb, x: arb) -> arb | None:
+    """The value at z = -x. For a large x, the variable x u^rho makes the two powers change places."""
+    if not x > 1:
+        return _by_series(nu, rho, x)
+    exchanged = _by_series(nu / rho, 1 / rho, x ** (-1 / rho))
+    return _by_series(nu, rho, x) if exchanged is None else exchanged * x ** (-nu / rho) / rho
+
+
+def _by_series(nu: arb, rho: arb, x: arb) -> arb | None:
+    """The sum of gamma(nu + rho j) (-x)^j/j!; None if it is too long, or cancels too much.
+
+    The error of a Taylor polynomial of exp(-y) is at most its next term, for every y >= 0. So the first term
+    that is left out bounds the error of the sum, even where rho > 1 and the series diverges.
+    """
+    first = largest = total = nu.gamma()
+    power, negligible = arb(1), arb((1, -ctx.prec))
+    most_cancellation = arb((1, ctx.prec // _BITS_PER_LOST_BIT))
+    for j in range(1, _TERMS_PER_BIT * ctx.prec):
+        power *= -x / j
+        term = power * (nu + rho * j).gamma()
+        size = term.abs_upper()
+        if size <= negligible * largest:
+            return total + arb(0, size) if largest < most_cancellation * total else None
+        if not size < most_cancellation * first:
+            return None
+        total, largest = total + term, largest.max(size)
+    return None
+
+
+def _by_integral(nu: arb, powers: Sequence[tuple[arb, arb]]) -> arb:
+    """The variable is scaled so that the integrand peaks near 1, however large a z is."""
+    scale = min([nu.mid(), *(((nu / (-z * rho)) ** (1 / rho)).mid() for rho, z in powers if z < 0)])
+    scaled = [(arb(1), -scale), *((rho, z * scale**rho) for rho, z in powers)]
+
+    def integrand(u: arb) -> arb:
+        logarithm = u.log()
+        return ((nu - 1) * logarithm + sum(z * (rho * logarithm).exp() for rho, z in scaled)).exp()
+
+    def turn(rho: arb, z: arb) -> Function:
+        return lambda u: z * u**rho + 1
+
+    turns = [turn(rho, z) for rho, z in scaled]
+    return scale**nu * quadrature.integrate(integrand, arb(0), arb.pos_inf(), turns, [])
+
+
+def parabolic_cylinder(order: arb, z: arb) -> arb:
+    """D by the confluent hypergeometric functions: DLMF 12.7.14 for z > 0, and 12.4.1 elsewhere."""
+    half_square, half = z * z / 2, arb(1) / 2
+    front = arb(2) ** (order / 2) * (-half_square / 2).exp()
+    if z > 0:
+        return front * half_square.hypgeom_u(-order / 2, half)
+    even = half_square.hypgeom_1f1(-order / 2, half) * (half - order / 2).rgamma()
+    odd = half_square.hypgeom_1f1(half - order / 2, 3 * half) * (-order / 2).rgamma()
+    return front * arb.pi().sqrt() * (even - arb(2).sqrt() * z * odd)
+
+
+def meijer_g(nu: arb, p: arb, q: arb, z: arb) -> arb:
+    x = z if z.is_zero() else q * (z / p**p) ** (1 / q)
+    return wright(nu, p / q, -x) * (2 * arb.pi()) ** ((p + q) / 2 - 1) * (p / q).sqrt() / p**nu

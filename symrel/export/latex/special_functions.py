@@ -1,0 +1,48 @@
+"""The functions of algebra/wright.py in the notation of the handbooks."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from sympy import Expr
+
+from symrel.algebra.wright import MeijerG, ParabolicCylinder, Wright
+from symrel.export.latex.metrics import SCRIPT, Box, bracketed, joined, measured
+
+Setter = Callable[[Expr, Any], Box]  # It sets an expression in a style.
+_MATRIX_MARGINS = 33.0  # The two large brackets, the bar, and the space around it.
+
+
+def _listed(args: Iterable[Expr], box: Setter, style: str) -> Box:
+    return joined((box(arg, style) for arg in args), ", ", 4.5)
+
+
+def _wright(call: Wright, box: Setter) -> Box:
+    parameters = _listed((call.args[0], *call.rhos), box, "script")
+    inside = joined([parameters, _listed(call.zs, box, "slash")], "; ", 4.5)
+    return measured(call.latex_name) + bracketed(inside)
+
+
+def _parabolic_cylinder(call: ParabolicCylinder, box: Setter) -> Box:
+    order = box(call.args[0], "script")
+    return Box(f"D_{{{order.tex}}}", 9 + SCRIPT * order.width) + bracketed(box(call.args[1], "slash"))
+
+
+def _meijer_g(call: MeijerG, box: Setter) -> Box:
+    _, p, q, z = call.args
+
+    def parameter(value: Expr, style: str) -> Box:
+        """A fraction stays one, even among decimals."""
+        return measured(str(value)) if value.is_Rational else box(value, style)
+
+    upper, lower = (_listed(row, parameter, "script") for row in (call.upper, call.lower))
+    matrix, argument = rf"\begin{{matrix}} {upper.tex} \\ {lower.tex} \end{{matrix}}", box(z, "slash")
+    width = argument.width + max(upper.width, lower.width) * 1.1 + _MATRIX_MARGINS
+    inside = Box(rf"\left({argument.tex} \,\middle|\, {matrix}\right)", width, True, argument.brackets + 1)
+    return Box(f"G^{{{q},{p}}}_{{{p},{q}}}", 19) + inside
+
+
+NOTATIONS: dict[type, Callable[[Any, Setter], Box]] = {
+    Wright: _wright,
+    ParabolicCylinder: _parabolic_cylinder,
+    MeijerG: _meijer_g,
+}
