@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from symrel.errors import ModelError, listing
 from symrel.formula import Formula
-from symrel.plot.canvas import chart_axes, literal_label, require_matplotlib
+from symrel.plot.canvas import chart_axes, require_matplotlib
+from symrel.plot.labels import parameter_label, quantity_label, users_label, value_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,11 +74,13 @@ def curve(
 
     axes = chart_axes(ax, (6.0, 3.7))
     marks: dict[str, Any] = {"marker": "o", "markersize": 3.5} if len(x) <= _MOST_MARKED else {}
+    own_entry = users_label(label, {*names, *formula.parameters}) if label else ""
     for text, y in lines:
-        entry = ", ".join(part for part in (label, literal_label(text)) if part)
+        entry = ", ".join(part for part in (own_entry, text) if part)
         axes.plot(x, y, label=entry or None, **(marks | normalize_kwargs(style, Line2D)))
     _scale(axes, logx, logy, is_count)
-    axes.set(xlabel=literal_label(name), ylabel=literal_label(formula._quantity.label))
+    quantity = formula._quantity
+    axes.set(xlabel=parameter_label(name), ylabel=quantity_label(quantity.label, quantity.lhs))
     axes.grid(visible=True, alpha=0.3)
     if label or family_names:
         axes.legend()
@@ -102,7 +105,8 @@ def _family_of(formula: Formula, family: Any) -> tuple[list[str], list[tuple[str
     if isinstance(given, str) or not isinstance(given, Iterable) or not (values := list(given)):
         raise ModelError(usage)
     name = _name(key)
-    return [name], [(f"{name} = {_text(value)}", formula.subs({name: value})) for value in values]
+    symbol = parameter_label(name)
+    return [name], [(f"{symbol} = {value_label(_text(x))}", formula.subs({name: x})) for x in values]
 
 
 def _text(value: object) -> str:

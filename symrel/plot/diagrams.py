@@ -9,6 +9,7 @@ from symrel.errors import ModelError, SymrelError, TooLargeError
 from symrel.model.system import System, as_system
 from symrel.plot.blocks import count_blocks, structure_sketch
 from symrel.plot.canvas import chart_axes, require_matplotlib
+from symrel.plot.labels import law_text_in_unicode
 from symrel.plot.sketch import Sketch, with_notes
 
 if TYPE_CHECKING:
@@ -66,8 +67,9 @@ def inline_svg(system: System) -> str | None:
     """
     # The picture takes the place of the text, so it must say what the text says below the structure.
     _, *given = repr(as_system(system)).split("\n")
+    notes = [law_text_in_unicode(line.strip(), as_system(system).names) for line in given]
     try:
-        sketch = _sketch(system, _MOST_BLOCKS_INLINE, _LONGEST_SIDE_INLINE, [line.strip() for line in given])
+        sketch = _sketch(system, _MOST_BLOCKS_INLINE, _LONGEST_SIDE_INLINE, notes)
     except SymrelError:
         return None
     from symrel.plot.painting import file_content

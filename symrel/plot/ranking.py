@@ -12,6 +12,7 @@ from symrel.formula import Formula
 from symrel.model.builders import whole_number
 from symrel.model.system import System
 from symrel.plot.canvas import chart_axes, literal_label, require_matplotlib
+from symrel.plot.labels import parameter_label
 from symrel.quantities.importance import importance as importance_table
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ def importance(
 
     axes = chart_axes(ax, (6.0, 0.9 + 0.25 * len(ranked)))
     _bars(axes, [value for _, value in ranked], style)
-    axes.set_yticks(range(len(ranked)), [literal_label(name) for name, _ in ranked])
+    axes.set_yticks(range(len(ranked)), _tick_labels([name for name, _ in ranked], table))
     axes.set_ylim(len(ranked) - 0.4, -0.6)
     part = f" (the {len(ranked)} largest of {len(values):,})" if len(ranked) < len(values) else ""
     axes.set_xlabel(literal_label(_title(table) + part))
@@ -75,6 +76,12 @@ def _number(formula: Formula, at: Mapping[Any, object] | None) -> float:
     if free := fixed._needed_names():
         raise ModelError(f"the importance depends on {listing(free)}; give values with at=")
     return float(fixed)
+
+
+def _tick_labels(names: list[str], table: Mapping[Any, Formula]) -> list[str]:
+    """Components are named in text. A table of the user's own, such as of sensitivities, names parameters."""
+    parameters = {key for key, formula in table.items() if key in formula._needed_names()}
+    return [parameter_label(name) if name in parameters else literal_label(name) for name in names]
 
 
 def _title(table: Mapping[Any, Formula]) -> str:
