@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import sympy
 
-from symrel.algebra.names import t
+from symrel.algebra.names import natural_key, t
 from symrel.algebra.program import Program, Step
 from symrel.domains.symbols import SymbolicDomain
 from symrel.engine.modules import tree_of
@@ -18,7 +18,7 @@ MOST_NODES_SHOWN = 200
 
 def opening_steps(system: System, components: Iterable[str], parameters: frozenset[str]) -> Iterator[Step]:
     yield _structure_step(system)
-    users = users_of_each_law(system.laws, components)
+    users = users_of_each_law(system.laws, sorted(components, key=natural_key))
     for law, names in list(users.items())[:MOST_LAWS_SHOWN]:
         label = f"p_{names[0]}" if len(names) == 1 else "p_i"
         works = Program((), SymbolicDomain(parameters).pair_of(law, t).works)
