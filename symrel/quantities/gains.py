@@ -15,6 +15,7 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra.conditions import PROBABILITY, Condition
+from symrel.algebra.names import natural_key
 from symrel.algebra.pair import Pair
 from symrel.algebra.program import Step
 from symrel.domains.domain import Domain, IndependentComponents, Time, V
@@ -146,7 +147,7 @@ class Gain(SystemQuantity):
             yield from self._coefficient_steps()
 
     def _coefficient_steps(self) -> Iterator[Step]:
-        sets = non_zero_sets(self.tree, self.improved, self.order)
+        sets = non_zero_sets(self.tree, sorted(self.improved, key=natural_key), self.order)
         shown = list(islice((x for x in sets if self.order in (None, len(x))), _MOST_TERMS_SHOWN + 1))
         subject = self.system.symbolic() if self.system.causes_of_dependence else self.system
         for names in shown[:_MOST_TERMS_SHOWN]:
@@ -197,8 +198,9 @@ class RedundancyGain(Gain):
         return increment, after
 
     def own_steps(self) -> Iterator[Step]:
+        duplicated = sorted(self.query.components, key=natural_key)
         yield Step(
-            f"A duplicate in parallel raises the reliability of each of {listing(self.query.components)}.",
+            f"A duplicate in parallel raises the reliability of each of {listing(duplicated)}.",
             "dp_i = 1 - (1 - p_i)^2 - p_i = p_i*(1 - p_i)",
             r"\Delta p_i = 1 - (1 - p_i)^2 - p_i = p_i (1 - p_i)",
         )
