@@ -9,6 +9,7 @@ from sympy import Expr
 from symrel.algebra.notation import decimal_text
 from symrel.algebra.program import Program
 from symrel.algebra.special import Held, IfPositive, Probit, Sweep
+from symrel.algebra.wright import SpecialFunction
 from symrel.export.arrange import is_negative, is_product, ordered_terms, split_product, unsigned
 
 _LARGEST_EXACT, _LARGEST_EXACT_AMONG_DECIMALS = 10**40, 10**6
@@ -77,6 +78,8 @@ class _Writer:
             return f"{self._atom(expr.base)}^{self._atom(expr.exp)}"
         if isinstance(expr, IfPositive):
             return f"({self.cases(expr)})"
+        if isinstance(expr, SpecialFunction):
+            return expr.text(self.write)
         if isinstance(expr, Sweep):
             return f"<decision diagram of {len(expr.args[0].circuit):,} nodes>"
         if isinstance(expr, sympy.Tuple):

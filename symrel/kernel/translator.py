@@ -12,6 +12,7 @@ from symrel.algebra.evaluate import number
 from symrel.algebra.special import BY_SYMPY, Held, IfPositive, Phi
 from symrel.errors import ModelError
 from symrel.kernel.builder import Builder, KernelValue
+from symrel.kernel.integral_functions import BY_INTEGRAL
 
 HUGE = 1e300  # An exponent is cut off here, so that the difference of two is never infinity less infinity.
 _LARGE_POWER = 1000
@@ -184,6 +185,8 @@ class Translator:
         if expr.func not in BY_SYMPY:
             raise ModelError(f"symrel cannot turn {type(expr).__name__} into numeric code")
         row = BY_SYMPY[expr.func]
+        if row.op in BY_INTEGRAL:
+            return BY_INTEGRAL[row.op](*args)
         return builder.call(row.op, *args) if row.arguments else builder.extreme(row.op, args)
 
     def _sum_or_integral(self, expr: Expr) -> KernelValue:

@@ -25,6 +25,7 @@ from symrel.export.latex.metrics import (
     raised,
 )
 from symrel.export.latex.names import name_latex
+from symrel.export.latex.special_functions import NOTATIONS
 from symrel.export.text import integer_text
 
 # "slash" writes a simple fraction as a/b; "nested" is inside a fraction; "script" is an exponent.
@@ -82,6 +83,8 @@ class Typesetter:
             return self._operator(expr, style)
         if isinstance(expr, IfPositive):
             return self._cases(expr)
+        if expr.func in NOTATIONS:
+            return NOTATIONS[expr.func](expr, self.box)
         if expr.args:
             return self._function(expr, style)
         return measured({sympy.pi: r"\pi", sympy.oo: r"\infty", -sympy.oo: r"-\infty"}.get(expr, str(expr)))
