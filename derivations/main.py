@@ -22,21 +22,33 @@ _DOCSTRING = (
 )
 
 
-def outputs(papers: Sequence[Paper]) -> dict[str, str]:
-    """The text of each file."""
+def outputs(papers: Sequence[Paper]) -> dict[str, str | bytes]:
+    """The content of each file. The figures are among them if Matplotlib is there to draw them."""
+    from .charts import can_draw, drawn
     from .markup import Latex, Markdown
-    from .record import Finding
-    from .report import report
+    from .report import charts, report
 
-    cases = [c for paper in papers for item in paper.items if isinstance(item, Finding) for c in item.cases]
+    cases = [case for paper in papers for finding in paper.findings for case in finding.cases]
     functions = merged_python(
         case.formula.code("numpy", name=case.function) for case in cases if case.function
     )
-    return {
-        "report.md": report(papers, Markdown()),
-        "report.tex": report(papers, Latex()),
+    with_figures = can_draw()
+    files: dict[str, str | bytes] = {
+        "report.md": report(papers, Markdown(with_figures)),
+        "report.tex": report(papers, Latex(with_figures)),
         "formulas.py": _DOCSTRING + functions,
     }
+    if with_figures:
+        for chart in charts(papers):
+            files |= {f"{chart.path}.{suffix}": content for suffix, content in drawn(chart.panels).items()}
+    return files
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise SymrelError(f"cannot make the folder {folder}: {error.strerror}") from None
 
 
 def _print_summary(papers: Sequence[Paper]) -> None:
@@ -65,19 +77,21 @@ def papers(
 ) -> None:
     """Derive and verify the formulas of Ivanov's and Aulin's papers, and hold them against the printed ones.
 
-    Writes report.md, report.tex and formulas.py.
+    Writes report.md, report.tex and formulas.py, and with the extra [plot] the folder figures.
     """
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise SymrelError(f"cannot make the folder {out}: {error.strerror}") from None
-    from . import aulin_gains, ivanov_correlation, ivanov_selection
+    _make_folder(out)
+    from . import aulin_text, ivanov_correlation, ivanov_selection
 
-    derived = [script.derive() for script in (ivanov_selection, ivanov_correlation, aulin_gains)]
+    derived = [script.derive() for script in (ivanov_selection, ivanov_correlation, aulin_text)]
     files = outputs(derived)
-    write_files({out / name: text for name, text in files.items()})
+    folders = {Path(name).parent for name in files} - {Path()}
+    for folder in folders:
+        _make_folder(out / folder)
+    write_files({out / name: content for name, content in files.items()})
     _print_summary(derived)
-    print(f"\nWrote {', '.join(files)} to {out}")
+    print(f"\nWrote {', '.join(dict.fromkeys(Path(name).parts[0] for name in files))} to {out}")
+    if not folders:
+        print("The figures are left out: they need Matplotlib, which comes with the extra [plot].")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

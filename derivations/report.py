@@ -1,144 +1,89 @@
-"""The report: each formula with its verdict, and the derivations as an appendix."""
+"""The report: a summary, each paper's corrections and derivation, and the list of all checks."""
 
-import re
 from collections.abc import Iterator, Sequence
 
-import sympy
-
-import symrel as sr
-
+from .blocks import Block, Chart, Table, Text
 from .markup import Markdown
-from .record import Case, Example, Finding, Note, Paper
+from .record import BEYOND, Case, Finding, Paper
 
-_ABOUT = (
-    "Every formula here is derived by symrel from the structure and the laws, verified against their "
-    "definitions, and then held against the formula as printed. A proof is an exact identity; numeric means "
-    "agreement at high precision at several points. The papers were read in transcription, so a fault may "
-    "belong to the text we have."
+_TITLE = "Ivanov's and Aulin's formulas, derived and corrected"
+_OPENING = (
+    "This note corrects two works on the reliability of systems: that of Ivanov, Bantkovskiy and Sinitskiy "
+    "on selective assembly and on correlation, and that of Aulin and Hrynkiv on the gain from better parts "
+    "and from duplicates. @summary lists what must change. Every other formula of theirs is right. The "
+    "papers were read in transcription, so a fault may belong to the text we have."
 )
-
-
-def _capital(text: str) -> str:
-    return text[0].upper() + text[1:]
-
-
-def _edits(verdict: sr.Verdict) -> str:
-    return "; ".join(f"`{edit}`" for edit in verdict.repairs[0].edits)
-
-
-def _verdict(item: Finding | Example) -> tuple[str, str]:
-    """The verdict in a few words, and the correction."""
-    if isinstance(item, Example):
-        statuses = dict.fromkeys(number.verdict.status for number in item.numbers)
-        return ", ".join(statuses).replace("wrong", "wrong input"), item.correction
-    verdicts = [case.verdict for case in item.cases if case.verdict is not None]
-    if not item.refuted:
-        return "right" if verdicts else "derived", ""
-    if item.scope:
-        return f"right for {item.scope} only", item.correction
-    if len(item.refuted) < len(verdicts):
-        return "wrong for " + ", ".join(case.system for case in item.refuted), item.correction
-    return "wrong", _edits(verdicts[0])
+_METHOD = (
+    "symrel derived each formula from the structure and the laws, verified it against their definitions, and "
+    "then held it against the formula as printed. @checks has every such check, and the function of "
+    "`formulas.py` that computes each formula. The figures are drawn from the derived formulas."
+)
+_READING = (
+    "Formulas have the numbers that they have in their papers. A printed form stands above its correction, "
+    "and boxes mark what changes. An empty box is a place where something is missing."
+)
+_CHECKS = (
+    "The verdict on each printed formula, how the derived one was verified, and its function in "
+    "`formulas.py`. A proof is an exact identity, and numeric means agreement at high precision at several "
+    "points "
+    'or sizes. "Derived" marks a formula for which no printed form was checked.'
+)
 
 
 def summary(papers: Sequence[Paper]) -> list[tuple[str, str, str]]:
     rows = [
-        (f"{paper.author}, {item.number}", *_verdict(item))
+        (f"{paper.author}, {item.number}", item.status, item.correction)
         for paper in papers
         for item in paper.items
-        if not isinstance(item, Note) and item.number != "beyond the paper"
+        if item.number != BEYOND
     ]
     return [("Formula", "Verdict", "Correction"), *dict.fromkeys(rows)]
 
 
-def _heading(finding: Finding) -> str:
-    number = f"formula {finding.number}" if finding.number.startswith("(") else finding.number
-    return f"{_capital(number)}: {finding.title}"
+def charts(papers: Sequence[Paper]) -> list[Chart]:
+    blocks = (block for paper in papers for section in paper.sections.values() for block in section)
+    return [block for block in blocks if isinstance(block, Chart)]
 
 
-def _symbol(name: str) -> str:
-    return re.sub("^d", r"\\Delta ", sympy.latex(sympy.Symbol(name)))
+def _first_page(papers: Sequence[Paper]) -> Iterator[Block]:
+    corrections = [row for row in summary(papers) if row[2]]
+    yield Text(_OPENING)
+    yield Table("summary", "The corrections.", corrections, (0.3, 0.28, 0.42))
+    for paper in papers:
+        yield from paper.remarks
+    yield Text(_METHOD, "Method.")
+    yield Text(_READING, "Reading this note.")
 
 
-def _judgement(verdict: sr.Verdict) -> str:
-    if verdict.holds:
-        return f"Right ({verdict.method})."
-    found = verdict.as_dict()["counterexample"]
-    point = ", ".join(f"${_symbol(name)} = {x}$" for name, x in (found["point"] | found["others"]).items())
-    special = f" It does hold when `{'` or `'.join(verdict.special_cases)}`." if verdict.special_cases else ""
-    claimed, correct = found["claimed"], found["correct"]
-    return f"Wrong: at {point} it gives {claimed}, and the right value is {correct}.{special}"
+def _verdict(case: Case) -> str:
+    if case.verdict is None:
+        return "derived"
+    return f"right ({case.verdict.method})" if case.verdict.holds else "wrong"
 
 
-def _equation(lhs: str, latex: str) -> str:
-    start = r"\begin{aligned} &"
-    if start in latex:
-        return latex.replace(start, rf"\begin{{aligned}} {lhs} = {{}} &")
-    return f"{lhs} = {latex}"
-
-
-def _case(case: Case, out: Markdown, show_print: bool) -> Iterator[str]:
-    if case.system:
-        yield out.heading(3, _capital(case.system))
-    name = f" In formulas.py: `{case.function}`." if case.function else ""
-    yield out.paragraph(f"Verified ({case.verification.method}).{name}", "Derived.")
-    yield out.formula(case.formula, case.lhs)
-    if (verdict := case.verdict) is None:
-        return
-    yield out.paragraph(_judgement(verdict), "In print.")
-    if show_print:
-        yield out.math(_equation(case.lhs, verdict.repairs[0].marked if verdict.repairs else verdict.latex))
-    if verdict.repairs:
-        yield out.paragraph(f"{_edits(verdict)}.", "Corrected.")
-        if show_print:
-            yield out.math(_equation(case.lhs, verdict.repairs[0].latex))
-
-
-def _finding(finding: Finding, out: Markdown) -> Iterator[str]:
-    yield out.heading(2, _heading(finding))
-    if finding.general:
-        printed, right = finding.general
-        yield from (out.paragraph("In our notation:", "In print."), out.math(printed))
-        yield out.paragraph("Proved equal to the derived gain of each system below:", "For any structure.")
-        yield from (out.math(right), out.paragraph(finding.remark))
+def _checks(author: str, finding: Finding) -> Iterator[tuple[str, ...]]:
     for case in finding.cases:
-        yield from _case(case, out, show_print=not finding.general)
-    if finding.remark and not finding.general:
-        yield out.paragraph(finding.remark)
+        quantity = f"{finding.title}, {case.system}" if case.system else finding.title
+        function = f"`{case.function}`" if case.function else ""
+        yield f"{author}, {finding.number}", quantity, _verdict(case), case.verification.method, function
 
 
-def _example(example: Example, out: Markdown) -> Iterator[str]:
-    yield out.heading(2, _capital(example.number))
-    rows = [("Inputs", "Printed", "Computed", "Verdict")]
-    for number in example.numbers:
-        verdict = number.verdict
-        computed = "no value" if verdict.computed is None else f"{float(verdict.computed):.6f}"
-        rows.append((number.inputs, verdict.printed, computed, verdict.status))
-    yield out.table(rows)
-    yield out.paragraph(example.remark)
+def _list_of_checks(papers: Sequence[Paper]) -> Table:
+    rows = [row for paper in papers for finding in paper.findings for row in _checks(paper.author, finding)]
+    heading = ("Formula", "Quantity", "In print", "Verified", "Function")
+    return Table("checks", _CHECKS, [heading, *rows])
 
 
 def _paper(paper: Paper, out: Markdown) -> Iterator[str]:
     yield from (out.heading(1, paper.title), out.paragraph(paper.source), out.paragraph(paper.introduction))
-    for item in paper.items:
-        if isinstance(item, Finding):
-            yield from _finding(item, out)
-        elif isinstance(item, Example):
-            yield from _example(item, out)
-        else:
-            yield from (out.heading(2, item.title), out.paragraph(item.text), out.table(item.table))
-
-
-def _derivations(paper: Paper, out: Markdown) -> Iterator[str]:
-    yield out.heading(1, f"Derivations for {paper.title}")
-    for finding in (item for item in paper.items if isinstance(item, Finding)):
-        for case in (case for case in finding.cases if case.function):
-            yield out.heading(2, _heading(finding) + (f", {case.system}" if case.system else ""))
-            yield out.steps(case.formula)
-            yield out.paragraph(f"{case.verification.detail.capitalize()}.", "Verification.")
+    for heading, blocks in paper.sections.items():
+        yield out.heading(2, heading)
+        yield from (block.typeset(out) for block in blocks)
 
 
 def report(papers: Sequence[Paper], out: Markdown) -> str:
-    blocks = [out.paragraph(_ABOUT), out.table(summary(papers), (0.3, 0.24, 0.46))]
-    blocks += [block for part in (_paper, _derivations) for paper in papers for block in part(paper, out)]
-    return out.document("Ivanov's and Aulin's formulas, derived and corrected", blocks)
+    parts = [block.typeset(out) for block in _first_page(papers)]
+    for paper in papers:
+        parts += _paper(paper, out)
+    parts += [out.heading(1, "The check of each formula"), _list_of_checks(papers).typeset(out)]
+    return out.document(_TITLE, parts)

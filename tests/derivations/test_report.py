@@ -1,12 +1,26 @@
 import inspect
+import re
 import runpy
+import shutil
+import sys
 from pathlib import Path
 
+import matplotlib
+import numpy as np
 import pytest
 import sympy
 from brute import BRIDGE
 from programs import pdflatex
-from symrel.derivations import aulin_gains, ivanov_selection, record
+from symrel.derivations import (
+    aulin_gains,
+    aulin_text,
+    charts,
+    ivanov_correlation,
+    ivanov_selection,
+    record,
+    report,
+)
+from symrel.derivations.erratum import Erratum
 from symrel.derivations.main import main
 
 import symrel as sr
@@ -23,6 +37,65 @@ def test_the_committed_output_is_current(tmp_path, capsys):
     assert "Ivanov, (12)" in capsys.readouterr().out
     for name in ("report.md", "report.tex", "formulas.py"):
         assert (tmp_path / name).read_text(encoding="utf-8") == (GENERATED / name).read_text(encoding="utf-8")
+    fresh, committed = figures_in(tmp_path), figures_in(GENERATED)
+    assert fresh.keys() == committed.keys()
+    # Another release of Matplotlib draws the same figure with other bytes.
+    if all(f"Matplotlib v{matplotlib.__version__},".encode() in content for content in committed.values()):
+        assert [name for name in fresh if fresh[name] != committed[name]] == []
+
+
+def figures_in(folder):
+    return {path.name: path.read_bytes() for path in (folder / "figures").iterdir()}
+
+
+def test_the_figures_are_small_vector_files_and_each_is_shown():
+    figures = figures_in(GENERATED)
+    both = "".join((GENERATED / name).read_text(encoding="utf-8") for name in ("report.md", "report.tex"))
+    assert set(re.findall(r"figures/([\w.-]+)", both)) == set(figures) and len(figures) == 10
+    for content in figures.values():
+        assert len(content) < 70_000
+        assert not re.search(rb"<image|/Subtype /Image|CreationDate|<dc:date", content)
+
+
+def test_a_figure_is_the_same_whatever_the_users_settings():
+    panels = [charts.Panel("x", "y", [charts.Line("line", [0, 1], [1, 0])])]
+    first = charts.drawn(panels)
+    with matplotlib.rc_context({"font.size": 20, "axes.facecolor": "red", "svg.fonttype": "none"}):
+        assert charts.drawn(panels) == first
+
+
+def test_the_curves_of_the_printed_and_the_corrected_gains():
+    series, parallel = aulin_text.printed_gains().panels
+    x = np.asarray(series.lines[0].x)
+    expected = [(0.5 + x) ** 3 - 0.125, ((1 + x) ** 3 - 1) / 4, x - x**2, x + x**2]
+    assert np.array([line.y for line in (*series.lines, *parallel.lines)]) == pytest.approx(
+        np.array(expected)
+    )
+
+
+def test_the_curves_of_the_doubling_rule():
+    """The formula for a pair takes each point of a curve to the one before it."""
+    paper = record.Paper("", "", "", "")
+    ivanov_correlation.chart(paper)
+    (chart,) = report.charts([paper])
+    for line, r in zip(chart.panels[0].lines, (0.2, 0.5, 0.8, 0.95, 0), strict=True):
+        halves = np.asarray(line.y)[1:]
+        assert line.y[0] == 0.8
+        assert halves**2 + r * halves * (1 - halves) == pytest.approx(line.y[:-1])
+
+
+@pytest.mark.long
+def test_without_matplotlib_the_figures_are_left_out_and_it_says_so(tmp_path, capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    with pytest.raises(SystemExit) as ended:
+        main(["--out", str(tmp_path)])
+    assert ended.value.code == 0
+    assert "The figures are left out" in capsys.readouterr().out
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["formulas.py", "report.md", "report.tex"]
+    for name in ("report.md", "report.tex"):
+        text = (tmp_path / name).read_text(encoding="utf-8")
+        assert text.count("This figure is left out") == 5 and "figures/" not in text
+    assert pdflatex(text, tmp_path).exists()
 
 
 def test_the_report_finds_the_known_faults_and_no_others():
@@ -37,7 +110,15 @@ def test_the_report_finds_the_known_faults_and_no_others():
     }
 
 
-def test_the_report_fits_its_pages(tmp_path):
+def test_the_report_fits_15_pages(tmp_path):
+    shutil.copytree(GENERATED / "figures", tmp_path / "figures")
+    pdflatex((GENERATED / "report.tex").read_text(encoding="utf-8"), tmp_path)
+    log = (tmp_path / "document.log").read_text(errors="replace")
+    assert int(re.search(r"Output written on \S+ \((\d+) pages", log)[1]) <= 15
+    assert len(set(re.findall(r"<use (figures/\S+)>", log))) == 5
+
+
+def test_the_report_compiles_when_it_is_sent_without_its_figures(tmp_path):
     assert pdflatex((GENERATED / "report.tex").read_text(encoding="utf-8"), tmp_path).exists()
 
 
@@ -101,3 +182,23 @@ def test_what_the_printed_formulas_give():
 def test_a_statement_that_is_not_proved_stops_the_report():
     with pytest.raises(sr.SymrelError, match="not proved"):
         record.prove("p^2", sr.reliability(BRIDGE.given("p")))
+
+
+def test_a_correction_must_be_right_and_the_repair_that_was_found():
+    voter = sr.reliability(sr.k_of_n(2, "a", "b", "c").given("p"))
+    verdict = sr.check("3p^2 + 2p^3", voter)
+    erratum = Erratum("R", "3p^2 «+|-» 2p^3")
+    erratum.require_to_be_the_repair(verdict, voter)
+    assert (erratum.printed, erratum.corrected_in_boxes(r"\boxed")) == (
+        "3p^2 + 2p^3",
+        r"R = 3p^2 \boxed{-} 2p^3",
+    )
+    for other in ("3p^2 + «2|3»p^3", "«3p^2 + 2p^3|p^2 (3 - 2p)»"):
+        with pytest.raises(sr.SymrelError, match="not a repair"):
+            Erratum("R", other).require_to_be_the_repair(verdict, voter)
+
+
+def test_a_wrong_formula_without_a_correction_stops_the_report():
+    wrong = record.case(sr.reliability(sr.series("a", "b").given("p")), "R", "2p", repair=False)
+    with pytest.raises(sr.SymrelError, match="does not agree"):
+        record.Finding("(1)", "reliability", [wrong])
