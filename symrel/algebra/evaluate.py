@@ -16,10 +16,11 @@ from symrel.algebra.plan import Implicit, Planner
 from symrel.algebra.program import Program
 from symrel.algebra.special import Sweep
 from symrel.algebra.survey import SPARE_BITS
+from symrel.algebra.wright import SpecialFunction
 from symrel.errors import ModelError, TooLargeError
 
 _MOST_BITS = 40_000
-_MOST_BITS_IN_LOOPS = 3_000  # for an integral, a root, or the sweep of a diagram
+_MOST_BITS_IN_LOOPS = 3_000  # for an integral, a root, a special function, or the sweep of a diagram
 _MOST_BITS_IN_NESTED_INTEGRALS = 500
 _GUARD_BITS = 8
 _GUARD_DIGITS = 4
@@ -82,7 +83,8 @@ def _narrowed(value: Callable[[], arb], wanted: int, depth: int, program: Progra
 def _most_bits(program: Program, depth: int, wanted: int) -> int:
     if depth > 1:
         return max(_MOST_BITS_IN_NESTED_INTEGRALS, 2 * wanted)
-    return max(_MOST_BITS_IN_LOOPS if depth or program.has(Sweep, Implicit) else _MOST_BITS, 8 * wanted)
+    has_loops = depth or program.has(Sweep, Implicit, SpecialFunction)
+    return max(_MOST_BITS_IN_LOOPS if has_loops else _MOST_BITS, 8 * wanted)
 
 
 def _as_number(ball: arb, digits: int, has_integral: bool, strict: bool) -> Expr:

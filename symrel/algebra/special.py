@@ -2,8 +2,9 @@
 
 To add a function, add a row to the table. Formula text, `evalf`, `float`, `lambdify` and the checking of
 claims then know it. A language exports it if the row is `standard`, or if the language's folder under
-export/code has a template or a helper for it; otherwise the export is refused. The verifier has a list of its
-own, in verify/numerics.py, so that it stays independent.
+export/code has a template or a helper for it; otherwise the export is refused. A function that no language
+has can be given as an integral, in kernel/integral_functions.py. The verifier has a list of its own, in
+verify/numerics.py, so that it stays independent.
 """
 
 from __future__ import annotations
@@ -21,6 +22,7 @@ from sympy import Expr
 
 from symrel.algebra import ball_functions as balls
 from symrel.algebra.circuit import Circuit
+from symrel.algebra.wright import MeijerG, ParabolicCylinder, ScaledCylinder, SpecialFunction, Wright
 
 
 class Held(sympy.Function):  # type: ignore[misc]
@@ -138,7 +140,8 @@ class MathFunction:
         symbolic: The SymPy function. Without one, only kernels use the function, and text cannot name it.
         ball: The function in ball arithmetic, which `evalf` uses.
         text: Its names in formula text.
-        arguments: How many it takes. None is any number, which `floats` and `ball` take two at a time.
+        arguments: How many it takes. None is any number.
+        pairwise: Whether `floats` and `ball` take the arguments two at a time.
         standard: Whether languages have it under the name `op`, so that a printer lists only exceptions.
         never_negative: Whether it is so for all real arguments. A sum of such values cannot cancel.
         expands: Whether SymPy works it out at exact numbers, at a cost that grows with them.
@@ -151,6 +154,7 @@ class MathFunction:
     ball: Callable[..., arb] | None = None
     text: tuple[str, ...] = ()
     arguments: int | None = 1
+    pairwise: bool = False
     standard: bool = False
     never_negative: bool = False
     expands: bool = False
@@ -165,7 +169,7 @@ class MathFunction:
 
     def extended(self, function: Callable[..., Any]) -> Callable[..., Any]:
         """`function`, made to take as many arguments as the row does."""
-        return function if self.arguments else lambda *values: reduce(function, values)
+        return (lambda *values: reduce(function, values)) if self.pairwise else function
 
 
 def _upper_gamma(shape: Any, x: Any) -> Any:
@@ -178,6 +182,10 @@ def _lower_gamma(shape: Any, x: Any) -> Any:
 
 def _factorial(n: Any) -> Any:
     return scipy.special.gamma(n + 1)
+
+
+def _row_of(function: type[SpecialFunction], arguments: int | None) -> MathFunction:
+    return MathFunction(function.word, function.on_floats, function, function.on_balls, arguments=arguments)
 
 
 _TABLE = (
@@ -195,8 +203,8 @@ _TABLE = (
     MathFunction("binomial", "special.binom", sympy.binomial, balls.binomial, arguments=2, expands=True),
     MathFunction("factorial", _factorial, sympy.factorial, lambda n: (n + 1).gamma(), expands=True),
     MathFunction("abs", "np.abs", sympy.Abs, abs, ("abs", "Abs"), standard=True, never_negative=True),
-    MathFunction("min", "np.minimum", sympy.Min, arb.min, ("min", "Min"), arguments=None, standard=True),
-    MathFunction("max", "np.maximum", sympy.Max, arb.max, ("max", "Max"), arguments=None, standard=True),
+    MathFunction("min", "np.minimum", sympy.Min, arb.min, ("min", "Min"), None, pairwise=True, standard=True),
+    MathFunction("max", "np.maximum", sympy.Max, arb.max, ("max", "Max"), None, pairwise=True, standard=True),
     MathFunction("sin", "np.sin", sympy.sin, arb.sin, standard=True),
     MathFunction("cos", "np.cos", sympy.cos, arb.cos, standard=True),
     MathFunction("tan", "np.tan", sympy.tan, arb.tan, standard=True),
@@ -208,6 +216,12 @@ _TABLE = (
     MathFunction("tanh", "np.tanh", sympy.tanh, arb.tanh, standard=True),
     MathFunction("Heaviside", lambda x: np.heaviside(x, 0.5), sympy.Heaviside, balls.step),
     MathFunction("sign", "np.sign", sympy.sign, arb.sgn),
+    _row_of(Wright, arguments=None),
+    _row_of(ParabolicCylinder, arguments=2),
+    _row_of(ScaledCylinder, arguments=2),
+    _row_of(MeijerG, arguments=4),
+    # In text the name stands for this row, which comes later: Meijer's G with its parameters listed.
+    MathFunction("listed_g", MeijerG.listed_on_floats, MeijerG.listed, text=("meijerg",), arguments=None),
     MathFunction("expm1", "np.expm1", standard=True),
     MathFunction("log1p", "np.log1p", standard=True),
     MathFunction("floor", "np.floor", standard=True),

@@ -160,10 +160,7 @@ class ParabolicCylinder(WrightCase):
     on_balls = staticmethod(wright_balls.parabolic_cylinder)
 
     def as_wright(self) -> Expr:
-        """It holds for a negative order (DLMF 12.5.1)."""
-        m, z = -self.args[0], self.args[1]
-        front = 2 ** (m / 2 - 1) * sympy.exp(-(z**2) / 4) / sympy.gamma(m)
-        return front * Wright(m / 2, sympy.S.Half, -sympy.sqrt(2) * z)
+        return sympy.exp(-(self.args[1] ** 2) / 4) * ScaledCylinder(*self.args).as_wright()
 
     def fdiff(self, argindex: int = 2) -> Expr:
         """The rule for z is DLMF 12.8.2."""
@@ -175,6 +172,43 @@ class ParabolicCylinder(WrightCase):
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         order, z = map(printer._print, self.args)
         return _raised(rf"D_{{{order}}}\left({z}\right)", exp)
+
+
+class ScaledCylinder(WrightCase):
+    """ScaledCylinder(order, z): exp(z^2/4) D(z), which is printed as that product.
+
+    At a large z one factor overflows and the other underflows, and their slopes cancel. As one function it
+    merely falls as a power of z.
+    """
+
+    nargs = 2
+    word = "scaled_pcfd"
+    on_balls = staticmethod(wright_balls.scaled_cylinder)
+
+    def as_product(self) -> Expr:
+        return sympy.exp(self.args[1] ** 2 / 4) * ParabolicCylinder(*self.args)
+
+    def as_wright(self) -> Expr:
+        """It holds for a negative order (DLMF 12.5.1)."""
+        m, z = -self.args[0], self.args[1]
+        return 2 ** (m / 2 - 1) * Wright(m / 2, sympy.S.Half, -sympy.sqrt(2) * z) / sympy.gamma(m)
+
+    def fdiff(self, argindex: int = 2) -> Expr:
+        order, z = self.args
+        return self._slope_in_first_argument() if argindex == 1 else order * ScaledCylinder(order - 1, z)
+
+    def text(self, write: Callable[[Expr], str]) -> str:
+        return f"({write(self.as_product())})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        product = printer._print(self.as_product())
+        return str(product) if exp is None else _raised(rf"\left({product}\right)", exp)
+
+
+def with_products(expr: Expr) -> Expr:
+    """The expression as a paper has it, where the two factors of a scaled function are like any others."""
+    scaled = expr.atoms(ScaledCylinder)
+    return expr.xreplace({call: call.as_product() for call in scaled}) if scaled else expr
 
 
 class MeijerG(WrightCase):

@@ -70,9 +70,13 @@ def _by_integral(nu: arb, powers: Sequence[tuple[arb, arb]]) -> arb:
 
 
 def parabolic_cylinder(order: arb, z: arb) -> arb:
-    """D by the confluent hypergeometric functions: DLMF 12.7.14 for z > 0, and 12.4.1 elsewhere."""
+    return (-z * z / 4).exp() * scaled_cylinder(order, z)
+
+
+def scaled_cylinder(order: arb, z: arb) -> arb:
+    """exp(z^2/4) D(z) by confluent hypergeometric functions: DLMF 12.7.14 for z > 0, or else 12.4.1."""
     half_square, half = z * z / 2, arb(1) / 2
-    front = arb(2) ** (order / 2) * (-half_square / 2).exp()
+    front = arb(2) ** (order / 2)
     if z > 0:
         return front * half_square.hypgeom_u(-order / 2, half)
     even = half_square.hypgeom_1f1(-order / 2, half) * (half - order / 2).rgamma()

@@ -47,6 +47,10 @@ _RAISED_DIGITS = re.compile("(⁻?)([⁰¹²³⁴-⁹]+)")
 _TWO_ARGUMENTS = re.compile(r"\s*(?:\\[A-Za-z]+)?\((?:[^(),]|\([^()]*\))*(?:(?<![0-9]),|,(?![0-9]))")
 _OPENING = re.compile(rf"(?:{_SUPERSCRIPT.pattern})?(?:{LAYOUT}|{_SIZE}|\{{)*+(?:[(\[]|\\\{{)")
 """What follows a function: perhaps an exponent, and then an opening bracket."""
+_WRIGHT = re.compile(r"_\{?1\}?\s*\\Psi_\{?0\}?(?:\^\{\([0-9]+\)\})?")
+_CYLINDER = re.compile(rf"D(?=_(?=\{{\s*-){_BRACED}{_OPENING.pattern})")
+_MEIJER = re.compile(r"G\^\{([0-9]{1,2}), *([0-9]{1,2})\}_\{([0-9]{1,2}), *([0-9]{1,2})\}")
+_TWO_ROWS = re.compile(rf"\|(?:{LAYOUT})*+\\begin\{{matrix\}}(.*?)\\\\(.*?)\\end\{{matrix\}}", re.DOTALL)
 _SYNONYMS = {"arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctg": "atan", "tg": "tan", "Г": "Gamma"}
 _SPELLINGS = {
     "SIGN": {"+": "+", "-": "- − –"},
@@ -93,6 +97,7 @@ class LatexLexer:
             without braces is one digit or one letter, as in `\frac12`.
         in_list: For each open bracket, whether a comma inside it parts arguments.
         skips: The end of each subscript that was read early, by its start: `a^b_1` is read as `a_1^b`.
+        row_lengths: For a Meijer function whose parameters are still to come, how many each row must have.
     """
 
     def __init__(self, source: str, start: int, end: int, vocabulary: Vocabulary) -> None:
@@ -102,6 +107,7 @@ class LatexLexer:
         self.awaited, self.in_list = [0], [False]
         self.open_bars = self.open_integrals = 0
         self.skips: dict[int, int] = {}
+        self.row_lengths: list[int] = []
         self.typeset = sorted((tex for tex in vocabulary.typeset if tex in source), key=len, reverse=True)
 
     def run(self) -> list[Token]:
@@ -110,7 +116,11 @@ class LatexLexer:
             self.at = gap.end()
             if self.at >= len(self.text):
                 break
-            found = self._typeset_name() or self._number() or self._differential() or self._word()
+            if self.row_lengths and (rows := _TWO_ROWS.match(self.text, self.at)):
+                self._emit_rows(rows)
+                continue
+            found = self._indexed_function() or self._typeset_name() or self._number()
+            found = found or self._differential() or self._word()
             kind, text, end = found or self._sign()
             if kind in ("SIGN", "TIMES") and Token(kind, text) == self.last and re.search(_BREAK, gap[0]):
                 self.at = end
@@ -131,6 +141,34 @@ class LatexLexer:
             del self.awaited[-1], self.in_list[-1]
         self.last, self.at = Token(kind, text, self.at, end_pos=end), end
         self.tokens.append(self.last)
+
+    def _indexed_function(self) -> _Found | None:
+        """Wright's Psi, the parabolic cylinder function D of a negative order, or Meijer's G."""
+        if match := _WRIGHT.match(self.text, self.at):
+            return "FUNCTION", "wright", match.end()
+        if match := _CYLINDER.match(self.text, self.at):
+            return "FUNCTION", "pcfd", match.end()
+        if match := _MEIJER.match(self.text, self.at):
+            m, n, p, q = map(int, match.groups())
+            if (m, n) != (q, p):
+                raise self._error("the only Meijer function that can be read is G^{q,p}_{p,q}")
+            self.row_lengths = [p, q]
+            return "FUNCTION", "meijerg", match.end()
+        return None
+
+    def _emit_rows(self, rows: re.Match[str]) -> None:
+        """The parameters of Meijer's G as more arguments: how many the upper row has, and then both rows."""
+        self._emit("_COMMA", ",", self.at)
+        self._emit("NUMBER", str(self.row_lengths[0]), self.at)
+        for number, length in enumerate(self.row_lengths, 1):
+            lexer = LatexLexer(self.source, *rows.span(number), self.vocabulary)
+            lexer.in_list = [True]
+            tokens = lexer.run()
+            if sum(token.type == "_COMMA" for token in tokens) != length - 1:
+                raise self._error(f"row {number} of this Meijer function must have {length} parameter(s)")
+            self._emit("_COMMA", ",", self.at)
+            self.tokens += tokens
+        self.at, self.row_lengths = rows.end(), []
 
     def _typeset_name(self) -> _Found | None:
         for tex in self.typeset:

@@ -23,7 +23,7 @@ _SCRIPT_SCALE, _MOST_OF_A_LINE = 0.7, 0.75 * _LINE
 _BRACKETS = {"(": ("(", ")"), "[": ("[", "]"), "{": (r"\{", r"\}")}
 _HEADS = {name: "\\" + name for name in ("exp", "ln", "log", "min", "max", "sin", "cos", "tan")}
 _HEADS |= dict.fromkeys(("gamma", "Gamma", "Γ", "uppergamma"), r"\Gamma")
-_HEADS |= {"Phi": r"\Phi", "Φ": r"\Phi", "probit": r"\Phi^{-1}"}
+_HEADS |= {"Phi": r"\Phi", "Φ": r"\Phi", "probit": r"\Phi^{-1}", "wright": r"{}_1\Psi_0"}
 _OPERATORS = {text: name for name, text in BIG_OPERATORS.items()}
 _Chunks = list[tuple[str, float]]
 """The LaTeX and the width of each stretch between two places where a line may end."""
@@ -50,6 +50,8 @@ def as_text(piece: Syntax, level: int = _SUM) -> str:
             return f"{as_text(base, _ATOM)}^{as_text(exponent, _ATOM)}"
         case "group", (inside,):
             return f"[{as_text(inside)}]" if piece.text == "[" else f"({as_text(inside)})"
+        case "call", arguments if piece.text == "meijerg" and (rows := _rows(list(map(as_text, arguments)))):
+            return f"meijerg([{rows[0]}], [], [{rows[1]}], [], {as_text(arguments[0])})"
         case "call", arguments:
             return f"{piece.text}({', '.join(map(as_text, arguments))})"
         case "keyword", (value,):
@@ -198,6 +200,14 @@ def _side_by_side(first: str, *rest: str) -> str:
     return first + "".join((r" \cdot " if needs_dot(factor) else r"\,") + factor for factor in rest)
 
 
+def _rows(arguments: list[str]) -> tuple[str, str] | None:
+    """The two rows of Meijer's G. Its tree holds z, the length of the upper row, and then the parameters."""
+    if len(arguments) < 2 or not arguments[1].isdigit():
+        return None
+    end = 2 + int(arguments[1])
+    return ", ".join(arguments[2:end]), ", ".join(arguments[end:])
+
+
 def _call(name: str, arguments: list[str]) -> str:
     if name in ("sqrt", "binomial"):
         return (r"\sqrt" if name == "sqrt" else r"\binom") + "".join(f"{{{tex}}}" for tex in arguments)
@@ -205,6 +215,12 @@ def _call(name: str, arguments: list[str]) -> str:
         return _bracketed(arguments[0]) + "!"
     if name in ("abs", "Abs"):
         return rf"\left|{arguments[0]}\right|"
+    if name == "pcfd":
+        return f"D_{{{arguments[0]}}}" + _bracketed(", ".join(arguments[1:]))
+    if name == "meijerg" and (rows := _rows(arguments)):
+        p = int(arguments[1])
+        q, matrix = len(arguments) - 2 - p, rf"\begin{{matrix}} {rows[0]} \\ {rows[1]} \end{{matrix}}"
+        return f"G^{{{q},{p}}}_{{{p},{q}}}" + _bracketed(rf"{arguments[0]} \,\middle|\, {matrix}")
     return _HEADS.get(name, rf"\operatorname{{{name}}}") + _bracketed(", ".join(arguments))
 
 

@@ -10,7 +10,17 @@ from symrel.errors import ParseError
 from symrel.export.latex.names import literal, name_latex
 
 FONTS = "mathrm|mathit|mathbf|mathsf|mathtt|mathcal|boldsymbol|bm|textrm|textit|textbf|text|mbox|operatorname"
-TAKING_LISTS = ("min", "max", "binomial", "uppergamma", "lowergamma")
+TAKING_LISTS = (
+    "min",
+    "max",
+    "binomial",
+    "uppergamma",
+    "lowergamma",
+    "wright",
+    "pcfd",
+    "scaled_pcfd",
+    "meijerg",
+)
 """In the brackets of these functions, 3,2 is two arguments and not a decimal."""
 _MARKUP = re.compile(rf"\\(?:{FONTS}|rm|it)(?![A-Za-z])|\\var(?=[a-z])|\\[,;:! ]|[\\{{}}\s$]")
 _SPELLED_OUT = str.maketrans(GREEK) | str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")

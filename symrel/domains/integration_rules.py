@@ -1,11 +1,12 @@
 """Moments by rule: the integral of k t^(k-1) times each term of an expansion.
 
-The rules are in Gradshteyn and Ryzhik, "Table of Integrals, Series, and Products": 3.326.2 for exp(-c t^b),
-and 3.322.2 for exp(-a t - b t^2). `sympy.integrate` is never called, because it can hang.
+The rule for exp(-c t^b) is Gradshteyn and Ryzhik, "Table of Integrals, Series, and Products", 3.326.2; those
+for several shapes are in unequal_shapes.py. `sympy.integrate` is never called, because it can hang.
 """
 
 import math
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import sympy
@@ -14,45 +15,82 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.rewriting import common_factors
 from symrel.domains.sums_of_terms import Decays, ExpandedTerm, Expansion, intensity
+from symrel.domains.unequal_shapes import (
+    MixedTerm,
+    by_error_function,
+    erlang_by_error_function,
+    simplest_rule,
+)
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
 
-_HIGHEST_POWER = 12  # The rule for two shapes is a recurrence, which grows with the power of t.
+# With more special functions than these, the integral of R(t) is both clearer and quicker to evaluate.
+_MOST_OF_TWO_SHAPES, _MOST_OF_MORE_SHAPES = 200, 40
 
 
 def closed_moment(expansion: Expansion, k: Expr) -> tuple[Expr, Expr] | None:
-    """The moment of order k as a common factor and a sum; None if a term has no known integral."""
+    """The moment of order k as a common factor and a sum; None where an integral is the better form."""
     terms, one_shape = expansion.terms, len(expansion.shapes) == 1
     if not terms:
         return sympy.S.One, sympy.S.Zero
-    if not all(_has_a_rule(term, k) for term in terms):
+    if not all(term.decays for term in terms) or _has_too_many_functions(expansion, k):
         return None
     # In a series system every term has the same number of decays, whose root then stands in front.
     sizes = {sum(n for _, n in term.decays) for term in terms}
     size = sizes.pop() if one_shape and len(sizes) == 1 and expansion.shapes != {1} else 1
     integrals: dict[tuple[int, Decays], Expr] = {}
     groups: dict[object, list[Expr]] = {}
-    for term in terms:
+    erlang_sums, others = _erlang_sums(terms, k) if len(expansion.shapes) > 1 else ([], terms)
+    for term in others:
         in_time = term.power, term.decays
         if in_time not in integrals:
             if len(term.shapes) > 1:
-                integrals[in_time] = k * _two_shapes(term, int(k) - 1 + term.power)
+                mixed = MixedTerm.of(term, k)
+                integrals[in_time] = simplest_rule(mixed)(mixed)
             else:
                 integrals[in_time] = _one_shape(term, k, size) * (1 if one_shape else _gamma(term, k))
         # What one group of a mixture contributes stays together, so that its share is written once.
         group = (term.factors, term.decays[0][0]) if term.factors and len(term.decays) == 1 else term
         groups.setdefault(group, []).append(sympy.Mul(*term.front(), integrals[in_time]))
-    total = sympy.Add(*(common_factors(sympy.Add(*group)) for group in groups.values()))
+    total = sympy.Add(*erlang_sums, *(common_factors(sympy.Add(*group)) for group in groups.values()))
     if not one_shape:
         return sympy.S.One, total
     root = safe.power(sympy.Integer(size), -k / terms[0].decays[0][0].exponent)
     return _gamma(terms[0], k) * root, common_factors(total)
 
 
-def _has_a_rule(term: ExpandedTerm, k: Expr) -> bool:
-    if term.shapes == {1, 2}:
-        return bool(k.is_Integer and k + term.power < _HIGHEST_POWER)
-    return len(term.shapes) == 1
+def _erlang_sums(terms: Sequence[ExpandedTerm], k: Expr) -> tuple[list[Expr], list[ExpandedTerm]]:
+    """The integrals of the terms that share one error function, each sum as one; and the other terms."""
+    by_decays: dict[Decays, list[ExpandedTerm]] = {}
+    for term in terms:
+        by_decays.setdefault(term.decays, []).append(term)
+    sums, others = [], []
+    for group in by_decays.values():
+        if len(group[0].shapes) > 1 and len({term.power for term in group}) > 1:
+            mixed = [(sympy.Mul(*term.front()), MixedTerm.of(term, k)) for term in group]
+            if all(simplest_rule(term) is by_error_function for _, term in mixed):
+                sums.append(erlang_by_error_function(mixed))
+                continue
+        others += group
+    return sums, others
+
+
+def mixed_terms(expansion: Expansion, k: Expr) -> Iterator[MixedTerm]:
+    """The integrands of the moment of order k that have more than one shape, each once."""
+    distinct = {(term.power, term.decays): term for term in expansion.terms if len(term.shapes) > 1}
+    return (MixedTerm.of(term, k) for term in distinct.values())
+
+
+def _has_too_many_functions(expansion: Expansion, k: Expr) -> bool:
+    of_two_shapes = of_more_shapes = 0
+    for term in mixed_terms(expansion, k) if len(expansion.shapes) > 1 else ():
+        if len(term.others) > 1:
+            of_more_shapes += 1
+        elif simplest_rule(term) is not by_error_function:
+            of_two_shapes += 1
+        if of_two_shapes > _MOST_OF_TWO_SHAPES or of_more_shapes > _MOST_OF_MORE_SHAPES:
+            return True
+    return False
 
 
 def _gamma(term: ExpandedTerm, k: Expr) -> Expr:
@@ -71,23 +109,6 @@ def _one_shape(term: ExpandedTerm, k: Expr, size: int) -> Expr:
     common = math.gcd(size, *(n for _, n in term.decays))
     total = intensity((decay, n // common) for decay, n in term.decays)
     return safe.power(total, -root) if size == 1 else safe.power(size // common / total, root)
-
-
-def _two_shapes(term: ExpandedTerm, power: int) -> Expr:
-    """The integral of t^power exp(-a t - b t^2), by parts from the one of power 0, which has erfc."""
-    linear = [(decay, n) for decay, n in term.decays if decay.shape == 1]
-    square = [(decay, n) for decay, n in term.decays if decay.shape == 2]
-    a, b = intensity(linear), intensity(square)
-    (decay, count), *others = square
-    root = safe.power(b, sympy.S.Half) if others else sympy.sqrt(count) / decay.scale
-    first = sympy.sqrt(sympy.pi) / (2 * root) * sympy.exp(a**2 / (4 * b)) * sympy.erfc(a / (2 * root))
-    # The integral of power m is u * first + v, where [u, v] is rows[m].
-    rows = [[sympy.S.One, sympy.S.Zero], [-a / (2 * b), 1 / (2 * b)]]
-    for m in range(1, power):
-        steps = zip(rows[m - 1], rows[m], strict=True)
-        rows.append([sympy.expand_mul((m * x - a * y) / (2 * b), deep=False) for x, y in steps])
-    u, v = rows[power]
-    return u * first + v
 
 
 def moment_of_term(term: ExpandedTerm, order: KernelValue, translate: Translator) -> KernelValue:

@@ -29,11 +29,15 @@ def wright(nu: KernelValue, *others: KernelValue) -> KernelValue:
     return _in_range(builder.loop("integrate", integrand, -_REACH, _REACH, 16))
 
 
-def parabolic_cylinder(order: KernelValue, z: KernelValue) -> KernelValue:
+def scaled_cylinder(order: KernelValue, z: KernelValue) -> KernelValue:
     """It is NaN unless the order is negative."""
     m = -order
-    front = ((m / 2 - 1) * math.log(2) - z * z / 4 - abs(m).apply("lgamma")).apply("exp")
+    front = ((m / 2 - 1) * math.log(2) - abs(m).apply("lgamma")).apply("exp")
     return _in_range(_in_range(front) * wright(m / 2, m.builder.number(0.5), -math.sqrt(2) * z))
+
+
+def parabolic_cylinder(order: KernelValue, z: KernelValue) -> KernelValue:
+    return _in_range(_in_range((-z * z / 4).apply("exp")) * scaled_cylinder(order, z))
 
 
 def meijer_g(nu: KernelValue, p: KernelValue, q: KernelValue, z: KernelValue) -> KernelValue:
@@ -49,6 +53,7 @@ def _in_range(value: KernelValue) -> KernelValue:
 BY_INTEGRAL: dict[str, Callable[..., KernelValue]] = {
     "wright": wright,
     "pcfd": parabolic_cylinder,
+    "scaled_pcfd": scaled_cylinder,
     "meijerg": meijer_g,
 }
 """For the `op` of a row of the table of functions, what stands in place of an instruction."""

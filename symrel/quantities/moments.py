@@ -7,6 +7,7 @@ from sympy import Expr
 
 from symrel.algebra.conditions import POSITIVE, Condition
 from symrel.algebra.program import Step
+from symrel.algebra.wright import SpecialFunction
 from symrel.domains.domain import Domain, Time, V
 from symrel.domains.floats import FloatDomain
 from symrel.domains.integration_rules import closed_moment, moment_of_term
@@ -19,6 +20,7 @@ from symrel.kernel.translator import Translator
 from symrel.model.query import Query
 from symrel.model.system import System
 from symrel.quantities.area import MOST_CANCELLATION, AreaUnderReliability
+from symrel.quantities.integration_steps import one_shape_step, unequal_shape_steps
 from symrel.quantities.law_moments import moment_by_laws, moment_of_sole_law
 from symrel.settings import current_limits
 from symrel.syntax.values import ValueReader
@@ -26,14 +28,6 @@ from symrel.syntax.values import ValueReader
 _ORDER = "the order of a moment"
 _MOST_TERMS_IN_FLOATS = 300
 _MOST_IRRATIONAL_TERMS = 400  # A plain number with more terms than this is clearer as an integral.
-_MEAN_RULE = (
-    "integral of exp(-c*t^b) = gamma(1 + 1/b)*c^(-1/b)",
-    r"\int_0^\infty e^{-c t^b}\,\mathrm{d}t = \Gamma(1 + 1/b)\,c^{-1/b}",
-)
-_MOMENT_RULE = (
-    "integral of k*t^(k - 1)*exp(-c*t^b) = gamma(1 + k/b)*c^(-k/b)",
-    r"\int_0^\infty k\,t^{k-1} e^{-c t^b}\,\mathrm{d}t = \Gamma(1 + k/b)\,c^{-k/b}",
-)
 
 
 class Moment(AreaUnderReliability):
@@ -128,13 +122,18 @@ class Moment(AreaUnderReliability):
                 "M = integral of k*t^(k - 1)*R(t) over t > 0",
                 r"M = \int_0^\infty k\,t^{k-1} R(t)\,\mathrm{d}t",
             )
-        program = self.program()
         by_laws = moment_by_laws(self.system, self.order, self.symbols())
-        if by_laws is None and not program.has(sympy.Integral, sympy.oo):
-            text = "Multiplied out, R(t) is a sum of exponentials, each of which has a known integral"
-            if program.has(sympy.erfc):
-                text += ", with erfc where the shapes 1 and 2 meet"
-            yield Step(f"{text}.", *(_MEAN_RULE if self.order == 1 else _MOMENT_RULE))
+        if by_laws is None and not self.program().has(sympy.Integral, sympy.oo):
+            expansion = self.decaying_terms(current_limits().terms)
+            if not (expansion and expansion.terms) or any(len(x.shapes) == 1 for x in expansion.terms):
+                yield one_shape_step(self.order)
+        yield from self.steps_for_unequal_shapes()
+
+    def steps_for_unequal_shapes(self) -> Iterator[Step]:
+        """The rules that closed the terms of several shapes, with the definitions of their functions."""
+        expansion = self.decaying_terms(current_limits().terms)
+        if expansion and len(expansion.shapes) > 1 and self.program().has(SpecialFunction, sympy.erfc):
+            yield from unequal_shape_steps(expansion, self.order)
 
 
 class MeanLife(Moment):

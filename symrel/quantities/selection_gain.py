@@ -71,6 +71,8 @@ class SelectionGain(SystemQuantity):
         at_random, selectively = self.random.reliability_step().rhs, self.selective.reliability_step().rhs
         yield Step("The reliability when assembled at random.", "R(t)", "R(t)", at_random)
         yield Step(integral, "T", "T", self.random.program())
+        lives = self.random, self.selective
+        yield from dict.fromkeys(step for life in lives for step in life.steps_for_unequal_shapes())
         yield Step("The reliability when assembled selectively.", "R~(t)", r"\tilde{R}(t)", selectively)
         yield Step(integral, "T~", r"\tilde{T}", self.selective.program())
         yield Step("The gain is the ratio of the two.", "psi = T~/T", r"\psi = \tilde{T}/T")

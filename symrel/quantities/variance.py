@@ -75,6 +75,8 @@ class Variance(AreaUnderReliability):
 
     def own_steps(self) -> Iterator[Step]:
         yield self.reliability_step()
+        moments = self.mean, self.square
+        yield from dict.fromkeys(step for moment in moments for step in moment.steps_for_unequal_shapes())
         yield Step(
             "The mean life, integrated term by term where that is possible.", "T", "T", self.mean.program()
         )

@@ -117,12 +117,14 @@ class _Builder(Arithmetic):
         return function, exponent, None
 
     def head_with_base(self, function: Token, base: Syntax) -> _Head:
-        if function != "log":
+        if function not in ("log", "pcfd"):
             raise _RefusedError(f"{function} takes no subscript", base.at)
         return function, None, base
 
     def _call(self, head: _Head, *arguments: Syntax) -> Syntax:
         token, exponent, base = head
+        if token == "pcfd" and base:  # The subscript of D is its order.
+            return Syntax("call", (base, *arguments), "pcfd", position(token))
         name = _WITH_TWO_ARGUMENTS.get(token, str(token)) if len(arguments) == 2 else str(token)
         if exponent == Syntax("neg", (Syntax.number(1),)):
             if name not in _INVERSES:

@@ -131,6 +131,9 @@ class _Builder(Arithmetic):
                 return body
             case Syntax(text="Lambda", parts=(t, curve)), level if name == "TimeAt" and t.kind == "name":
                 return Syntax("big", (t, Syntax.number(0), level, curve), "time", at)
+            case upper, Syntax("list", ()), lower, Syntax("list", ()), z if name == "meijerg":
+                if upper.text == lower.text == "[":
+                    arguments = z, Syntax.number(len(upper.parts), at), *upper.parts, *lower.parts
         return Syntax("call", arguments, name, at)
 
     def applied(self, function: Token, bracket: Syntax) -> Syntax:

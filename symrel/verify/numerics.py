@@ -17,6 +17,7 @@ from mpmath import mp
 from sympy import Expr
 
 from symrel.algebra.special import Held, Phi, Probit
+from symrel.algebra.wright import MeijerG, ParabolicCylinder, ScaledCylinder, Wright
 from symrel.errors import TooLargeError
 
 Real = Any
@@ -65,6 +66,16 @@ def _power(base: Real, exponent: Real) -> Real:
     return mp.inf if base == 0 and exponent < 0 else base**exponent
 
 
+def _wright(nu: Real, *others: Real) -> Real:
+    powers = list(zip(others[: len(others) // 2], others[len(others) // 2 :], strict=True))
+    return over_time(lambda u: u ** (nu - 1) * exp(mp.fsum(z * _power(u, rho) for rho, z in powers) - u))
+
+
+def _meijer_g(nu: Real, p: Real, q: Real, z: Real) -> Real:
+    upper, lower = [1 - (nu + j) / p for j in range(int(p))], [j / q for j in range(int(q))]
+    return mp.meijerg([upper, []], [lower, []], z)
+
+
 _FUNCTIONS: dict[Any, Callable[..., Real]] = {
     sympy.Add: lambda *xs: mp.fsum(xs),
     sympy.Mul: lambda *xs: mp.fprod(xs),
@@ -80,6 +91,10 @@ _FUNCTIONS: dict[Any, Callable[..., Real]] = {
     Held: lambda x: x,
     Phi: normal,
     Probit: probit,
+    Wright: _wright,
+    ParabolicCylinder: mp.pcfd,
+    ScaledCylinder: lambda order, z: mp.exp(z**2 / 4) * mp.pcfd(order, z),
+    MeijerG: _meijer_g,
 }
 
 

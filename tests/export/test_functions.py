@@ -26,11 +26,25 @@ IN_MPMATH = {
     "max": max,
     "Heaviside": lambda x: (1 + mp.sign(x)) / 2,
 }
+# The functions whose arguments cannot be any three numbers.
+OWN_CALLS = {
+    "wright": (
+        "x, y, -z",
+        lambda x, y, z: mp.nsum(lambda j: mp.gamma(x + y * j) * (-z) ** j / mp.fac(j), [0, mp.inf]),
+    ),
+    "pcfd": ("-x, y", lambda x, y, z: mp.pcfd(-x, y)),
+    "scaled_pcfd": ("-x, y", lambda x, y, z: mp.exp(y**2 / 4) * mp.pcfd(-x, y)),
+    "meijerg": ("[x], [], [0, 1/2], [], y", lambda x, y, z: mp.meijerg([[x], []], [[0, 0.5], []], y)),
+}
 
 
 def calls():
     """For each name in text, a call of it that is scaled to be a probability, and its true value."""
     for name, row in FUNCTIONS.items():
+        if name in OWN_CALLS:
+            arguments, true = OWN_CALLS[name]
+            yield f"1/2 + {name}({arguments})/8", float(0.5 + true(**POINT) / 8)
+            continue
         names = list(POINT)[: row.arguments]
         true = IN_MPMATH.get(row.op) or getattr(mp, row.op)
         yield f"1/2 + {name}({', '.join(names)})/8", float(0.5 + true(*map(POINT.get, names)) / 8)
@@ -45,7 +59,8 @@ def cases():
 @pytest.mark.parametrize("target", RUNNERS)
 def test_in_every_target(target, cases, tmp_path):
     refused = judged(target, cases, tmp_path, tolerance=1e-13)
-    assert refused == (["1/2 + uppergamma(x, y)/8"] if target == "excel" else [])
+    beyond_excel = ["uppergamma(x, y)", *(f"{name}({call[0]})" for name, call in OWN_CALLS.items())]
+    assert refused == ([f"1/2 + {call}/8" for call in beyond_excel] if target == "excel" else [])
 
 
 def test_in_ball_arithmetic(cases):

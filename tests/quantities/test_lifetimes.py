@@ -35,9 +35,9 @@ def test_shapes_one_and_two_give_erfc():
     assert [float(mean), float(mean.expr)] == pytest.approx([0.545641360765] * 2, abs=1e-12)
 
 
-def test_other_shapes_give_an_integral():
+def test_other_shapes_give_wrights_function():
     mean = sr.mttf(pair(weibull(1, 1.5), weibull(1, 2.7)))
-    assert mean.expr.has(sympy.Integral)
+    assert str(mean) == "wright(1/2.7, 1.5/2.7, -1)/2.7"
     assert [float(mean), float(mean.evalf(20))] == pytest.approx([0.618723793636] * 2, abs=1e-12)
 
 

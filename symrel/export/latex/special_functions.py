@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import Expr
 
-from symrel.algebra.wright import MeijerG, ParabolicCylinder, Wright
+from symrel.algebra.wright import MeijerG, ParabolicCylinder, ScaledCylinder, Wright
 from symrel.export.latex.metrics import SCRIPT, Box, bracketed, joined, measured
 
 Setter = Callable[[Expr, Any], Box]  # It sets an expression in a style.
@@ -27,6 +27,10 @@ def _parabolic_cylinder(call: ParabolicCylinder, box: Setter) -> Box:
     return Box(f"D_{{{order.tex}}}", 9 + SCRIPT * order.width) + bracketed(box(call.args[1], "slash"))
 
 
+def _scaled_cylinder(call: ScaledCylinder, box: Setter) -> Box:
+    return box(call.as_product(), "nested")
+
+
 def _meijer_g(call: MeijerG, box: Setter) -> Box:
     _, p, q, z = call.args
 
@@ -44,5 +48,6 @@ def _meijer_g(call: MeijerG, box: Setter) -> Box:
 NOTATIONS: dict[type, Callable[[Any, Setter], Box]] = {
     Wright: _wright,
     ParabolicCylinder: _parabolic_cylinder,
+    ScaledCylinder: _scaled_cylinder,
     MeijerG: _meijer_g,
 }
