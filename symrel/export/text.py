@@ -9,7 +9,7 @@ from sympy import Expr
 from symrel.algebra.notation import decimal_text
 from symrel.algebra.program import Program
 from symrel.algebra.special import Held, IfPositive, Probit, Sweep
-from symrel.algebra.wright import SpecialFunction
+from symrel.algebra.wright import SpecialFunction, with_products
 from symrel.export.arrange import is_negative, is_product, ordered_terms, split_product, unsigned
 
 _LARGEST_EXACT, _LARGEST_EXACT_AMONG_DECIMALS = 10**40, 10**6
@@ -50,7 +50,7 @@ def program_text(program: Program, decimal: bool = False) -> str:
 
 def expression_text(expr: Expr, decimal: bool = False) -> str:
     """`decimal` shows 9/10 as 0.9."""
-    writer = _Writer(decimal)
+    writer, expr = _Writer(decimal), with_products(expr)
     return writer.cases(expr) if isinstance(expr, IfPositive) else writer.write(expr)
 
 
