@@ -138,7 +138,7 @@ class Derivation:
     @cached_property
     def problem(self) -> Problem:
         query, system = self.query, self.query.subject
-        arguments = query.components, query.values, query.count, query.time
+        arguments = query.components, query.values, query.count, query.time, query.every_unit
         if system is None:
             return Problem(query.quantity, None, {}, (), *arguments)
         structure = system.submodel.record if system.submodel else system.structure
@@ -161,6 +161,9 @@ class Derivation:
         with np.errstate(all="ignore"):
             value = float(kernel.run(*arguments))
             return None if math.isnan(value) and watcher.may_decline(arguments) else value
+
+    def with_values(self, point: Point) -> Derivation:
+        return self._asked_of(self.query.substituted({sympy.Symbol(name): x for name, x in point.items()}))
 
     def with_risks(self, point: Point, risks: Mapping[str, Expr], increment: Expr) -> Derivation:
         query = self.query.substituted({sympy.Symbol(name): value for name, value in point.items()})

@@ -10,11 +10,12 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra.pair import Pair
+from symrel.domains.nesting import Layer, Nesting
 from symrel.engine.fold import Algebra, Fold
 from symrel.engine.modules import ModuleInput, ModuleTree, tree_of
 from symrel.laws.law import Law
 from symrel.model.dependence import Dependence, Shift
-from symrel.model.submodel import Submodel
+from symrel.model.submodel import Response, Submodel
 from symrel.model.system import System
 
 V = TypeVar("V")
@@ -36,7 +37,7 @@ class Domain(Algebra[V]):
     def density_of(self, law: Law, time: Time) -> V: ...
 
     @abstractmethod
-    def pair_of_submodel(self, submodel: Submodel, inputs: Sequence[Pair]) -> Pair: ...
+    def response_of(self, submodel: Submodel) -> Response[V]: ...
 
     @abstractmethod
     def mean_over(self, dependence: Dependence, units: Expr, compute: Callable[[Shift | None], V]) -> V: ...
@@ -81,6 +82,37 @@ class Domain(Algebra[V]):
                 return polynomial
         return Fold(self, tree, component).derivative(names)
 
+    def pair_of_core(self, system: System, component: Callable[[str], Pair]) -> Pair:
+        """The pair of one copy of the ordinary structure inside a system's sub-models."""
+        core = system.core
+        if isinstance(core.structure, str):
+            return component(core.structure)
+        return self.shortened(Pair(*(self.outcome_of(tree_of(core), component, x) for x in (True, False))))
+
+    def shortened(self, pair: Pair) -> Pair:
+        """A pair that will be used many times."""
+        return pair
+
+    def nesting(self, system: System, component: Callable[[str], Pair]) -> Nesting[V]:
+        """The sub-models of a system of independent components, each with the pair of its part."""
+        layers: list[Layer[V]] = []
+        for submodel in system.submodels:
+            if layers:
+                part = self.shortened(layers[-1].response.pair(layers[-1].part))
+            else:
+                part = self.pair_of_core(system, component)
+            layers.append(Layer(self.response_of(submodel), part))
+        return Nesting(layers)
+
+    def derivative_of_system(
+        self, system: System, component: Callable[[str], Pair], names: Sequence[str]
+    ) -> V:
+        """`derivative_of` for components that lie in one copy of a system's core."""
+        of_core = self.derivative_of(tree_of(system.core), component, names)
+        if not system.submodel:
+            return of_core
+        return self.product([of_core, *self.nesting(system, component).derivatives()])
+
     def mean(self, system: System, time: Time, compute: Callable[[IndependentComponents], V]) -> V:
         """The mean of `compute` over every hidden variable that the components share."""
         units = system.submodel.size if system.submodel else sympy.Integer(len(system.components))
@@ -101,13 +133,11 @@ class Domain(Algebra[V]):
         """The system's reliability, or else its unreliability."""
 
         def compute(components: IndependentComponents) -> V:
-            if submodel := system.submodel:
-                inputs = list(map(components.pair, submodel.inputs))
-                if system.in_lockstep:
-                    return submodel.pair_in_lockstep(inputs).chance(works)  # type: ignore[no-any-return]
-                return self.pair_of_submodel(submodel, inputs).chance(works)  # type: ignore[no-any-return]
-            if system.in_lockstep:
-                return self._outcome_in_lockstep(tree_of(system), components.pair, works)
+            if system.in_lockstep:  # Like copies then work and fail together, as one.
+                return self._outcome_in_lockstep(tree_of(system.core), components.pair, works)
+            if system.submodel:
+                response, part = self.nesting(system, components.pair).layers[-1]
+                return response.pair(part).chance(works)  # type: ignore[no-any-return]
             return self.outcome_of(tree_of(system), components.pair, works)
 
         return self.mean(system, time, compute)

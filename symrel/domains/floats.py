@@ -19,7 +19,7 @@ from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator, integral_over_time
 from symrel.laws.law import Law
 from symrel.model.dependence import Dependence, Shift
-from symrel.model.submodel import Submodel
+from symrel.model.submodel import Response, Submodel
 from symrel.model.system import System
 
 _LONGEST_CHAIN = 6  # A gate with more inputs than this is summed in logarithms.
@@ -69,8 +69,8 @@ class FloatDomain(Domain[KernelValue]):
     def density_of(self, law: Law, time: Time) -> KernelValue:
         return law.tail(time, self.translate).density.plain()
 
-    def pair_of_submodel(self, submodel: Submodel, inputs: Sequence[Pair]) -> Pair:
-        return submodel.pair_in_floats(inputs, self.translate)
+    def response_of(self, submodel: Submodel) -> Response[KernelValue]:
+        return submodel.in_floats(self.translate)
 
     def mean_over(
         self, dependence: Dependence, units: Expr, compute: Callable[[Shift | None], KernelValue]

@@ -16,7 +16,7 @@ from symrel.kernel.tails import Scaled
 from symrel.kernel.translator import HUGE, Translator
 from symrel.laws.law import Law
 from symrel.model.dependence import Dependence, Shift
-from symrel.model.submodel import Submodel
+from symrel.model.submodel import Response, Submodel
 from symrel.model.system import System
 
 _MOST_NODES = 600  # The scaled arithmetic writes out each node of a diagram, so large ones stay plain floats.
@@ -30,8 +30,10 @@ class ScaledDomain(Domain[Scaled]):
 
     @staticmethod
     def suits(system: System) -> bool:
-        nodes = sum(len(module.diagram) for module in tree_of(system).modules if module.kind == "general")
-        return system.independent_in_each_scenario and not system.submodel and nodes <= _MOST_NODES
+        if system.submodel or not system.independent_in_each_scenario:
+            return False
+        modules = tree_of(system).modules
+        return sum(len(module.diagram) for module in modules if module.kind == "general") <= _MOST_NODES
 
     def number(self, value: int) -> Scaled:
         return Scaled.of(self.floats.number(value))
@@ -65,7 +67,7 @@ class ScaledDomain(Domain[Scaled]):
     def density_of(self, law: Law, time: Time) -> Scaled:
         return law.tail(time, self.floats.translate).density
 
-    def pair_of_submodel(self, submodel: Submodel, inputs: Sequence[Pair]) -> Pair:
+    def response_of(self, submodel: Submodel) -> Response[Scaled]:
         raise TypeError("a system with a sub-model does not suit scaled floats")
 
     def mean_over(

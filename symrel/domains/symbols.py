@@ -23,7 +23,7 @@ from symrel.engine.modules import Module, ModuleTree
 from symrel.engine.polynomials import monomials
 from symrel.laws.law import Law
 from symrel.model.dependence import Dependence, Shift
-from symrel.model.submodel import Submodel
+from symrel.model.submodel import Response, Submodel
 from symrel.model.system import System
 
 # These three sizes count atoms: symbols and numbers.
@@ -141,8 +141,11 @@ class SymbolicDomain(Domain[Expr]):
     def density_of(self, law: Law, time: Expr) -> Expr:
         return self._with_variables_named(law.density(time))
 
-    def pair_of_submodel(self, submodel: Submodel, inputs: Sequence[Pair]) -> Pair:
-        return submodel.pair(inputs, self.variable)
+    def response_of(self, submodel: Submodel) -> Response[Expr]:
+        return submodel.formulas(self.variable)
+
+    def shortened(self, pair: Pair) -> Pair:
+        return Pair(*(self._abbreviated(chance, _NAMED_IN_A_MODULE) for chance in pair))
 
     def mean_over(self, dependence: Dependence, units: Expr, compute: Callable[[Shift | None], Expr]) -> Expr:
         return dependence.mean(compute, self.variable)

@@ -44,9 +44,10 @@ def tail_index(system: System) -> Expr:
     """Infinity for a tail lighter than any power. Under a common load the true index may be smaller."""
     of_law = {law: _index_of_component(law) for law in system.distinct_laws}
     indices = {name: of_law[law] for name, law in system.all_laws.items()}
-    if system.submodel:
-        return system.submodel.tail_index([indices[name] for name in system.submodel.inputs])
-    return _index_of_structure(tree_of(system), indices)
+    index = _index_of_structure(tree_of(system.core), indices)
+    for submodel in system.submodels:
+        index = submodel.tail_index(index)
+    return index
 
 
 def _index_of_component(law: Law) -> Expr:

@@ -8,11 +8,13 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from symrel.algebra.indexing import OfPart
 from symrel.algebra.names import natural_key
 from symrel.algebra.special import Held
 
 # The kinds of factor, in the order in which a product has them.
 _NUMBER, _PARAMETER, _SURVIVAL_POWER, _OTHER, _TIME, _EXPONENTIAL, _FUNCTION, _INCREMENT, _INTEGRAL = range(9)
+_COUNT, _COUNTS = -1, ("m", "n")  # A number of parts comes first, as in n*lambda*t.
 _INTEGRAL_DEGREE = 1000  # This puts a term with an integral after all others.
 
 
@@ -78,14 +80,22 @@ def unsigned(term: Expr) -> Expr:
     return sympy.Mul(-coefficient, *sympy.Mul.make_args(rest), evaluate=False)
 
 
+def is_name(expr: Expr) -> bool:
+    """Whether it is written as one name, as lambda_i is in a sum over the parts."""
+    return bool(expr.is_Symbol or isinstance(expr, OfPart))
+
+
 def is_increment(expr: Expr) -> bool:
     """Whether it is named like an increment of reliability, which a gain writes after its coefficient."""
+    expr = expr.args[0] if isinstance(expr, OfPart) else expr
     return bool(expr.is_Symbol and re.fullmatch(r"d[Pp](_.*)?|delta_.*", expr.name))
 
 
 def _is_share(expr: Expr) -> bool:
     """Whether it is like 1 - Delta, which stands where Delta would."""
-    return bool(expr.is_Add and 1 in expr.args and all(unsigned(x).is_Atom for x in expr.args))
+    return bool(
+        expr.is_Add and 1 in expr.args and all(unsigned(x).is_Atom or is_name(unsigned(x)) for x in expr.args)
+    )
 
 
 def _term_key(term: Expr) -> tuple[Any, ...]:
@@ -108,6 +118,8 @@ def _term_key(term: Expr) -> tuple[Any, ...]:
 @lru_cache(maxsize=50_000)
 def _names(expr: Expr) -> tuple[Any, ...]:
     """Sort keys for what it holds: the typed numbers, then the parameters, and last t."""
+    if isinstance(expr, OfPart):
+        return _names(expr.args[0])
     keys = {(1, symbol.name == "t", natural_key(symbol.name)) for symbol in expr.free_symbols}
     return tuple(sorted(keys | {(0, False, held.args[0]) for held in expr.atoms(Held)}))
 
@@ -135,13 +147,15 @@ def _degree(expr: Expr) -> float:
 
 def _factor_key(factor: Expr) -> tuple[Any, ...]:
     base = factor.base if factor.is_Pow else factor
+    if factor.is_Symbol and factor.name in _COUNTS:
+        return _COUNT, factor.name
     if base.is_Rational or isinstance(base, Held | sympy.binomial) or base is sympy.pi:
         return (_NUMBER,)
     if is_increment(base):
         return _INCREMENT, _names(base)
     if base.is_Symbol and base.name == "t":
         return (_TIME,)
-    if base.is_Symbol or _is_share(base):
+    if is_name(base) or _is_share(base):
         return _PARAMETER, _names(base)[-1:], bool(base.is_Add)
     if isinstance(base, sympy.exp):  # As p^j comes before (1 - p)^(n - j), so does exp(-t)^j.
         return _SURVIVAL_POWER if factor.is_Pow else _EXPONENTIAL, _names(base)

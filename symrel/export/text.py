@@ -6,6 +6,8 @@ import sympy
 from flint import fmpz
 from sympy import Expr
 
+from symrel.algebra.exponentials import as_one_exponential, is_power_of_exponential
+from symrel.algebra.indexing import OfPart
 from symrel.algebra.notation import decimal_text
 from symrel.algebra.program import Program
 from symrel.algebra.special import Held, IfPositive, Probit, Sweep
@@ -59,8 +61,10 @@ class _Writer:
         self.decimal = decimal
 
     def write(self, expr: Expr) -> str:
-        if isinstance(expr, Held):
+        if isinstance(expr, Held | OfPart):
             return self.write(expr.args[0])
+        if is_power_of_exponential(expr):
+            return self.write(as_one_exponential(expr))
         if expr.is_Symbol:
             ordinary = re.fullmatch(r"[^\W\d][^\W⁰¹²³⁴-⁹₀-₉]*", expr.name)
             return str(expr.name) if ordinary else f"`{expr.name}`"

@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import sympy
+from sympy import Expr
 
 from symrel.algebra.notation import Notation
 from symrel.errors import ModelError, TooLargeError
 from symrel.laws.law import Law
 from symrel.model.dependence import Dependence
 from symrel.model.identical import Identical
-from symrel.model.structure import Node, at_least
+from symrel.model.indexed import Indexed
+from symrel.model.structure import UNIT, Node, at_least
 from symrel.model.system import LARGEST_WRITTEN_OUT, System
 from symrel.syntax.values import ValueReader
 
 NameOrSystem = str | System
 MOST_UNITS = 1_000_000
+_DEEPEST_NESTING = 5
 
 
 def series(*parts: NameOrSystem) -> System:
@@ -106,21 +110,58 @@ def from_cuts(cuts: Iterable[Iterable[NameOrSystem]]) -> System:
     return series(*(parallel(*cut) for cut in _sets(cuts, "cut")))
 
 
-def identical(n: object, k: object = None) -> System:
-    """Like components, of which some must work.
+def identical(n: object, k: object = None, of: NameOrSystem | None = None) -> System:
+    """Like parts, of which some must work.
 
     Args:
         n: How many there are: a number or a symbol.
         k: How many must work: a number or a symbol. Left out, all must.
+        of: What each part is: a system, which is copied with its laws, or a name. Left out, it is `unit`.
 
     >>> sr.reliability(sr.identical("n", k=1).given("p"))
     1 - (1 - p)^n
+    >>> sr.reliability(sr.identical("m", k=1, of=sr.identical("n")).given("p"))
+    1 - (1 - p^n)^m
     """
+    size, needed, notation = _read_sizes(n, k)
+    part = of if isinstance(of, System) else System(UNIT if of is None else component_name(of))
+    if part.dependences:
+        raise ModelError(
+            f"{part.dependences[0].cause} could bind each copy by itself or all of them together; "
+            "leave it out of the part, and apply it to the whole system"
+        )
+    if len(part.submodels) >= _DEEPEST_NESTING:
+        raise TooLargeError(f"identical() with symbolic sizes nests {_DEEPEST_NESTING} deep at most")
+    structure = Identical(size, needed, part.structure)
+    system = replace(part, structure=structure, notation=part.notation | notation, memo={}).checked()
+    # Unlike parts get their names only once their law is known, since lambda_i is numbered with them.
+    return system if system.unlike_parts else system.written_out(LARGEST_WRITTEN_OUT)
+
+
+def indexed(n: object, k: object = None) -> System:
+    """Unlike parts in series or in parallel. A parameter whose name ends in `_i` varies with the part.
+
+    Args:
+        n: How many there are: a number or a symbol.
+        k: 1 for parts in parallel. Left out, they are in series.
+
+    >>> sr.mttf(sr.indexed("n").given(sr.Exponential(rate="lambda_i")))
+    1/Sum(lambda_i, (i, 1, n))
+    """
+    size, needed, notation = _read_sizes(n, k)
+    if needed not in (size, 1):
+        raise ModelError(
+            f"indexed takes k = 1 (parallel) or k = n (series), not k = {needed}: a vote among unlike parts "
+            "is a sum over subsets, and no product. Use identical(n, k) for like parts, or k_of_n with names"
+        )
+    return System(Indexed(size, needed), notation=notation).checked()
+
+
+def _read_sizes(n: object, k: object) -> tuple[Expr, Expr, Notation]:
     reader = ValueReader()
     size = reader.read_constant(n, "n")
     needed = size if k is None else reader.read_constant(k, "k")
-    notation = Notation(reader.notation.symbols)
-    return System(Identical(size, needed), notation=notation).checked().written_out(LARGEST_WRITTEN_OUT)
+    return size, needed, Notation(reader.notation.symbols)
 
 
 def whole_number(value: object, role: str, least: int) -> int:
@@ -167,12 +208,9 @@ def _combine(builder: str, k: int, parts: Sequence[NameOrSystem]) -> System:
         if not isinstance(part, System):
             inputs.append(component_name(part))
             continue
+        part = _with_gates(part)
         for dependence in part.dependences:
             dependences[dependence.rank] = dependence.in_larger_system(dependences.get(dependence.rank))
-        if part.submodel:
-            raise ModelError(
-                "identical(n) with a symbolic or very large n cannot be a part of another system"
-            )
         for name in laws.keys() & part.laws.keys():
             if laws[name] != part.laws[name]:
                 raise ModelError(f"component {name!r} has two laws: {laws[name]} and {part.laws[name]}")
@@ -182,3 +220,16 @@ def _combine(builder: str, k: int, parts: Sequence[NameOrSystem]) -> System:
         notation |= part.notation
     in_order = tuple(dependences[rank] for rank in sorted(dependences))
     return System(at_least(k, inputs), laws, in_order, tuple(notes), notation)
+
+
+def _with_gates(part: System) -> System:
+    """A system as it can stand among others, which a sub-model cannot."""
+    if part.unlike_parts and not part.laws:
+        raise ModelError("give indexed() its law before it becomes a part of another system")
+    if part.unlike_parts:
+        part = part.written_out(LARGEST_WRITTEN_OUT)
+    if part.submodel:
+        raise ModelError(
+            f"{part.submodel.name}(n) with a symbolic or very large n cannot be a part of another system"
+        )
+    return part

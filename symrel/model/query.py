@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,10 +11,13 @@ from typing import Any
 from sympy import Expr
 
 from symrel.algebra import safe
+from symrel.algebra.indexing import INDEX, is_name_for_a_part, symbols_for_part, varies
 from symrel.algebra.names import t
 from symrel.algebra.notation import Notation
 from symrel.errors import ModelError
-from symrel.model.system import System, as_system
+from symrel.model import copies
+from symrel.model.identical import Identical
+from symrel.model.system import LARGEST_WRITTEN_OUT, System, as_system
 from symrel.syntax.values import ValueReader
 
 
@@ -23,7 +27,8 @@ class Query:
 
     `components` are those it is about, `values` its own arguments (increments, a level, the order of a
     moment), and `count` a whole number (the order of a gain, the n of the doubling rule). `time` is None
-    for a quantity that is no function of time.
+    for a quantity that is no function of time. In a sub-model a component stands for many units: `every_unit`
+    says that all of them are meant, as in a gain. Otherwise each mention of it means one more of them.
     """
 
     quantity: str
@@ -33,6 +38,7 @@ class Query:
     count: int | None = None
     time: Expr | None = None
     notation: Notation = field(default_factory=Notation)
+    every_unit: bool = False
 
     @classmethod
     def about(
@@ -51,12 +57,13 @@ class Query:
             system: What the user gave as the system.
             over_time: Whether it is a function of t where the system has lifetimes. A moment is not.
             reader: The reader of its own arguments, which knows their notation.
-            rest: The fields `components`, `values` and `count`.
+            rest: The fields `components`, `values`, `count` and `every_unit`.
         """
         subject = as_system(system)
         notation = subject.notation | reader.notation if reader else subject.notation
-        varies = subject.timed or any(t in value.free_symbols for value in rest.get("values", ()))
-        return cls(quantity, subject, time=t if over_time and varies else None, notation=notation, **rest)
+        timed = subject.timed or any(t in value.free_symbols for value in rest.get("values", ()))
+        query = cls(quantity, subject, time=t if over_time and timed else None, notation=notation, **rest)
+        return query._settled()
 
     @property
     def system(self) -> System:
@@ -70,6 +77,15 @@ class Query:
         names = frozenset(symbol.name for value in own for symbol in value.free_symbols)
         return names | self.subject.names if self.subject else names
 
+    @cached_property
+    def varying_names(self) -> frozenset[str]:
+        """The parameters that have a value for each of the unlike parts of `indexed`."""
+        if not (self.subject and self.subject.unlike_parts):
+            return frozenset()
+        increments = self.values if self.every_unit else ()
+        own = (symbol.name for value in increments for symbol in value.free_symbols)
+        return self.subject.varying_names.union(filter(varies, own))
+
     def substituted(self, values: Mapping[Expr, Expr], notation: Notation | None = None) -> Query:
         if any(t in value.free_symbols for symbol, value in values.items() if symbol != t):
             raise ModelError(
@@ -81,4 +97,61 @@ class Query:
             values=tuple(safe.substitute(value, values) for value in self.values),
             time=None if self.time is None else safe.substitute(self.time, values),
             notation=notation or self.notation,
-        )
+        )._settled()
+
+    def _settled(self) -> Query:
+        """The same question, with plain gates in place of the sub-models that have a small, known size."""
+        if not (self.subject and self.subject.submodel):
+            return self
+        if not (parts := self.system.unlike_parts):
+            return self._with_named_units()
+        if parts.n.is_Integer:
+            return self._with_numbered_parts()._settled()
+        if not self.varying_names:
+            return replace(self, subject=self.system.with_innermost(Identical(parts.n, parts.k)))._settled()
+        self._check_varying_names()
+        return self
+
+    def _with_numbered_parts(self) -> Query:
+        numbered = self.system.with_numbered_parts()
+        if not self.components:
+            return replace(self, subject=numbered)
+        numbers = range(1, len(numbered.components) + 1)
+        of_each = (symbols_for_part(self.varying_names, number) for number in numbers)
+        values = tuple(safe.substitute(value, symbols) for symbols in of_each for value in self.values)
+        return replace(self, subject=numbered, components=numbered.components, values=values)
+
+    def _with_named_units(self) -> Query:
+        named = self.system.written_out(LARGEST_WRITTEN_OUT)
+        if named.submodel or not self.components:
+            return replace(self, subject=named)
+        units = copies.written_out(self.system.structure).units
+        if self.every_unit:
+            pairs = zip(self.components, self.values, strict=False)
+            values = tuple(value for name, value in pairs for _ in units[name])
+            chosen = tuple(unit for name in self.components for unit in units[name])
+            return replace(self, subject=named, components=chosen, values=values)
+        mentions = Counter(self.components)
+        if any(count > len(units[name]) for name, count in mentions.items()):
+            raise ModelError(f"there are fewer than the {len(self.components)} units that are asked about")
+        chosen = tuple(unit for name, count in mentions.items() for unit in units[name][:count])
+        return replace(self, subject=named, components=chosen)
+
+    def _check_varying_names(self) -> None:
+        """Refuse what a sum or a product over i would give another meaning."""
+        if INDEX.name in self.names:
+            raise ModelError("i numbers the parts of indexed(), and so cannot be a parameter")
+        for name in sorted(self.names):
+            if is_name_for_a_part(name, self.varying_names):
+                raise ModelError(f"{name} names the value of one part of indexed(), and so cannot be shared")
+        shared = [condition.expr for condition in self.system.own_conditions()]
+        shared += [*([] if self.every_unit else self.values), *([] if self.time is None else [self.time])]
+        if names := sorted(
+            symbol.name for expr in shared for symbol in expr.free_symbols if varies(symbol.name)
+        ):
+            raise ModelError(f"{names[0]} belongs to the whole system, so its name cannot end in _i")
+        if self.system.in_lockstep:
+            raise ModelError(
+                "at a correlation of 1 the weakest or the strongest part decides, which no formula for any n "
+                "names; give indexed() a number for n"
+            )

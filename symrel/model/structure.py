@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from types import SimpleNamespace
 from typing import Any, TypeAlias
+
+from sympy import Expr
+
+from symrel.algebra.record import Record
+
+UNIT = "unit"  # This one name stands for each of the components of `identical` and `indexed`.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,10 +55,37 @@ class Network:
 
 
 class BlackBox:
-    """A node over the components in `inputs` that the diagram takes as one, called `name`. See `Submodel`."""
+    """A node with mathematics of its own, called `name`, around one `part`. See `Submodel`."""
 
     name: str
-    inputs: tuple[str, ...]
+    part: Node
+
+    @property
+    def inputs(self) -> tuple[Node, ...]:
+        return (self.part,)
+
+    def around(self, part: Node) -> BlackBox:
+        """The same around another part."""
+        return replace(self, part=part)  # type: ignore[type-var]
+
+
+@dataclass(frozen=True)
+class _BlackBoxRow:
+    """A black box in a flat structure, where its part is known by its position."""
+
+    box: BlackBox
+    position: int
+
+
+@dataclass(frozen=True)
+class SubmodelRecord(Record):
+    """A sub-model as plain data. Its `part` is a structure, or the record of another sub-model."""
+
+    part: Node | SubmodelRecord = UNIT
+
+    def substituted(self, point: Mapping[Expr, Expr]) -> SubmodelRecord:
+        part = self.part.substituted(point) if isinstance(self.part, SubmodelRecord) else self.part
+        return replace(self, values=super().substituted(point).values, part=part)
 
 
 Node: TypeAlias = "str | Gate | Network | BlackBox"
@@ -110,6 +143,8 @@ def flatten(root: Node) -> tuple[Any, ...]:
         row: Any = node
         if isinstance(node, Gate):
             row = (node.low, node.high, tuple(position[key_of(part)] for part in node.inputs))
+        elif isinstance(node, BlackBox):
+            row = _BlackBoxRow(node.around(UNIT), position[key_of(node.part)])
         position[key_of(node)] = rows.setdefault(row, len(rows))
     return tuple(rows)
 
@@ -117,5 +152,8 @@ def flatten(root: Node) -> tuple[Any, ...]:
 def unflatten(rows: tuple[Any, ...]) -> Node:
     nodes: list[Node] = []
     for row in rows:
-        nodes.append(Gate(row[0], row[1], tuple(nodes[i] for i in row[2])) if isinstance(row, tuple) else row)
+        if isinstance(row, tuple):
+            nodes.append(Gate(row[0], row[1], tuple(nodes[i] for i in row[2])))
+        else:
+            nodes.append(row.box.around(nodes[row.position]) if isinstance(row, _BlackBoxRow) else row)
     return nodes[-1]

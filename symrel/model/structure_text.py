@@ -1,6 +1,7 @@
 """A system from structure text, such as `valve & (pump_a | pump_b)`."""
 
 import re
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -12,7 +13,12 @@ from symrel.model.system import System
 from symrel.syntax.structure_text import GRAMMAR, LONGEST_STRUCTURE
 from symrel.syntax.tree import check_length, parse_with
 
-_CALLS = ("series", "parallel", "k_of_n", "identical")
+_CALLS = ("series", "parallel", "k_of_n", "identical", "indexed")
+# The structures of any size, each with its builder and its arguments in their order.
+_OF_ANY_SIZE: dict[str, tuple[Callable[..., System], tuple[str, ...]]] = {
+    "identical": (builders.identical, ("n", "k", "of")),
+    "indexed": (builders.indexed, ("n", "k")),
+}
 
 
 class _Misplaced(Exception):
@@ -37,14 +43,14 @@ class _Builder(lark.Transformer[lark.Token, Any]):
             raise _Misplaced("a range runs between rising whole numbers, as in blade[1..80]", first)
         return builders.numbered(name, int(first), int(last))
 
-    def keyword(self, key: lark.Token, value: lark.Token) -> list[lark.Token]:
+    def keyword(self, key: lark.Token, value: builders.NameOrSystem) -> list[Any]:
         return [key, value]
 
     def call(self, function: lark.Token, *arguments: Any) -> System:
         if function not in _CALLS:
             raise _Misplaced(unknown("structure", str(function), _CALLS), function)
-        if function == "identical":
-            return _identical(function, arguments)
+        if function in _OF_ANY_SIZE:
+            return _of_any_size(function, arguments)
         if any(isinstance(argument, list) for argument in arguments):
             raise _Misplaced(f"{function} takes no keywords", function)
         parts = [part for a in arguments for part in (a if isinstance(a, tuple) else (a,))]
@@ -59,13 +65,17 @@ def _is_count(text: str) -> bool:
     return text.isascii() and text.isdigit() and len(text) < 16
 
 
-def _identical(function: lark.Token, arguments: tuple[Any, ...]) -> System:
-    sizes = [
-        a[1] if isinstance(a, list) and a[0] == key else a for key, a in zip("nk", arguments, strict=False)
-    ]
-    if len(arguments) > 2 or not all(isinstance(size, str) for size in sizes):
-        raise _Misplaced("write identical(n) or identical(n, k)", function)
-    return builders.identical(*map(str, sizes))
+def _of_any_size(function: lark.Token, arguments: tuple[Any, ...]) -> System:
+    build, keys = _OF_ANY_SIZE[function]
+    given: dict[str, Any] = {}
+    for key, argument in zip(keys, arguments, strict=False):
+        name, value = argument if isinstance(argument, list) else (key, argument)
+        given[str(name)] = value
+    well_formed = len(given) == len(arguments) and "n" in given and given.keys() <= set(keys)
+    if not well_formed or not all(isinstance(given.get(key, ""), str) for key in "nk"):
+        nested = ", with of=... for a part that is a structure" if "of" in keys else ""
+        raise _Misplaced(f"write {function}(n) or {function}(n, k){nested}", function)
+    return build(**given)
 
 
 @cache
@@ -84,7 +94,8 @@ def parse(text: str) -> System:
 
     Args:
         text: Names joined by `&` and `|`, or by `series(...)`, `parallel(...)` and `k_of_n(k, ...)`, which
-            take ranges such as `blade[1..80]`; or `identical(n, k)`. Put a name with spaces in quotes.
+            take ranges such as `blade[1..80]`; or `identical(n, k, of=...)` or `indexed(n, k)`. Put a name
+            with spaces in quotes.
 
     >>> sr.parse("k_of_n(2, pump[1..3]) & 'main valve'").components
     ('pump_1', 'pump_2', 'pump_3', 'main valve')

@@ -1,20 +1,25 @@
-"""A part of a system that has mathematics of its own. The decision diagram sees it as one component."""
+"""A part of a system that has mathematics of its own."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from typing import ClassVar, Generic, NamedTuple, Self, TypeVar
 
+import sympy
 from sympy import Expr
 
+from symrel.algebra import safe
 from symrel.algebra.conditions import Condition
 from symrel.algebra.pair import Pair
-from symrel.algebra.record import Record
+from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
+from symrel.laws.law import Law
+from symrel.laws.terms import Decay
 from symrel.model.dependence import Scenario
-from symrel.model.structure import BlackBox, Node
+from symrel.model.structure import BlackBox, Gate, Node, SubmodelRecord, bottom_up
 
+V = TypeVar("V")
 # Given some letters, this returns a variable of summation or integration that is no parameter.
 NewVariable = Callable[[str], Expr]
 
@@ -26,42 +31,85 @@ class Repetition(NamedTuple):
     count: Expr
 
 
-class Submodel(BlackBox, ABC):
-    """It gives its components, as `inputs`, and its pair of probabilities from theirs.
+class Response(ABC, Generic[V]):
+    """How a sub-model's reliability follows from that of its part, in values of type V.
 
-    Attributes:
-        size: How many physical units it has.
-        record: What the verifier is told of it.
+    Every quantity is made of these operations. `part` is the pair of each copy of the part.
     """
 
-    size: Expr
-    record: Record
+    @abstractmethod
+    def pair(self, part: Pair) -> Pair:
+        """The probabilities that the sub-model works and that it has failed."""
 
     @abstractmethod
-    def pair(self, inputs: Sequence[Pair], variable: NewVariable) -> Pair:
-        """The formulas for its working and its failure, given the pairs of independent components."""
+    def slope(self, part: Pair, rate: V) -> V:
+        """How fast its reliability changes where that of every copy changes at this rate."""
 
     @abstractmethod
-    def pair_in_floats(self, inputs: Sequence[Pair], translate: Translator) -> Pair:
+    def hazard(self, part: Pair, of_part: V) -> V:
+        """Its hazard, from that of the part. It has a value where the reliabilities underflow."""
+
+    @abstractmethod
+    def change(self, before: Pair, after: Pair, increment: V) -> V:
+        """What it gains when every copy gains the increment, and so goes from `before` to `after`."""
+
+    @abstractmethod
+    def term(self, part: Pair, terms: Sequence[V], order: int) -> V:
+        """One order of that gain, where `terms` are the orders 1, 2, ... of the increment."""
+
+    @abstractmethod
+    def derivative(self, part: Pair, copies: int) -> V:
+        """The mixed partial derivative in the reliabilities of so many different copies."""
+
+    @abstractmethod
+    def pair_with(self, part: Pair, own: Pair) -> Pair:
+        """Its pair where one copy has the pair `own`."""
+
+
+class Submodel(BlackBox, ABC):
+    """At least `k` of `n` copies of a part work. The part is a component, a structure or another sub-model.
+
+    Attributes:
+        copies_are_alike: Whether all copies have the same laws, so that any one can stand for the others.
+    """
+
+    n: Expr
+    k: Expr
+    copies_are_alike: ClassVar[bool] = True
+
+    @property
+    def record(self) -> SubmodelRecord:
+        """What the verifier is told of it."""
+        part = self.part.record if isinstance(self.part, Submodel) else self.part
+        return SubmodelRecord(self.name, (("n", self.n), ("k", self.k)), part=part)
+
+    @property
+    def size(self) -> Expr:
+        """How many physical units it has."""
+        if isinstance(self.part, Submodel):
+            return self.n * self.part.size
+        return self.n * sum(isinstance(node, str) for node in bottom_up(self.part))
+
+    @abstractmethod
+    def formulas(self, variable: NewVariable) -> Response[Expr]: ...
+
+    @abstractmethod
+    def in_floats(self, translate: Translator) -> Response[KernelValue]:
         """The same in numbers that keep their digits."""
 
     @abstractmethod
-    def pair_in_lockstep(self, inputs: Sequence[Pair]) -> Pair:
-        """The same where one random number decides the fate of every component."""
-
-    @abstractmethod
-    def tail_index(self, inputs: Sequence[Expr]) -> Expr:
-        """The a for which its reliability falls as t^-a, given those of its components."""
+    def tail_index(self, of_part: Expr) -> Expr:
+        """The a for which its reliability falls as t^-a, given that of its part."""
 
     @abstractmethod
     def conditions(self) -> list[Condition]: ...
 
     @abstractmethod
-    def substituted(self, values: Mapping[Expr, Expr]) -> Submodel: ...
+    def substituted(self, values: Mapping[Expr, Expr]) -> Self: ...
 
-    def written_out(self, most: int) -> tuple[Node, Mapping[str, tuple[str, ...]]] | None:
-        """Plain gates over at most `most` units, and the units that each of its components stands for."""
-        return None
+    @abstractmethod
+    def decay(self, laws: Mapping[str, Law]) -> Decay | None:
+        """Its reliability as exp(-(t/scale)^shape), if it is that with independent components."""
 
     def moment(
         self, order: Expr, scenarios: Sequence[Scenario], variable: NewVariable
@@ -70,5 +118,31 @@ class Submodel(BlackBox, ABC):
         return None
 
     def repetition(self) -> Repetition | None:
-        """What it amounts to, if that is copies of its one component in series or in parallel."""
+        """What it amounts to, if that is like copies of its part in series or in parallel."""
         return None
+
+
+def decay_of(node: Node, laws: Mapping[str, Law]) -> Decay | None:
+    """Weibull lives of one shape in series are a Weibull life again. None for any other structure."""
+    if isinstance(node, Submodel):
+        return node.decay(laws)
+    nodes = bottom_up(node)
+    if not all(isinstance(x, str) or (isinstance(x, Gate) and x.low == len(x.inputs) > 0) for x in nodes):
+        return None
+    found = [laws[name].decay for name in nodes if isinstance(name, str)]
+    decays = [decay for decay in found if decay]
+    if len(decays) < len(found) or len({decay.shape for decay in decays}) > 1:
+        return None
+    if len(set(decays)) == 1:
+        return repeated_decay(decays[0], sympy.Integer(len(decays)))
+    return decay_with_intensity(sympy.Add(*(decay.intensity for decay in decays)), decays[0])
+
+
+def repeated_decay(decay: Decay, count: Expr) -> Decay:
+    """That of so many in series."""
+    return Decay(decay.scale * safe.power(count, -1 / decay.exponent), decay.shape)
+
+
+def decay_with_intensity(intensity: Expr, like: Decay) -> Decay:
+    """The decay of the same shape as another, for which scale^-shape is the intensity."""
+    return Decay(safe.power(intensity, -1 / like.exponent), like.shape)

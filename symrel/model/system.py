@@ -13,22 +13,25 @@ from sympy import Expr
 
 from symrel import hooks
 from symrel.algebra.conditions import Condition
+from symrel.algebra.indexing import symbols_for_part, varies
 from symrel.algebra.notation import Notation
-from symrel.errors import ModelError, unknown
+from symrel.errors import ModelError, TooLargeError, unknown
 from symrel.laws.formulas import Survival
 from symrel.laws.law import Law
 from symrel.laws.registry import as_law
+from symrel.model import copies
 from symrel.model.common_load import CommonLoad
 from symrel.model.dependence import Dependence, Scenario
 from symrel.model.describe import describe, describe_laws
 from symrel.model.identical import Identical
 from symrel.model.selective_assembly import SelectiveAssembly
-from symrel.model.structure import Family, Node, bottom_up, flatten, unflatten
+from symrel.model.structure import UNIT, Family, Node, bottom_up, flatten, unflatten
 from symrel.model.submodel import Submodel
 from symrel.syntax.values import ValueReader
 
 T = TypeVar("T")
 LARGEST_WRITTEN_OUT = 200  # A sub-model of up to this many units is replaced by gates over named units.
+MOST_UNLIKE_PARTS = 20_000
 _MOST_RECALLED = 16
 
 
@@ -91,7 +94,9 @@ class System:
 
     @cached_property
     def all_laws(self) -> Mapping[str, Law]:
-        """Each component's law; one that was given none has the reliability p_<name>."""
+        """Each component's law; one that was given none has the reliability p_<name>, or p_i in `indexed`."""
+        if self.unlike_parts:
+            return {UNIT: self.laws.get(UNIT) or Survival(sympy.Symbol("p_i"))}
         return {name: self.laws.get(name) or Survival(sympy.Symbol(f"p_{name}")) for name in self.components}
 
     @cached_property
@@ -112,6 +117,35 @@ class System:
     def submodel(self) -> Submodel | None:
         """The sub-model that the system consists of. One cannot yet be a part of a larger structure."""
         return self.structure if isinstance(self.structure, Submodel) else None
+
+    @cached_property
+    def submodels(self) -> tuple[Submodel, ...]:
+        """That sub-model and those inside it, from the inside out."""
+        found, node = [], self.structure
+        while isinstance(node, Submodel):
+            found.append(node)
+            node = node.part
+        return tuple(reversed(found))
+
+    @property
+    def core(self) -> System:
+        """One copy of the ordinary system inside the sub-models. An ordinary system is its own core."""
+        return self._core_of_submodels if self.submodels else self
+
+    @cached_property
+    def _core_of_submodels(self) -> System:
+        memo: dict[str, Any] = self.remember("core", dict)
+        return replace(self, structure=self.submodels[0].part, laws=self.all_laws, memo=memo)
+
+    @property
+    def unlike_parts(self) -> Submodel | None:
+        """The sub-model of `indexed`, if there is one. It is always the innermost."""
+        return self.submodels[0] if self.submodels and not self.submodels[0].copies_are_alike else None
+
+    @property
+    def varying_names(self) -> frozenset[str]:
+        """The parameters of its laws that have a value for each of those parts."""
+        return frozenset(filter(varies, self.all_laws[UNIT].names) if self.unlike_parts else ())
 
     @property
     def causes_of_dependence(self) -> list[str]:
@@ -159,7 +193,8 @@ class System:
         # A table that was read from a file says what its reader passed over.
         read = getattr(what, "notes", ()) if isinstance(what, dict) else ()
         notes = tuple(dict.fromkeys([*self.notes, *read]))
-        return replace(self, laws=laws, dependences=dependences, notes=notes, notation=notation)
+        system = replace(self, laws=laws, dependences=dependences, notes=notes, notation=notation)
+        return system.checked() if self.unlike_parts else system
 
     def symbolic(self) -> System:
         """The structure again, with nothing given.
@@ -214,6 +249,10 @@ class System:
     def checked(self) -> System:
         for condition in self.own_conditions():
             condition.check()
+        if self.varying_names and self.without(SelectiveAssembly).dependences != self.dependences:
+            raise ModelError(
+                "selective assembly takes all the parts from one lot, so their law cannot vary with the part"
+            )
         return self
 
     @cached_property
@@ -223,26 +262,48 @@ class System:
         return frozenset(own).union(*(law.names for law in self.distinct_laws)) - {"t"}
 
     def substituted(self, values: Mapping[Expr, Expr]) -> System:
-        """The system with values for its parameters. Lots stay apart even if their laws become equal."""
+        """The system with values for its parameters. Lots stay apart even if their laws become equal.
+
+        A sub-model stays one, though its size may now be a number.
+        """
         values = {symbol: value for symbol, value in values.items() if symbol.name in self.names}
         if not values:
             return self
         new = {law: law.substituted(values) for law in self.distinct_laws}
-        laws = {name: new[law] for name, law in self.all_laws.items() if name in self.laws or new[law] != law}
+        # Once the units of a sub-model have names, they must still share the reliability p_unit.
+        given = self.all_laws if self.submodel else self.laws
+        laws = {name: new[law] for name, law in self.all_laws.items() if name in given or new[law] != law}
         system = replace(self, laws=laws, dependences=tuple(x.substituted(values) for x in self.dependences))
         if self.submodel:
             system = replace(system, structure=self.submodel.substituted(values), memo={})
-        return system.checked().written_out(LARGEST_WRITTEN_OUT)
+        return system.checked()
 
     def written_out(self, most: int) -> System:
-        """The system with gates in place of a sub-model, where that takes at most `most` named units."""
-        found = self.submodel.written_out(most) if self.submodel else None
-        if found is None:
+        """The system with gates in place of its sub-models, where that takes at most `most` named units."""
+        if self.unlike_parts:
+            return self.with_numbered_parts().written_out(most) if self.unlike_parts.n.is_Integer else self
+        if not (self.submodel and copies.has_numbers(self.submodel) and self.submodel.size <= most):
             return self
-        structure, units = found
+        structure, units = copies.written_out(self.submodel)
         laws = {unit: law for name, law in self.laws.items() for unit in units[name]}
         dependences = tuple(dependence.renamed(units) for dependence in self.dependences)
         return replace(self, structure=structure, laws=laws, dependences=dependences, memo={})
+
+    def with_numbered_parts(self) -> System:
+        """The unlike parts, whose n is a number, as unit_1 to unit_n with lambda_1 to lambda_n."""
+        if (count := self.submodels[0].n) > MOST_UNLIKE_PARTS:
+            raise TooLargeError(f"{int(count):,} unlike parts are past the limit of {MOST_UNLIKE_PARTS:,}")
+        structure, units = copies.written_out(self.submodels[0])
+        law = self.all_laws[UNIT]
+        laws = {x: law.substituted(symbols_for_part(law.names, i)) for i, x in enumerate(units[UNIT], 1)}
+        dependences = tuple(dependence.renamed(units) for dependence in self.dependences)
+        return replace(self.with_innermost(structure), laws=laws, dependences=dependences)
+
+    def with_innermost(self, structure: Node) -> System:
+        """The system with this in place of its innermost sub-model."""
+        for submodel in self.submodels[1:]:
+            structure = submodel.around(structure)
+        return replace(self, structure=structure, memo={})
 
     def _key(self) -> tuple[object, ...]:
         flat = self.remember("flat", lambda: flatten(self.structure))

@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple
 from symrel.algebra.program import Step
 from symrel.export.latex.names import literal
 from symrel.model.query import Query
-from symrel.quantities.requirements import Requirement, require_independent
+from symrel.quantities.requirements import Requirement, require_independent, require_like_units
 from symrel.quantities.system_quantity import SystemQuantity
 
 
@@ -20,7 +20,7 @@ class Caption(NamedTuple):
 
 
 class ComponentMeasure(SystemQuantity):
-    requires: ClassVar[tuple[Requirement, ...]] = (require_independent,)
+    requires: ClassVar[tuple[Requirement, ...]] = (require_independent, require_like_units)
     caption: Caption
 
     def __init__(self, query: Query) -> None:

@@ -5,6 +5,8 @@ and Proschan, "Importance of System Components and Fault Tree Events".
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
 
 import sympy
 from sympy import Expr
@@ -12,11 +14,13 @@ from sympy import Expr
 from symrel.algebra.program import Step
 from symrel.algebra.rewriting import common_factors
 from symrel.domains.domain import Domain, IndependentComponents, Time, V
+from symrel.domains.floats import FloatDomain
 from symrel.domains.symbols import SymbolicDomain
 from symrel.engine.fold import Fold
 from symrel.formula import Formula
+from symrel.kernel.builder import KernelValue
 from symrel.model.system import System
-from symrel.quantities.requirements import require_lifetimes, with_named_units
+from symrel.quantities.requirements import require_lifetimes
 from symrel.quantities.system_quantity import SystemQuantity
 
 _MOST_WRITTEN_TERMS = 12  # With more lifetimes than this, the terms share their parts as definitions.
@@ -34,10 +38,16 @@ class Density(SystemQuantity):
 
     def _chain_rule(self, domain: Domain[V], components: IndependentComponents) -> V:
         densities = components.densities(self.tree.components)
-        return Fold(domain, self.tree, components.pair).term(densities, order=1, signed=False)
+        of_core = Fold(domain, self.tree, components.pair).term(densities, order=1, signed=False)
+        return domain.nesting(self.system, components.pair).slope(of_core)
 
     def printed_form(self, symbols: SymbolicDomain, time: Expr) -> Expr:
-        return symbols.mean(self.system, time, lambda components: self._term_by_term(symbols, components))
+        def given(components: IndependentComponents) -> Expr:
+            return symbols.nesting(self.system, components.pair).slope(
+                self._term_by_term(symbols, components)
+            )
+
+        return symbols.mean(self.system, time, given)
 
     def _term_by_term(self, symbols: SymbolicDomain, components: IndependentComponents) -> Expr:
         densities = components.densities(self.tree.components)
@@ -69,7 +79,23 @@ class Hazard(Density):
     def definition(self, domain: Domain[V], time: Time) -> V:
         return domain.ratio(super().definition(domain, time), domain.probability(self.system, time))
 
+    @cached_property
+    def _of_core(self) -> "Hazard | None":
+        """The hazard of one copy of the core, where that of the sub-models around it follows from it."""
+        if self.system.submodel and not self.system.causes_of_dependence:
+            return Hazard(replace(self.query, subject=self.system.core))
+        return None
+
+    def stable_form(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
+        if not self._of_core:
+            return super().stable_form(floats, time)
+        nesting = floats.nesting(self.system, IndependentComponents(floats, self.system.all_laws, time).pair)
+        return nesting.hazard(self._of_core.stable_form(floats, time))
+
     def printed_form(self, symbols: SymbolicDomain, time: Expr) -> Expr:
+        if self._of_core:
+            pair = IndependentComponents(symbols, self.system.all_laws, time).pair
+            return symbols.nesting(self.system, pair).hazard(self._of_core.printed_form(symbols, time))
         in_series = self.tree.top.kind == "series" and len(self.tree.modules) == 1
         if in_series and not self.system.causes_of_dependence:
             # The hazards of independent components in series add up.
@@ -110,7 +136,7 @@ def density(system: System) -> Formula:
     >>> sr.density(sr.series("a", "b").given(sr.Exponential(rate="r")))
     2*r*exp(-2*r*t)
     """
-    return Formula(Density.of(with_named_units(system, "the density")))
+    return Formula(Density.of(system))
 
 
 def hazard(system: System) -> Formula:
@@ -122,4 +148,4 @@ def hazard(system: System) -> Formula:
     >>> sr.hazard(sr.series("x").given(sr.Weibull(scale="a", shape="b")))
     b*(t/a)^(b - 1)/a
     """
-    return Formula(Hazard.of(with_named_units(system, "the hazard")))
+    return Formula(Hazard.of(system))

@@ -6,8 +6,9 @@ gains from better parts and from duplicates differ only in the increments.
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import combinations, islice
 from typing import Any
 
@@ -23,18 +24,20 @@ from symrel.domains.floats import FloatDomain
 from symrel.domains.symbols import LONGEST_EXPANDED_POWER, SymbolicDomain
 from symrel.engine.fold import Fold
 from symrel.engine.polynomials import Polynomial
-from symrel.errors import ModelError, listing
+from symrel.errors import ModelError, TooLargeError, listing
 from symrel.formula import Formula
 from symrel.kernel.builder import KernelValue
 from symrel.model.query import Query
-from symrel.model.system import System
-from symrel.quantities.derivatives import Derivative, non_zero_sets, read_order
+from symrel.model.system import System, as_system
+from symrel.model.vote_formulas import VoteFormulas
+from symrel.quantities.derivatives import HIGHEST_ORDER_FOR_ANY_SIZE, Derivative, non_zero_sets, read_order
 from symrel.quantities.explanation import MOST_NODES_SHOWN
-from symrel.quantities.requirements import require_independent, with_named_units
+from symrel.quantities.requirements import require_independent, require_like_units, with_units_if_possible
 from symrel.quantities.system_quantity import SystemQuantity
 from symrel.syntax.values import ValueReader
 
 _MOST_TERMS_SHOWN = 31  # That is every term for five components.
+_HIGHEST_NESTED_ORDER = 6
 
 
 class Gain(SystemQuantity):
@@ -44,6 +47,14 @@ class Gain(SystemQuantity):
         self.improved = [name for name in query.components if name in self.tree.places]
         self.label = "gain" if self.order is None else f"gain of order {self.order}"
         self.lhs = r"\Delta R" if self.order is None else rf"\Delta_{{{self.order}}} R"
+        if self.system.submodel and self.order and self.order > 1:
+            self._check_order(self.order)
+
+    def _check_order(self, order: int) -> None:
+        require_like_units(self.system, "a gain of an order above 1")
+        units_alone = len(self.system.submodels) == len(self.system.components) == 1
+        if order > (most := HIGHEST_ORDER_FOR_ANY_SIZE if units_alone else _HIGHEST_NESTED_ORDER):
+            raise TooLargeError(f"the order of this gain is {most} at most, unless the sizes are numbers")
 
     @abstractmethod
     def improve(self, domain: Domain[V], name: str, before: Pair) -> tuple[V, Pair]:
@@ -63,33 +74,48 @@ class Gain(SystemQuantity):
         return increments, after
 
     def definition(self, domain: Domain[V], time: Time) -> V:
-        return domain.mean(self.system, time, lambda components: self._gain(domain, components))
+        return domain.mean(self.system, time, partial(self._of_system, self._gain, domain))
 
-    def _gain(self, domain: Domain[V], components: IndependentComponents) -> V:
+    def _of_system(
+        self, of_core: Callable[..., V], domain: Domain[V], components: IndependentComponents
+    ) -> V:
+        """The gain of the core, passed on through the sub-models around it."""
+        if not (self.system.submodel and self.improved):
+            return of_core(domain, components, self.order)
+        before = domain.nesting(self.system, components.pair)
+        if self.order:
+            orders = range(1, min(self.order, len(self.improved)) + 1)
+            return before.term([of_core(domain, components, order) for order in orders], self.order)
+        after = domain.nesting(self.system, self._changes(domain, components)[1].__getitem__)
+        return before.change(of_core(domain, components, None), after)
+
+    def _gain(self, domain: Domain[V], components: IndependentComponents, order: int | None) -> V:
         increments, after = self._changes(domain, components)
         before = Fold(domain, self.tree, components.pair)
-        if self.order:
-            return before.term(increments, self.order, self.may_harm())
+        if order:
+            return before.term(increments, order, self.may_harm())
         return before.change(increments, Fold(domain, self.tree, after.__getitem__), self.may_harm())
 
-    def _as_polynomial(self, fold: Fold[Polynomial], increment: Polynomial) -> Polynomial:
+    def _as_polynomial(self, order: int | None, fold: Fold[Polynomial], increment: Polynomial) -> Polynomial:
         """The gain where all components are alike, and so are the increments."""
-        if self.order:
-            return fold.term(dict.fromkeys(self.improved, increment), self.order, signed=True)
+        if order:
+            return fold.term(dict.fromkeys(self.improved, increment), order, signed=True)
         after = {name: fold.pairs[name] for name in self.tree.components}
         after |= {name: Pair.from_works(after[name].works + increment) for name in self.improved}
         return Fold(fold.algebra, self.tree, after.__getitem__).outcome(True) - fold.outcome(True)
 
     def stable_form(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
         """With one increment for all, a higher order is its power times a sum that cancels in integers."""
-        if self.order in (None, 1):
+        if self.order in (None, 1) or self.system.submodel:
             return self.definition(floats, time)
         components = IndependentComponents(floats, self.system.all_laws, time)
         increments, _ = self._changes(floats, components)
         if len(distinct := set(increments.values())) != 1:
             return self.definition(floats, time)
         slope = floats.of_like_components(
-            self.tree, components.pair, lambda fold, _: self._as_polynomial(fold, fold.algebra.number(1))
+            self.tree,
+            components.pair,
+            lambda fold, _: self._as_polynomial(self.order, fold, fold.algebra.number(1)),
         )
         if slope is None:
             ones = dict.fromkeys(increments, floats.number(1))
@@ -97,24 +123,26 @@ class Gain(SystemQuantity):
         return slope * distinct.pop() ** self.order
 
     def printed_form(self, symbols: SymbolicDomain, time: Expr) -> Expr:
-        return symbols.mean(self.system, time, lambda components: self._printed_gain(symbols, components))
+        return symbols.mean(self.system, time, partial(self._of_system, self._printed_gain, symbols))
 
-    def _printed_gain(self, symbols: SymbolicDomain, components: IndependentComponents) -> Expr:
+    def _printed_gain(
+        self, symbols: SymbolicDomain, components: IndependentComponents, order: int | None
+    ) -> Expr:
         """A polynomial for like components, the expansion while it is short, and otherwise a difference."""
         increments, after = self._changes(symbols, components)
         before, distinct = Fold(symbols, self.tree, components.pair), set(increments.values())
-        if len(distinct) == 1 and (self.order or len(self.tree.components) <= LONGEST_EXPANDED_POWER):
+        if len(distinct) == 1 and (order or len(self.tree.components) <= LONGEST_EXPANDED_POWER):
             polynomial = symbols.of_like_components(
-                self.tree, components.pair, self._as_polynomial, *distinct
+                self.tree, components.pair, partial(self._as_polynomial, order), *distinct
             )
             if polynomial is not None:
                 return polynomial
-        orders = [self.order] if self.order else range(1, len(increments) + 1)
+        orders = [order] if order else range(1, len(increments) + 1)
         short = len(orders) < 6 and sum(math.comb(len(increments), n) for n in orders) <= _MOST_TERMS_SHOWN
         if short and (len(orders) == 1 or not self.tree.series_parallel):
-            return symbols.total(self._printed_order(symbols, before, increments, order) for order in orders)
-        if self.order:
-            return before.term(increments, self.order, signed=True)
+            return symbols.total(self._printed_order(symbols, before, increments, n) for n in orders)
+        if order:
+            return before.term(increments, order, signed=True)
         return Fold(symbols, self.tree, after.__getitem__).outcome(True) - before.outcome(True)
 
     def _printed_order(
@@ -143,8 +171,27 @@ class Gain(SystemQuantity):
         )
         # The sets of a high order come only after all the smaller ones, of which there may be too many.
         too_many_sets = (self.order or 0) > 3 and len(self.improved) > 12
-        if self.tree.size <= MOST_NODES_SHOWN and not too_many_sets:
+        if self.system.submodel:
+            yield from self._steps_for_like_units()
+        elif self.tree.size <= MOST_NODES_SHOWN and not too_many_sets:
             yield from self._coefficient_steps()
+
+    def _steps_for_like_units(self) -> Iterator[Step]:
+        """Aulin's (7), which holds where the copies are single units."""
+        (submodel, *outer), system = self.system.submodels, self.system
+        units_alone = not outer and isinstance(submodel.part, str) and submodel.copies_are_alike
+        if not (units_alone and self.improved) or system.causes_of_dependence:
+            return
+        symbols = self.symbols()
+        pair = IndependentComponents(symbols, system.all_laws, self.time).pair(self.improved[0])
+        increment, _ = self.improve(symbols, self.improved[0], pair)
+        expansion = VoteFormulas(submodel.n, submodel.k, symbols.variable).expansion(pair, increment)
+        yield Step(
+            "The units are alike, so all the sets of one size have the same derivative. With every order:",
+            "gain",
+            r"\Delta R",
+            symbols.program(expansion),
+        )
 
     def _coefficient_steps(self) -> Iterator[Step]:
         sets = non_zero_sets(self.tree, sorted(self.improved, key=natural_key), self.order)
@@ -207,6 +254,13 @@ class RedundancyGain(Gain):
         yield from super().own_steps()
 
 
+def _with_units(system: object, by_name: bool) -> System:
+    """Unlike parts keep their one name where they get one increment, since a dp_i is numbered with them."""
+    if as_system(system).unlike_parts and not by_name:
+        return as_system(system)
+    return with_units_if_possible(system)
+
+
 def quality_gain(system: System, increment: Any = None, order: int | None = None) -> Formula:
     """The gain in reliability when components become more reliable (Aulin's (6) and (7)).
 
@@ -219,19 +273,20 @@ def quality_gain(system: System, increment: Any = None, order: int | None = None
     >>> sr.quality_gain(sr.parallel("a", "b").given(0.5), 0.4)
     0.24
     """
-    subject, reader = with_named_units(system, "a gain"), ValueReader()
+    subject, reader = _with_units(system, by_name=hasattr(increment, "items")), ValueReader()
     values: Mapping[str, Expr]
     if hasattr(increment, "items"):
         given = increment.items()
         values = {subject.component(name): reader.read(x, f"the increment of {name!r}") for name, x in given}
     elif increment is None:
-        values = {name: sympy.Symbol(f"dp_{name}") for name in subject.components}
+        values = {
+            name: sympy.Symbol("dp_i" if subject.unlike_parts else f"dp_{name}")
+            for name in subject.components
+        }
     else:
         values = dict.fromkeys(subject.components, reader.read(increment, "the increment"))
-    names, increments = tuple(values), tuple(values.values())
-    return Formula(
-        QualityGain.of(subject, reader=reader, components=names, values=increments, count=read_order(order))
-    )
+    arguments = {"components": tuple(values), "values": tuple(values.values()), "count": read_order(order)}
+    return Formula(QualityGain.of(subject, reader=reader, every_unit=True, **arguments))
 
 
 def redundancy_gain(
@@ -247,7 +302,7 @@ def redundancy_gain(
     >>> sr.redundancy_gain(sr.series("a", "b"), ["a"])
     p_a*(1 - p_a)*p_b
     """
-    subject = with_named_units(system, "a gain")
+    subject = with_units_if_possible(system)
     if components is None:
         components = subject.components
     if not isinstance(components, Iterable):
@@ -256,4 +311,4 @@ def redundancy_gain(
     if len(chosen := set(names)) < len(names):
         raise ModelError("a component to duplicate is named twice; each gets one duplicate")
     ordered = tuple(name for name in subject.components if name in chosen)
-    return Formula(RedundancyGain.of(subject, components=ordered, count=read_order(order)))
+    return Formula(RedundancyGain.of(subject, every_unit=True, components=ordered, count=read_order(order)))

@@ -22,7 +22,7 @@ from symrel.model.query import Query
 from symrel.model.system import System
 from symrel.quantities.barlow_proschan import BarlowProschan
 from symrel.quantities.component_measure import Caption, ComponentMeasure
-from symrel.quantities.requirements import require_coherent, with_named_units
+from symrel.quantities.requirements import require_coherent, with_units_if_possible
 from symrel.quantities.risks import FoldedRisks, Risks, SnapshotRisks, trusted
 
 _SMALL_SYSTEM = 10  # Up to this many components, a fold for each costs less than a snapshot.
@@ -94,7 +94,7 @@ class Importance(ComponentMeasure):
         super().__init__(query)
 
     def names(self) -> frozenset[str]:
-        if self.query.quantity == "birnbaum":
+        if self.query.quantity == "birnbaum" and not self.system.submodel:
             return self.names_of(set(self.relevant) - {self.component})
         return super().names()
 
@@ -119,7 +119,7 @@ class Importance(ComponentMeasure):
 
     def _from_snapshot(self) -> float:
         """In a large system of plain numbers, one backward pass serves every component; else NaN."""
-        large = len(self.system.components) > _SMALL_SYSTEM
+        large = len(self.system.components) > _SMALL_SYSTEM and not self.system.submodel
         if self.query.names or not (large and self.tree.coherent and self.component in self.tree.places):
             return math.nan
         found = self.system.recall(("snapshot", self.time), lambda: snapshot(self.system, self.time))
@@ -147,7 +147,7 @@ def importance(system: System, measure: str = "birnbaum") -> Table[str, Formula]
     key = measure.lower().replace("-", "_") if isinstance(measure, str) else None
     if key is None or key not in MEASURE_NAMES:
         raise ModelError(unknown("importance measure", measure, MEASURE_NAMES))
-    subject = with_named_units(system, "an importance measure")
+    subject = with_units_if_possible(system)
     kind = Importance if key in MEASURES else BarlowProschan
     if key == "structural":
         subject = subject.symbolic().given(sympy.S.Half)

@@ -25,22 +25,30 @@ from symrel.model.system import System
 
 @dataclass(frozen=True)
 class Inversion:
-    """A system as `repetitions`, from the outermost in, of one series of `laws`, each with its count."""
+    """A system as `repetitions`, from the outermost in, of one series of `laws`, each with its count.
+
+    Unlike parts of any number cannot be listed. The `decay` of their series then stands for them.
+    """
 
     laws: tuple[tuple[Law, int], ...]
     repetitions: tuple[Repetition, ...] = ()
+    decay: Decay | None = None
 
     @property
     def _decays(self) -> list[tuple[Decay, int]]:
         """The laws, if all are Weibull of one shape. Their series is then a Weibull too."""
+        if self.decay:
+            return [(self.decay, 1)]
         decays = [(law.decay, count) for law, count in self.laws if law.decay]
         alike = len(decays) == len(self.laws) and len({decay.shape for decay, _ in decays}) == 1
         return decays if alike else []
 
     @property
     def solvable(self) -> bool:
+        if self._decays:
+            return True
         (law, _), *others = self.laws
-        return bool(self._decays) or (not others and law.quantile(sympy.S.Half) is not None)
+        return not others and law.quantile(sympy.S.Half) is not None
 
     def formula(self, level: Expr) -> Expr:
         decays, repetitions, copies = self._decays, list(self.repetitions), sympy.S.One
@@ -81,14 +89,16 @@ def inversion_of(system: System) -> Inversion | None:
     known: dict[ModuleInput, Inversion | None] = {
         name: Inversion(((law, 1),)) for name, law in system.all_laws.items()
     }
-    if system.submodel:
-        repetition, law = system.submodel.repetition(), system.distinct_laws[0]
-        found = Inversion(((law, 1),), (repetition,)) if repetition else None
-    else:
-        tree = tree_of(system)
-        for module in tree.modules:
-            known[module] = _of_module(module, [known[part] for part in module.parts])
-        found = known[tree.top]
+    tree = tree_of(system.core)
+    for module in tree.modules:
+        known[module] = _of_module(module, [known[part] for part in module.parts])
+    found = known[tree.top]
+    for submodel in system.submodels:
+        if found and (repetition := submodel.repetition()):
+            found = replace(found, repetitions=(repetition, *found.repetitions))
+        else:
+            decay = submodel.decay(system.all_laws)
+            found = Inversion((), decay=decay) if decay else None
     return found if found and found.solvable else None
 
 

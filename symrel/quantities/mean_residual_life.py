@@ -22,6 +22,7 @@ from symrel.domains.symbols import SymbolicDomain
 from symrel.formula import Formula
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator, split_exponential
+from symrel.laws.terms import Decay
 from symrel.model.system import System
 from symrel.quantities.area import MOST_CANCELLATION, AreaUnderReliability
 
@@ -45,7 +46,17 @@ class MeanResidualLife(AreaUnderReliability):
             return expansion
         return None
 
+    @cached_property
+    def _decay_of_submodel(self) -> Decay | None:
+        """Any number of Weibull lives of one shape in series are one Weibull life."""
+        submodel = self.system.submodel
+        if not submodel or self.system.causes_of_dependence:
+            return None
+        return submodel.decay(self.system.all_laws)
+
     def printed_if_finite(self, symbols: SymbolicDomain, time: Expr) -> Expr:
+        if decay := self._decay_of_submodel:
+            return _life_left(decay, symbols.probability(self.system, time))
         if self._expansion is None:
             return self.definition(symbols, time)
         terms = self._expansion.terms
@@ -58,6 +69,8 @@ class MeanResidualLife(AreaUnderReliability):
         expansion, at_time = self._expansion, floats.translate.where(t, time)
         if expansion and expansion.cancellation <= MOST_CANCELLATION and expansion.shapes == {1}:
             return _from_exponentials(expansion, at_time)
+        if decay := self._decay_of_submodel:
+            return _life_left_in_floats(decay, floats, time)
         if not ScaledDomain.suits(self.system):
             return self.definition(floats, time)
         scaled = ScaledDomain(floats.translate)
@@ -73,6 +86,27 @@ class MeanResidualLife(AreaUnderReliability):
             "m(t) = (integral of R(t + x) over x > 0)/R(t)",
             r"m(t) = \frac{1}{R(t)} \int_0^\infty R(t + x)\,\mathrm{d}x",
         )
+
+
+def _life_left(decay: Decay, works: Expr) -> Expr:
+    """`works` is the reliability now, which is one exponential, or 1 at the start."""
+    if decay.shape == 1 or works == 1:
+        return decay.moment(sympy.S.One)
+    depth = -works.args[0] if isinstance(works, sympy.exp) else -sympy.log(works)
+    return decay.scale / decay.exponent * sympy.uppergamma(safe.hold(1 / decay.shape), depth) / works
+
+
+def _life_left_in_floats(decay: Decay, floats: FloatDomain, time: KernelValue) -> KernelValue:
+    """R(t + x)/R(t) is taken by the difference of its two exponents, which does not underflow."""
+    scale, shape = floats.value(decay.scale), floats.value(decay.shape)
+    if decay.shape == 1:
+        return scale
+
+    def survives(x: KernelValue) -> KernelValue:
+        share = -(-shape * (x / time).apply("log1p")).apply("expm1")
+        return (-(((time + x) / scale) ** shape) * share).apply("exp")
+
+    return floats.integral(survives)
 
 
 def _exponent(term: ExpandedTerm, time: Expr) -> Expr:

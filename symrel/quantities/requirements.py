@@ -10,18 +10,32 @@ Requirement = Callable[[System, str], None]
 MOST_NAMED_UNITS = 5_000
 
 
+def with_units_if_possible(system: object) -> System:
+    """The system with a name for each of its units, if the sizes of its sub-models are modest numbers."""
+    return as_system(system).written_out(MOST_NAMED_UNITS)
+
+
 def with_named_units(system: object, what: str) -> System:
-    """The system with a name for each of its units, which `identical` does not give them."""
-    named = as_system(system).written_out(MOST_NAMED_UNITS)
+    """The same, for what lists the units and so has no formula for any size."""
+    named = with_units_if_possible(system)
     if named.submodel:
         raise ModelError(
-            f"{what} needs numbers for the n and k of identical(), with n at most {MOST_NAMED_UNITS:,}"
+            f"{what} needs numbers for the n and k of {named.submodel.name}(), with at most "
+            f"{MOST_NAMED_UNITS:,} units in all: it goes through the units one by one, and is no formula in n"
         )
     return named
 
 
+def require_like_units(system: System, what: str) -> None:
+    """One unit must be able to stand for all its copies."""
+    if system.unlike_parts:
+        raise ModelError(
+            f"{what} turns on which of the unlike parts are meant; give indexed() a number for n"
+        )
+
+
 def require_coherent(system: System, what: str) -> None:
-    if not system.submodel and not tree_of(system).coherent:
+    if not tree_of(system.core).coherent:
         raise ModelError(
             f"{what} is defined only for coherent systems, and in this one a failure can restore service"
         )

@@ -39,16 +39,20 @@ class FoldedRisks(Risks):
     """Each is a fold of its own, in any domain."""
 
     def __init__(self, domain: Domain[Any], system: System, name: str, time: Time) -> None:
-        self._domain, self._tree, self._name = domain, tree_of(system), name
+        self._domain, self._tree, self._name = domain, tree_of(system.core), name
         self._pair = IndependentComponents(domain, system.all_laws, time).pair
+        self._system, self._nesting = system, domain.nesting(system, self._pair)
 
     def own(self) -> Any:
         return self._pair(self._name).fails
 
     def slope(self) -> Any:
-        return self._domain.derivative_of(self._tree, self._pair, [self._name])
+        return self._domain.derivative_of_system(self._system, self._pair, [self._name])
 
     def of_system(self) -> Any:
+        if self._nesting.layers:
+            response, part = self._nesting.layers[-1]
+            return response.pair(part).fails
         return self._domain.outcome_of(self._tree, self._pair, works=False)
 
     def if_failed(self) -> Any:
@@ -61,6 +65,8 @@ class FoldedRisks(Risks):
         def pair(name: str) -> Pair:
             return own if name == self._name else self._pair(name)
 
+        if self._nesting.layers:
+            return self._nesting.pair_with(self._domain.pair_of_core(self._system, pair)).fails
         return self._domain.outcome_of(self._tree, pair, works=False)
 
     def of_its_cuts(self) -> Any:
@@ -69,7 +75,8 @@ class FoldedRisks(Risks):
             return self._domain.number(0)
         fold = Fold(self._domain, self._tree, self._pair)
         rests = (self._rest_of_a_cut(fold, module, level) for module, level in self._tree.path(self._name))
-        return self._domain.product([self.own(), *rests])
+        failed = Pair(works=self._domain.number(0), fails=self._domain.number(1))
+        return self._domain.product([self.own(), *rests, *self._nesting.rests_of_a_cut(failed)])
 
     def _rest_of_a_cut(self, fold: Fold[Any], module: Module, level: int) -> Any:
         inputs = fold.inputs(module)

@@ -9,6 +9,7 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.conditions import NON_NEGATIVE, Condition, require
+from symrel.algebra.exponentials import joined_product
 from symrel.algebra.names import t
 from symrel.algebra.program import Program, Step
 from symrel.domains.domain import Domain, Time, V
@@ -47,9 +48,8 @@ class SystemQuantity(Quantity):
     def __init__(self, query: Query) -> None:
         super().__init__(query)
         self.system = query.system
-        if not self.system.submodel:
-            # A structure that is too large is refused now, and not when the formula is first used.
-            tree_of(self.system)
+        # A structure that is too large is refused now, and not when the formula is first used.
+        tree_of(self.system.core)
         if self.system.in_lockstep and self.defined_in_lockstep:
             require_coherent(self.system, "a correlation of 1")
         for requirement in self.requires:
@@ -79,7 +79,9 @@ class SystemQuantity(Quantity):
 
     def program(self) -> Program:
         symbols = self.symbols()
-        return symbols.program(self.printed_form(symbols, self.time))
+        result = self.printed_form(symbols, self.time)
+        # SymPy does not join powers whose exponents hold a symbolic n.
+        return symbols.program(joined_product(result) if self.system.submodel else result)
 
     def value(self, translate: Translator) -> KernelValue:
         return self.stable_form(FloatDomain(translate), translate(self.time))
@@ -94,12 +96,13 @@ class SystemQuantity(Quantity):
 
     @property
     def tree(self) -> ModuleTree:
-        return tree_of(self.system)
+        """That of the system's core. `Domain.nesting` leads from there through any sub-models."""
+        return tree_of(self.system.core)
 
     @property
     def relevant(self) -> tuple[str, ...]:
         """The components that the system depends on."""
-        return self.system.components if self.system.submodel else self.tree.components
+        return self.tree.components
 
     @property
     def in_words(self) -> str:

@@ -6,7 +6,7 @@ GRAMMAR = r"""
 ?any: all ("|" all)*
 ?all: part ("&" part)*
 ?part: name | "(" any ")" | NAME "(" argument ("," argument)* ","? ")" -> call
-?argument: any | name "[" NAME ".." NAME "]" -> span | NAME "=" NAME -> keyword
+?argument: any | name "[" NAME ".." NAME "]" -> span | NAME "=" any -> keyword
 name: NAME | QUOTED
 NAME: /\w+(?:-\w+|\.\w+)*/
 QUOTED: /"[^"\n]+"|'[^'\n]+'/

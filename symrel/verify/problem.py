@@ -35,6 +35,7 @@ class Problem:
         values: The quantity's own arguments, such as increments or a level.
         count: Its whole-number argument, such as the order of a gain.
         time: None for a quantity that is no function of time.
+        every_unit: Whether a component of a sub-model stands for all its units, or at each mention for one.
     """
 
     quantity: str
@@ -45,6 +46,7 @@ class Problem:
     values: tuple[Expr, ...] = ()
     count: int | None = None
     time: Expr | None = None
+    every_unit: bool = False
 
     def at(self, point: Point) -> Problem:
         """The problem with numbers for its parameters."""
@@ -88,3 +90,6 @@ class Delivered(Protocol):
 
     def with_risks(self, point: Point, risks: Mapping[str, Expr], increment: Expr) -> Delivered:
         """The same derivation at a point, for components that fail with these fixed probabilities."""
+
+    def with_values(self, point: Point) -> Delivered:
+        """The same derivation with numbers for some parameters, as `subs` gives it."""

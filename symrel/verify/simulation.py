@@ -17,7 +17,7 @@ from symrel.verify.laws.definition import DEAD_FROM_THE_START, Array, law_of
 from symrel.verify.numerics import real
 from symrel.verify.problem import Problem
 from symrel.verify.states import working
-from symrel.verify.submodels import submodel_of
+from symrel.verify.submodels import submodel_of, with_units
 
 Lives = Mapping[str, Array]
 States = Mapping[str, int]  # For each component, one bit for each simulated system in which it works.
@@ -57,6 +57,7 @@ class Simulation:
     """Many copies of a system without parameters. A quantity's definition reads its value off them."""
 
     def __init__(self, problem: Problem, seed: int = 0) -> None:
+        problem = with_units(problem)
         self.problem, self.random = problem, np.random.default_rng(seed)
         self.time = 0.0 if problem.time is None else float(real(problem.time))
         self.laws = {name: law_of(record) for name, record in problem.laws.items()}

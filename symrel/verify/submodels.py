@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
 from typing import ClassVar
 
 from mpmath import mp
+from sympy import Expr
 
 from symrel.algebra.record import Record
-from symrel.model.structure import Node, at_least
-from symrel.verify.problem import OutOfReach
+from symrel.model.structure import Gate, Link, Network, Node, SubmodelRecord, at_least, bottom_up, key_of
+from symrel.verify.problem import OutOfReach, Problem
 from symrel.verify.registry import definition_of
-from symrel.verify.states import Chances, Keep, Number, chance_of_at_least
+from symrel.verify.states import Chances, ExactStructure, Keep, Number, chance_of_at_least
 
 _MOST_COUNTED = 200
 _MOST_TERMS = 5_000
@@ -24,7 +27,7 @@ class SubmodelDefinition(ABC):
 
     kind: ClassVar[str]
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: SubmodelRecord) -> None:
         self.record = record
 
     @abstractmethod
@@ -33,16 +36,25 @@ class SubmodelDefinition(ABC):
 
     @abstractmethod
     def units(self) -> tuple[Node, Mapping[str, str]]:
-        """For a simulation: plain gates over its units, and the component that stands for each unit."""
+        """Plain gates over its units, and the component that stands for each unit."""
 
 
 class Identical(SubmodelDefinition):
-    """At least k of n like units work."""
+    """At least k of n like parts work."""
 
     kind = "identical"
 
+    @cached_property
+    def _part(self) -> SubmodelDefinition | ExactStructure:
+        part = self.record.part
+        if isinstance(part, SubmodelRecord):
+            return submodel_of(part)
+        if (states := ExactStructure.of(part)) is None:
+            raise OutOfReach("the part is too large to enumerate")
+        return states
+
     def probability(self, p: Chances, keep: Keep) -> Number:
-        n, k, x = int(self.record["n"]), int(self.record["k"]), p["unit"]
+        n, k, x = int(self.record["n"]), int(self.record["k"]), self._part.probability(p, keep)
         if n <= _MOST_COUNTED:
             return chance_of_at_least(k, [x] * n, keep)
         # The binomial sum runs over the shorter side of k.
@@ -53,10 +65,76 @@ class Identical(SubmodelDefinition):
         return total if 2 * k > n else 1 - total
 
     def units(self) -> tuple[Node, Mapping[str, str]]:
-        if self.record["n"] > _MOST_SIMULATED:
+        if unit_count(self.record) > _MOST_SIMULATED:
             raise OutOfReach("this system has too many components to simulate")
-        names = [f"unit_{number}" for number in range(self.record["n"])]
-        return at_least(int(self.record["k"]), names), dict.fromkeys(names, "unit")
+        part, numbers = self.record.part, range(1, self.record["n"] + 1)
+        if isinstance(part, SubmodelRecord):
+            part, inner = submodel_of(part).units()
+        else:
+            inner = {name: name for name in bottom_up(part) if isinstance(name, str)}
+        units = {f"{unit}_{number}": component for number in numbers for unit, component in inner.items()}
+        return at_least(int(self.record["k"]), (_renamed(part, f"_{number}") for number in numbers)), units
+
+
+class Indexed(Identical):
+    """The same gate. Its parts differ in their laws alone, which `sizes.py` gives them."""
+
+    kind = "indexed"
+
+    def probability(self, p: Chances, keep: Keep) -> Number:
+        raise OutOfReach("unlike parts must be listed one by one")
+
+
+def _renamed(structure: Node, ending: str) -> Node:
+    """A copy of a structure that shares no component with it."""
+    made: dict[str | int, Node] = {}
+    for node in bottom_up(structure):
+        if isinstance(node, Gate):
+            made[id(node)] = Gate(node.low, node.high, tuple(made[key_of(x)] for x in node.inputs))
+        elif isinstance(node, Network):
+            links = tuple(
+                Link(x.start, x.end, x.component and x.component + ending, x.two_way) for x in node.links
+            )
+            made[id(node)] = replace(node, labels=tuple(x + ending for x in node.labels), links=links)
+        else:
+            made[key_of(node)] = f"{node}{ending}"
+    return made[key_of(structure)]
+
+
+def levels_of(structure: object) -> list[SubmodelRecord]:
+    """The sub-models that lie inside one another, from the outside in."""
+    return [structure, *levels_of(structure.part)] if isinstance(structure, SubmodelRecord) else []
+
+
+def unit_count(record: SubmodelRecord) -> Expr:
+    if isinstance(record.part, SubmodelRecord):
+        return record["n"] * unit_count(record.part)
+    return record["n"] * sum(isinstance(node, str) for node in bottom_up(record.part))
+
+
+def with_units(problem: Problem) -> Problem:
+    """A problem in numbers with its sub-model as plain gates, if it asks about the units in there."""
+    if not (isinstance(problem.structure, Record) and problem.components):
+        return problem
+    structure, component_of = submodel_of(problem.structure).units()
+    laws = {unit: problem.laws[name] for unit, name in component_of.items()}
+    units: dict[str, list[str]] = {name: [] for name in problem.laws}
+    for unit, name in component_of.items():
+        units[name].append(unit)
+    dependences = tuple(_binding_units(dependence, units) for dependence in problem.dependences)
+    listed = replace(problem, structure=structure, laws=laws, dependences=dependences)
+    if not problem.every_unit:
+        return replace(listed, components=tuple(units[name].pop() for name in problem.components))
+    chosen = tuple(unit for name in problem.components for unit in units[name])
+    increments = dict(zip(problem.components, problem.values, strict=False))
+    values = tuple(increments[component_of[unit]] for unit in chosen) if increments else ()
+    return replace(listed, components=chosen, values=values)
+
+
+def _binding_units(dependence: Record, units: Mapping[str, list[str]]) -> Record:
+    components = tuple(unit for name in dependence.components for unit in units[name])
+    parts = tuple(_binding_units(part, units) for part in dependence.parts)
+    return replace(dependence, components=components, parts=parts)
 
 
 def submodel_of(record: Record) -> SubmodelDefinition:

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
+import sympy
 from mpmath import mp
 
 from symrel.algebra.conditions import Point
 from symrel.algebra.identity import prove_equal
 from symrel.algebra.record import Record
 from symrel.errors import TooLargeError, counted
+from symrel.model.structure import SubmodelRecord
 from symrel.progress import track
 from symrel.verify.comparison import DIGITS, NoValue, Refuted, compare_formula, compare_function
 from symrel.verify.oracle import NumericOracle, Structure, SymbolicOracle
@@ -18,8 +21,9 @@ from symrel.verify.points import edge_points, inner_points
 from symrel.verify.problem import Delivered, OutOfReach, Problem
 from symrel.verify.quantities.definition import quantity_of
 from symrel.verify.sampling import verify_by_sampling
+from symrel.verify.sizes import at_several_sizes, unlike_parts, with_few_units
 from symrel.verify.states import ExactStructure
-from symrel.verify.submodels import submodel_of
+from symrel.verify.submodels import levels_of, submodel_of, with_units
 from symrel.verify.verdict import Method, Verdict
 
 _COSTLIEST_INTEGRAND = 1_500
@@ -27,10 +31,12 @@ _COSTLIEST_INTEGRAND = 1_500
 
 def verify(delivered: Delivered) -> Verdict:
     """The verdict of the strongest check within reach. TooLargeError where none that could fail is."""
+    if parts := unlike_parts(delivered.problem):
+        return _verify_at_several_sizes(delivered, parts)
     method: Method = "numeric"
     try:
         with mp.workdps(40):
-            points = list(inner_points(delivered))
+            points = list(inner_points(with_few_units(delivered)))
             try:
                 return _verify_exactly(delivered, points)
             except TooLargeError as error:
@@ -40,6 +46,23 @@ def verify(delivered: Delivered) -> Verdict:
         return Verdict(False, method, refuted.detail, refuted.counterexample)
     except OutOfReach as error:
         raise TooLargeError(f"this formula cannot be verified: {obstacle}, and {error}") from None
+
+
+def _verify_at_several_sizes(delivered: Delivered, parts: SubmodelRecord) -> Verdict:
+    """The weakest of the verdicts at each size. Proofs for a few sizes are no proof for all."""
+    verdicts = {}
+    for point, at_size in at_several_sizes(delivered, parts):
+        size = str(parts.substituted({sympy.Symbol(name): x for name, x in point.items()})["n"])
+        verdicts[size] = verdict = verify(at_size)
+        if example := verdict.counterexample:
+            return replace(verdict, counterexample=replace(example, point=point | example.point))
+    if not verdicts:
+        raise TooLargeError(f"this formula cannot be verified: no small size was found for n = {parts['n']}")
+    weakest = max(reversed(verdicts.values()), key=lambda x: ("proof", "numeric", "sampled").index(x.method))
+    sizes = f"{counted(len(verdicts), 'concrete size')} (n = {', '.join(verdicts)})"
+    if weakest.method == "proof":
+        return Verdict(True, "numeric", f"it is identical to the definition for {sizes}")
+    return Verdict(True, weakest.method, f"it was checked for {sizes}; at one of them {weakest.detail}")
 
 
 def _verify_exactly(delivered: Delivered, points: Sequence[Point]) -> Verdict:
@@ -79,9 +102,12 @@ def _exact_structure(problem: Problem) -> ExactStructure | None:
 
 
 def _oracle(problem: Problem, states: Structure | None) -> NumericOracle:
-    return NumericOracle(
-        problem, submodel_of(problem.structure) if isinstance(problem.structure, Record) else states
-    )
+    if not isinstance(problem.structure, Record):
+        return NumericOracle(problem, states)
+    if not problem.components:
+        return NumericOracle(problem, submodel_of(problem.structure))
+    listed = with_units(problem)
+    return NumericOracle(listed, _exact_structure(listed))
 
 
 def _proved(delivered: Delivered, states: ExactStructure) -> bool:
@@ -99,7 +125,8 @@ def _detail(
     """What was checked, in words. There are no `digits` for a proof."""
     where = f"at {len(points)} points" if points[0] else "at the values given"
     if isinstance(problem.structure, Record):
-        where = f"for {counted(len(points), 'concrete size')}"
+        sizes = {_sizes_of(problem.at(point)) for point in points}
+        where = f"for {counted(len(sizes), 'concrete size')}"
     if states is None:
         return f"it agrees with the definition to {digits} digits {where}"
     summed = (
@@ -112,3 +139,7 @@ def _detail(
     if quantity_of(problem.quantity).integrals:
         summed += " and integrated term by term"
     return f"it is identical to the definition, summed over {summed}"
+
+
+def _sizes_of(problem: Problem) -> tuple[object, ...]:
+    return tuple(level.values for level in levels_of(problem.structure))

@@ -10,6 +10,7 @@ from symrel.laws.registry import known_laws
 from symrel.model.common_load import CommonLoad
 from symrel.model.dependence import Dependence
 from symrel.model.identical import Identical
+from symrel.model.indexed import Indexed
 from symrel.model.selective_assembly import SelectiveAssembly
 from symrel.model.submodel import Submodel
 from symrel.quantities.importance import MEASURES
@@ -44,7 +45,7 @@ def test_every_quantity_has_a_definition():
 
 def test_every_dependence_and_submodel_has_a_definition():
     dependences = [SelectiveAssembly((("a", "b"),)), CommonLoad(sympy.S.Half)]
-    submodels = [Identical(sympy.S(3), sympy.S(2))]
+    submodels = [Identical(sympy.S(3), sympy.S(2)), Indexed(sympy.S(3), sympy.S(3))]
     assert set(map(type, dependences)) == set(subclasses_in("symrel.model", Dependence))
     assert set(map(type, submodels)) == set(subclasses_in("symrel.model", Submodel))
     assert all(dependence_of(x.record).kind == x.record.kind for x in dependences)

@@ -8,11 +8,21 @@ from typing import Literal, get_args
 import sympy
 from sympy import Expr
 
+from symrel.algebra.exponentials import as_one_exponential, is_power_of_exponential
+from symrel.algebra.indexing import OfPart
 from symrel.algebra.names import t
 from symrel.algebra.notation import decimal_text
 from symrel.algebra.special import Held, IfPositive, Phi, Probit, Sweep
 from symrel.algebra.time_at import TimeAt
-from symrel.export.arrange import Product, is_negative, is_product, ordered_terms, split_product, unsigned
+from symrel.export.arrange import (
+    Product,
+    is_name,
+    is_negative,
+    is_product,
+    ordered_terms,
+    split_product,
+    unsigned,
+)
 from symrel.export.latex.metrics import (
     MINUS,
     OPERATOR,
@@ -65,8 +75,10 @@ class Typesetter:
             self._boxes[symbol, style] = box
 
     def _set(self, expr: Expr, style: Style) -> Box:
-        if isinstance(expr, Held):
+        if isinstance(expr, Held | OfPart):
             return self.box(expr.args[0], style)
+        if is_power_of_exponential(expr):
+            return self.box(as_one_exponential(expr), style)
         if expr.is_Symbol:
             return measured(self.spellings.get(expr.name) or name_latex(expr.name))
         if expr.is_Float:
@@ -181,7 +193,7 @@ class Typesetter:
         top = beside(above)
         if not below:
             return top
-        atoms = all(x.is_Atom or isinstance(x, Held) for x in product.above + product.below)
+        atoms = all(x.is_Atom or isinstance(x, Held | OfPart) for x in product.above + product.below)
         simple, bottom = len(above) == len(below) == 1 and atoms, beside(below)
         if style == "script" or (style == "slash" and simple):
             whole = len(below) == 1 and not re.search(r"/|\\cdot", bottom.tex)
@@ -195,7 +207,7 @@ class Typesetter:
             return Box(rf"\sqrt{{{inner.tex}}}", inner.width + 10.5, inner.tall)
         simple = is_product(expr.base) and expr.base.count_ops() < 3
         base = self.box(expr.base, "slash" if style != "script" and simple else style)
-        name = expr.base.is_Symbol and not base.tex.startswith(r"\Delta ")
+        name = is_name(expr.base) and not base.tex.startswith(r"\Delta ")
         if not (name or expr.base is sympy.pi or re.fullmatch(r"[0-9.]+", base.tex)):
             base = bracketed(base, style == "script")
         exponent = raised(self.box(expr.exp, "script"))

@@ -227,7 +227,7 @@ class _Layout:
         if expr.is_Pow and expr.base.is_Add and expr.exp.is_Integer:
             power = raised(self.setter.box(expr.exp, "script"))
             return enclosed(NOTHING, self._terms_in_brackets(expr.base, room - power.width), power)
-        if isinstance(expr, sympy.Integral | sympy.Sum):
+        if isinstance(expr, sympy.Integral | sympy.Sum | sympy.Product):
             before, after = self.setter.operator_ends(expr)
             return enclosed(before, self._factor(expr.function, room - before.width - after.width), after)
         return [Piece(self.setter.box(self._fitted_function(expr, room)))]
@@ -253,7 +253,7 @@ class _Layout:
         """Like `_pieces`, in the brackets that a factor needs."""
         if (box := self.setter.factor(expr, "display", last)).width <= room:
             return [Piece(box)]
-        open_ended = isinstance(expr, sympy.Sum) and not last
+        open_ended = isinstance(expr, sympy.Sum | sympy.Product) and not last
         if not (expr.is_Add or expr.is_Integer or open_ended or is_negative(expr)):
             return self._pieces(expr, room)
         if room - _BRACKETS - INDENT < _TIGHTEST:

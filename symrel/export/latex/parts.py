@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 import sympy
 from sympy import Expr
 
+from symrel.algebra.indexing import OfPart
 from symrel.algebra.names import natural_key
 from symrel.algebra.special import Held, Sweep
 from symrel.export.arrange import is_negative, is_reciprocal
@@ -16,12 +17,12 @@ _LONGEST_SUBSCRIPT = 5
 def _children(expr: Expr) -> tuple[Expr, ...]:
     if isinstance(expr, sympy.Integral | sympy.Sum | sympy.Product | sympy.Lambda):
         return (expr.expr if isinstance(expr, sympy.Lambda) else expr.function,)
-    return () if isinstance(expr, Held | Sweep) else tuple(expr.args)
+    return () if isinstance(expr, Held | Sweep | OfPart) else tuple(expr.args)
 
 
 def _nameable(expr: Expr) -> bool:
     """A reciprocal or a negative term is not written as such, so it cannot take a name."""
-    has_parts = bool(expr.args) and not isinstance(expr, sympy.Lambda)
+    has_parts = bool(expr.args) and not isinstance(expr, sympy.Lambda | OfPart)
     return has_parts and not is_reciprocal(expr) and not is_negative(expr)
 
 
