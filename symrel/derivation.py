@@ -18,9 +18,10 @@ from symrel.algebra.evaluate import UndefinedError, evaluate, rounded
 from symrel.algebra.names import parameter_order, t
 from symrel.algebra.program import Program
 from symrel.algebra.special import IfPositive
-from symrel.errors import ModelError, unknown
+from symrel.errors import ModelError
 from symrel.export.text import expression_text
 from symrel.kernel.builder import Builder
+from symrel.kernel.function import first_arguments
 from symrel.kernel.graph import schedule
 from symrel.kernel.guards import GuardWatcher
 from symrel.kernel.instructions import Kernel
@@ -79,7 +80,8 @@ class Derivation:
     @cached_property
     def parameters(self) -> tuple[str, ...]:
         query, names = self.query, self.quantity.names()
-        if names and (not query.subject or len(query.system.components) <= _SMALL_SYSTEM):
+        small = not query.subject or len(query.system.components) <= _SMALL_SYSTEM
+        if names and small and not query.varying_names:
             names = self.program.names
         time = () if query.time is None else query.time.free_symbols
         return parameter_order([*names, *(symbol.name for symbol in time)])
@@ -100,12 +102,7 @@ class Derivation:
 
     def routine(self, order: Sequence[Any], builder: Builder) -> Routine:
         """The kernel with the checks on its arguments, which are those in `order` and then the others."""
-        first = [getattr(name, "name", name) for name in order]
-        for name in first:
-            if name not in self.names:
-                raise ModelError(unknown("parameter", name, self.parameters))
-            if first.count(name) > 1:
-                raise ModelError(f"the parameter {name!r} is listed twice")
+        first = first_arguments(order, self.names, self.parameters)
         arguments = tuple(dict.fromkeys([*first, *self.parameters]))
         position = {name: index for index, name in enumerate(arguments)}
         checks = tuple(_check(condition, position) for condition in conditions_on(arguments, self.conditions))

@@ -5,7 +5,8 @@ import math
 import operator
 import os
 import warnings
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 from inspect import Parameter, Signature
@@ -119,6 +120,18 @@ class NumericFunction:
             where = ", ".join(f"{name} = {x:g}" for name, x in zip(self._words, undefined[0], strict=True))
             message = f"{self.__name__} has no value at {where}; it gives NaN there"
             warnings.warn(message, RuntimeWarning, stacklevel=3)
+
+
+def first_arguments(order: Iterable[Any], known: Container[str], suggested: Sequence[str]) -> list[str]:
+    """The names that a user wants first among the arguments, once each is known to be a parameter's."""
+    first = [getattr(name, "name", name) for name in order]
+    mentions = Counter(first)
+    for name in first:
+        if name not in known:
+            raise ModelError(unknown("parameter", name, suggested))
+        if mentions[name] > 1:
+            raise ModelError(f"the parameter {name!r} is listed twice")
+    return first
 
 
 def _cores() -> int:

@@ -1,17 +1,16 @@
 """The callable that `lambdify` returns for any number of unlike parts."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from inspect import Parameter, Signature
 from typing import Any
 
-from sympy import Expr
-
 from symrel.algebra.conditions import COUNT, Condition
 from symrel.algebra.indexing import name_for_part
-from symrel.algebra.names import identifiers
+from symrel.algebra.names import identifiers, parameter_order
 from symrel.errors import TooLargeError, unknown
-from symrel.kernel.function import PYTHON_WORDS, NumericFunction
+from symrel.kernel.function import PYTHON_WORDS, NumericFunction, first_arguments
 from symrel.model.part_values import in_turn, number_of_parts
+from symrel.model.query import Query
 from symrel.model.system import MOST_UNLIKE_PARTS
 
 _MOST_REMEMBERED = 16
@@ -26,29 +25,27 @@ class FunctionOfLists:
     function for that number of parts, which is derived when it is first needed.
 
     Args:
-        name: The name that the function goes by.
-        parameters: Its arguments, in their order.
-        varying: Those that vary with the part.
-        count: The number of parts. If it is one symbol, a call with a list may leave it out.
+        query: The question, which has `varying_names`. If its n is one symbol, a call may leave that out.
+        order: The names of its first arguments. The other parameters follow, and n comes last.
         at_size: Makes the function for one number of parts.
     """
 
-    def __init__(
-        self, name: str, parameters: Sequence[str], varying: Collection[str], count: Expr, at_size: AtSize
-    ) -> None:
-        self._varying, self._count, self._at_size = varying, count, at_size
-        self._sizes = sorted(symbol.name for symbol in count.free_symbols)
+    def __init__(self, query: Query, order: Sequence[Any], at_size: AtSize) -> None:
+        self._varying, self._count, self._at_size = query.varying_names, query.number_of_parts, at_size
+        self._sizes = sorted(symbol.name for symbol in self._count.free_symbols)
+        first = first_arguments(order, query.names, parameter_order(query.names))
+        parameters = dict.fromkeys([*first, *parameter_order(query.names - set(self._sizes)), *self._sizes])
         self._words = identifiers(parameters, PYTHON_WORDS)
         self._functions: dict[tuple[Any, ...], NumericFunction] = {}
         kind = Parameter.POSITIONAL_OR_KEYWORD
         self.__signature__ = Signature([Parameter(word, kind) for word in self._words.values()])
-        self.__name__ = self.__qualname__ = name
+        self.__name__ = self.__qualname__ = query.quantity
 
     def __repr__(self) -> str:
         return f"<function {self.__name__}{self.__signature__}>"
 
     def __call__(self, /, *args: Any, **keywords: Any) -> Any:
-        shared, of_parts = in_turn(self._bind(args, keywords), self._varying, self._count)
+        shared, of_parts = in_turn(self._bind(args, keywords).items(), self._varying, self._count)
         count = number_of_parts(self._count, shared)
         Condition(count, COUNT, "n").check()
         sizes = {name: shared.pop(name) for name in self._sizes}
@@ -57,7 +54,7 @@ class FunctionOfLists:
         for name in [name for name in shared if name in self._varying]:
             of_parts |= dict.fromkeys((name_for_part(name, i) for i in range(1, count + 1)), shared.pop(name))
         values = dict(sorted((shared | of_parts).items()))
-        if (key := tuple(sizes.values())) not in self._functions:
+        if (key := (*map(str, sizes.values()), *values)) not in self._functions:
             if len(self._functions) >= _MOST_REMEMBERED:
                 self._functions.clear()
             self._functions[key] = self._at_size(sizes, list(values))

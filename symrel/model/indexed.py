@@ -25,8 +25,6 @@ from symrel.model.dependence import Scenario
 from symrel.model.structure import UNIT, Node
 from symrel.model.submodel import NewVariable, Response, Submodel, decay_with_intensity
 
-NEEDS_A_SIZE = "give n a number first, with subs(n=...)"
-
 
 @dataclass(frozen=True)
 class Indexed(Submodel):
@@ -55,7 +53,7 @@ class Indexed(Submodel):
         return _Products(self.n, self.in_series)
 
     def in_floats(self, translate: Translator) -> Response[KernelValue]:
-        raise ModelError(f"numeric code takes no list of the parts' values; {NEEDS_A_SIZE}")
+        raise TypeError("unlike parts are numbered before any number is computed")
 
     def tail_index(self, of_part: Expr) -> Expr:
         if of_part is sympy.oo:

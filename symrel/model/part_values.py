@@ -11,6 +11,8 @@ from symrel.algebra.indexing import is_name_for_a_part, name_for_part
 from symrel.errors import ModelError
 from symrel.syntax.values import ValueReader
 
+Given = Collection[tuple[Any, Any]]  # The names of parameters, each with its value.
+
 
 class InTurn(NamedTuple):
     """The values to put in first, which fix the number of parts, and those of the single parts."""
@@ -23,8 +25,19 @@ def is_list(value: object) -> bool:
     return (isinstance(value, Sequence) and not isinstance(value, str)) or np.ndim(value) > 0  # type: ignore[arg-type]
 
 
-def in_turn(values: Mapping[str, Any], varying: Collection[str], count: Expr) -> InTurn:
+def names_single_parts(given: Given, varying: Collection[str]) -> bool:
+    """Whether there is a list for lambda_i, or a value for a name such as lambda_1."""
+    names = ((name, value) for name, value in given if isinstance(name, str))
+    return any(is_list(x) if name in varying else is_name_for_a_part(name, varying) for name, x in names)
+
+
+def in_turn(given: Given, varying: Collection[str], count: Expr) -> InTurn:
     """Each list as values for lambda_1, lambda_2 and so on. Its length gives n, if nothing else does."""
+    values: dict[str, Any] = {}
+    for name, value in given:
+        if name in values:
+            raise ModelError(f"the parameter {name!r} is given twice")
+        values[str(name)] = value
     lists = {name: list(value) for name, value in values.items() if name in varying and is_list(value)}
     of_parts = {name: value for name, value in values.items() if is_name_for_a_part(name, varying)}
     first = {name: value for name, value in values.items() if name not in lists and name not in of_parts}

@@ -14,7 +14,7 @@ from symrel.algebra import safe
 from symrel.algebra.indexing import INDEX, is_name_for_a_part, symbols_for_part, varies
 from symrel.algebra.names import t
 from symrel.algebra.notation import Notation
-from symrel.errors import ModelError
+from symrel.errors import ModelError, listing
 from symrel.model import copies
 from symrel.model.identical import Identical
 from symrel.model.system import LARGEST_WRITTEN_OUT, System, as_system
@@ -85,6 +85,20 @@ class Query:
         increments = self.values if self.every_unit else ()
         own = (symbol.name for value in increments for symbol in value.free_symbols)
         return self.subject.varying_names.union(filter(varies, own))
+
+    @property
+    def number_of_parts(self) -> Expr:
+        """The n of `indexed`, for a query that has `varying_names`."""
+        return self.system.submodels[0].n
+
+    def require_one_size(self, user: str) -> None:
+        """Refuse any number of unlike parts, on behalf of something that takes no lists."""
+        if self.varying_names:
+            size = min(symbol.name for symbol in self.number_of_parts.free_symbols)
+            raise ModelError(
+                f"{user} cannot take a list for {listing(sorted(self.varying_names))}; "
+                f"substitute {size} first, as in subs({size}=3), which gives each part a parameter of its own"
+            )
 
     def substituted(self, values: Mapping[Expr, Expr], notation: Notation | None = None) -> Query:
         if any(t in value.free_symbols for symbol, value in values.items() if symbol != t):

@@ -84,6 +84,7 @@ class SystemQuantity(Quantity):
         return symbols.program(joined_product(result) if self.system.submodel else result)
 
     def value(self, translate: Translator) -> KernelValue:
+        self.query.require_one_size("numeric code")
         return self.stable_form(FloatDomain(translate), translate(self.time))
 
     def symbols(self) -> SymbolicDomain:
