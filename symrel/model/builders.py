@@ -110,7 +110,7 @@ def from_cuts(cuts: Iterable[Iterable[NameOrSystem]]) -> System:
     return series(*(parallel(*cut) for cut in _sets(cuts, "cut")))
 
 
-def identical(n: object, k: object = None, of: NameOrSystem | None = None) -> System:
+def identical(n: object, k: object = None, *, of: NameOrSystem | None = None) -> System:
     """Like parts, of which some must work.
 
     Args:
