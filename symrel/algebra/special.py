@@ -22,7 +22,14 @@ from sympy import Expr
 
 from symrel.algebra import ball_functions as balls
 from symrel.algebra.circuit import Circuit
-from symrel.algebra.wright import MeijerG, ParabolicCylinder, ScaledCylinder, SpecialFunction, Wright
+from symrel.algebra.wright import (
+    MeijerG,
+    ParabolicCylinder,
+    ScaledCylinder,
+    SpecialFunction,
+    Wright,
+    WrightSlope,
+)
 
 
 class Held(sympy.Function):  # type: ignore[misc]
@@ -217,6 +224,7 @@ _TABLE = (
     MathFunction("Heaviside", lambda x: np.heaviside(x, 0.5), sympy.Heaviside, balls.step),
     MathFunction("sign", "np.sign", sympy.sign, arb.sgn),
     _row_of(Wright, arguments=None),
+    _row_of(WrightSlope, arguments=None),
     _row_of(ParabolicCylinder, arguments=2),
     _row_of(ScaledCylinder, arguments=2),
     _row_of(MeijerG, arguments=4),

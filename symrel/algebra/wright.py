@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Callable, Sequence
-from functools import cache, reduce
+from functools import reduce
 from typing import Any, ClassVar
 
 import numpy as np
@@ -87,12 +87,6 @@ def _as_ball(number: Expr) -> arb:
     return arb((int(-mantissa if negative else mantissa), int(exponent))) * arb(1, (1, -ctx.prec))
 
 
-@cache
-def _variable(letter: str) -> Expr:
-    """It is the same each time, so that a derivative that is taken twice gives equal results."""
-    return sympy.Dummy(letter)
-
-
 class Wright(SpecialFunction):
     """Wright(nu, rho, z): the integral of u^(nu - 1) exp(-u + z u^rho) over u > 0.
 
@@ -118,15 +112,7 @@ class Wright(SpecialFunction):
         return tuple(self.args[1 + len(self.args) // 2 :])
 
     def fdiff(self, argindex: int = 3) -> Expr:
-        """A z raises nu by its rho. The other derivatives have no closed form, and stay integrals."""
-        nu, place = self.args[0], argindex - 2
-        if place >= len(self.rhos):
-            return Wright(nu + self.rhos[place - len(self.rhos)], *self.args[1:])
-        u = _variable(fresh_letter("sxz", (symbol.name for symbol in self.free_symbols)))
-        exponent = sympy.Add(-u, *(z * u**rho for rho, z in zip(self.rhos, self.zs, strict=True)))
-        front, power = (1, nu) if argindex == 1 else (self.zs[place], nu + self.rhos[place])
-        integrand = u ** (power - 1) * sympy.log(u) * sympy.exp(exponent)
-        return front * sympy.Integral(integrand, (u, 0, sympy.oo))
+        return WrightSlope(0, *self.args, evaluate=False).fdiff(argindex + 1)
 
     @property
     def latex_name(self) -> str:
@@ -135,6 +121,49 @@ class Wright(SpecialFunction):
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         lists = (", ".join(map(printer._print, args)) for args in ((self.args[0], *self.rhos), self.zs))
         return _raised(rf"{self.latex_name}\left({'; '.join(lists)}\right)", exp)
+
+
+class WrightSlope(SpecialFunction):
+    """WrightSlope(n, nu, rho, z): the derivative of order n of Wright's function in nu.
+
+    It is the same integral with a factor log(u)^n, and is printed as that. It is no `sympy.Integral`, because
+    SymPy takes minutes over the pole at u = 0.
+    """
+
+    word = "wright_slope"
+    on_balls = staticmethod(wright_balls.wright_slope)
+
+    @classmethod
+    def eval(cls, n: Expr, *args: Expr) -> Expr | None:
+        if not (n.is_Integer and n >= 0):
+            raise ValueError("the order of a derivative must be a whole number")
+        plain = Wright(*args)
+        return plain if n == 0 else None
+
+    def fdiff(self, argindex: int = 4) -> Expr:
+        """A derivative in nu or a rho brings a factor log(u), and one in a rho or its z a factor u^rho."""
+        n, nu, *others = self.args
+        if argindex == 1:
+            raise sympy.core.function.ArgumentIndexError(self, argindex)
+        if argindex == 2:
+            return WrightSlope(n + 1, nu, *others)
+        count, place = len(others) // 2, argindex - 3
+        if place < count:
+            return others[count + place] * WrightSlope(n + 1, nu + others[place], *others)
+        return WrightSlope(n, nu + others[place - count], *others)
+
+    def as_integral(self) -> Expr:
+        n, plain = self.args[0], Wright(*self.args[1:])
+        u = sympy.Symbol(fresh_letter("xsz", (symbol.name for symbol in self.free_symbols)))
+        exponent = sympy.Add(-u, *(z * u**rho for rho, z in zip(plain.rhos, plain.zs, strict=True)))
+        integrand = u ** (plain.args[0] - 1) * sympy.log(u) ** n * sympy.exp(exponent)
+        return sympy.Integral(integrand, (u, 0, sympy.oo))
+
+    def text(self, write: Callable[[Expr], str]) -> str:
+        return write(self.as_integral())
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return _raised(rf"\left({printer._print(self.as_integral())}\right)", exp)
 
 
 def _raised(tex: str, exponent: str | None) -> str:

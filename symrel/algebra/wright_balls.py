@@ -1,11 +1,11 @@
 """Wright's function and its two special cases in ball arithmetic. They are defined in wright.py."""
 
+import math
 from collections.abc import Sequence
 
 from flint import arb, ctx
 
 from symrel.algebra import quadrature
-from symrel.algebra.survey import Function
 
 _TERMS_PER_BIT = 2  # A longer series costs more than the integral.
 _BITS_PER_LOST_BIT = 4
@@ -13,15 +13,20 @@ _BITS_PER_LOST_BIT = 4
 
 def wright(nu: arb, *others: arb) -> arb:
     """Wright's function of nu, each rho and then each z. It is NaN where the integral may diverge."""
-    count = len(others) // 2
+    return wright_slope(arb(0), nu, *others)
+
+
+def wright_slope(n: arb, nu: arb, *others: arb) -> arb:
+    """Its derivative of order n in nu."""
+    count, order = len(others) // 2, n.unique_fmpz()
     powers = list(zip(others[:count], others[count:], strict=True))
-    if not all(x.is_finite() for x in (nu, *others)):
+    if order is None or not all(x.is_finite() for x in (nu, *others)):
         return arb.nan()
     if not (nu > 0 and all(rho > 0 and (z <= 0 or rho < 1) for rho, z in powers)):
         return arb.nan()
-    if count == 1 and others[1] <= 0 and (value := _by_either_series(nu, others[0], -others[1])) is not None:
-        return value
-    return _by_integral(nu, powers)
+    alternates = order == 0 and count == 1 and others[1] <= 0
+    by_series = _by_either_series(nu, others[0], -others[1]) if alternates else None
+    return _by_integral(int(order), nu, powers) if by_series is None else by_series
 
 
 def _by_either_series(nu: arb, rho: arb, x: arb) -> arb | None:
@@ -53,20 +58,29 @@ def _by_series(nu: arb, rho: arb, x: arb) -> arb | None:
     return None
 
 
-def _by_integral(nu: arb, powers: Sequence[tuple[arb, arb]]) -> arb:
-    """The variable is scaled so that the integrand peaks near 1, however large a z is."""
-    scale = min([nu.mid(), *(((nu / (-z * rho)) ** (1 / rho)).mid() for rho, z in powers if z < 0)])
-    scaled = [(arb(1), -scale), *((rho, z * scale**rho) for rho, z in powers)]
+def _by_integral(order: int, nu: arb, powers: Sequence[tuple[arb, arb]]) -> arb:
+    """With its factor log(u)^order, over v, where log u = peak + (1 + v - exp(-v))/rho for the largest rho.
 
-    def integrand(u: arb) -> arb:
-        logarithm = u.log()
-        return ((nu - 1) * logarithm + sum(z * (rho * logarithm).exp() for rho, z in scaled)).exp()
+    The integrand then peaks near v = 0 however large a z is, and dies away double exponentially on both
+    sides, which suits the trapezoidal rule.
+    """
+    powers = [(arb(1), arb(-1)), *powers]
+    peak = min(((nu / (-z * rho)).log() / rho).mid() for rho, z in powers if z < 0)
+    steepest = max(rho.mid() for rho, _ in powers)
+    scaled = [(rho / steepest, z * (rho * peak).exp()) for rho, z in powers]
+    growth = nu / steepest
 
-    def turn(rho: arb, z: arb) -> Function:
-        return lambda u: z * u**rho + 1
+    def integrand(v: arb) -> arb:
+        bend = (-v).exp()
+        s = 1 + v - bend
+        exponent = growth * s
+        for rho, z in scaled:
+            exponent += z * (rho * s).exp()
+        value = exponent.exp() * (1 + bend)
+        return value * math.prod([peak + s / steepest] * order) if order else value
 
-    turns = [turn(rho, z) for rho, z in scaled]
-    return scale**nu * quadrature.integrate(integrand, arb(0), arb.pos_inf(), turns, [])
+    area = quadrature.integrate(integrand, arb.neg_inf(), arb.pos_inf(), [], [])
+    return area * (nu * peak).exp() / steepest
 
 
 def parabolic_cylinder(order: arb, z: arb) -> arb:

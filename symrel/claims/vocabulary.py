@@ -17,6 +17,7 @@ TAKING_LISTS = (
     "uppergamma",
     "lowergamma",
     "wright",
+    "wright_slope",
     "pcfd",
     "scaled_pcfd",
     "meijerg",

@@ -1,6 +1,6 @@
 """The functions of algebra/wright.py as kernel code. No language has them, so each is its integral.
 
-The integrand is positive, so nothing cancels, as it would in the alternating series.
+The integrand of Wright's function is positive, so nothing cancels, as it would in the alternating series.
 """
 
 import math
@@ -14,6 +14,10 @@ _SMALLEST = 1e-290
 
 
 def wright(nu: KernelValue, *others: KernelValue) -> KernelValue:
+    return wright_slope(nu.builder.number(0), nu, *others)
+
+
+def wright_slope(order: KernelValue, nu: KernelValue, *others: KernelValue) -> KernelValue:
     """The integral is taken in s = log u, outward from about the place where its integrand peaks."""
     builder, count = nu.builder, len(others) // 2
     powers = list(zip(others[:count], others[count:], strict=True))
@@ -24,7 +28,7 @@ def wright(nu: KernelValue, *others: KernelValue) -> KernelValue:
     def integrand(x: KernelValue) -> KernelValue:
         s = builder.call("min", peak + x.apply("sinh"), _LARGEST_LOG)
         rest = builder.total(z * builder.call("min", rho * s, _LARGEST_LOG).apply("exp") for rho, z in powers)
-        return (nu * s - s.apply("exp") + rest).apply("exp") * x.apply("cosh")
+        return (nu * s - s.apply("exp") + rest).apply("exp") * x.apply("cosh") * s**order
 
     return _in_range(builder.loop("integrate", integrand, -_REACH, _REACH, 16))
 
@@ -47,11 +51,12 @@ def meijer_g(nu: KernelValue, p: KernelValue, q: KernelValue, z: KernelValue) ->
 
 def _in_range(value: KernelValue) -> KernelValue:
     """NaN in place of an underflow or an overflow, which a factor beside the function may make up for."""
-    return value.builder.choose(_SMALLEST, value, value.builder.finite(value), math.nan)
+    return value.builder.choose(_SMALLEST, abs(value), value.builder.finite(value), math.nan)
 
 
 BY_INTEGRAL: dict[str, Callable[..., KernelValue]] = {
     "wright": wright,
+    "wright_slope": wright_slope,
     "pcfd": parabolic_cylinder,
     "scaled_pcfd": scaled_cylinder,
     "meijerg": meijer_g,

@@ -17,7 +17,7 @@ from mpmath import mp
 from sympy import Expr
 
 from symrel.algebra.special import Held, Phi, Probit
-from symrel.algebra.wright import MeijerG, ParabolicCylinder, ScaledCylinder, Wright
+from symrel.algebra.wright import MeijerG, ParabolicCylinder, ScaledCylinder, Wright, WrightSlope
 from symrel.errors import TooLargeError
 
 Real = Any
@@ -66,9 +66,13 @@ def _power(base: Real, exponent: Real) -> Real:
     return mp.inf if base == 0 and exponent < 0 else base**exponent
 
 
-def _wright(nu: Real, *others: Real) -> Real:
+def _wright_slope(order: Real, nu: Real, *others: Real) -> Real:
     powers = list(zip(others[: len(others) // 2], others[len(others) // 2 :], strict=True))
-    return over_time(lambda u: u ** (nu - 1) * exp(mp.fsum(z * _power(u, rho) for rho, z in powers) - u))
+
+    def integrand(u: Real) -> Real:
+        return u ** (nu - 1) * mp.log(u) ** order * exp(mp.fsum(z * _power(u, rho) for rho, z in powers) - u)
+
+    return over_time(integrand)
 
 
 def _meijer_g(nu: Real, p: Real, q: Real, z: Real) -> Real:
@@ -91,7 +95,8 @@ _FUNCTIONS: dict[Any, Callable[..., Real]] = {
     Held: lambda x: x,
     Phi: normal,
     Probit: probit,
-    Wright: _wright,
+    Wright: lambda *args: _wright_slope(0, *args),
+    WrightSlope: _wright_slope,
     ParabolicCylinder: mp.pcfd,
     ScaledCylinder: lambda order, z: mp.exp(z**2 / 4) * mp.pcfd(order, z),
     MeijerG: _meijer_g,

@@ -32,6 +32,10 @@ OWN_CALLS = {
         "x, y, -z",
         lambda x, y, z: mp.nsum(lambda j: mp.gamma(x + y * j) * (-z) ** j / mp.fac(j), [0, mp.inf]),
     ),
+    "wright_slope": (
+        "2, x + 2, 1, -z",
+        lambda x, y, z: mp.diff(lambda v: mp.gamma(v) / (1 + z) ** v, x + 2, 2),
+    ),
     "pcfd": ("-x, y", lambda x, y, z: mp.pcfd(-x, y)),
     "scaled_pcfd": ("-x, y", lambda x, y, z: mp.exp(y**2 / 4) * mp.pcfd(-x, y)),
     "meijerg": ("[x], [], [0, 1/2], [], y", lambda x, y, z: mp.meijerg([[x], []], [[0, 0.5], []], y)),

@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import Expr
 
-from symrel.algebra.wright import MeijerG, ParabolicCylinder, ScaledCylinder, Wright
+from symrel.algebra.wright import MeijerG, ParabolicCylinder, ScaledCylinder, Wright, WrightSlope
 from symrel.export.latex.metrics import SCRIPT, Box, bracketed, joined, measured
 
 Setter = Callable[[Expr, Any], Box]  # It sets an expression in a style.
@@ -47,6 +47,7 @@ def _meijer_g(call: MeijerG, box: Setter) -> Box:
 
 NOTATIONS: dict[type, Callable[[Any, Setter], Box]] = {
     Wright: _wright,
+    WrightSlope: lambda call, box: box(call.as_integral(), "slash"),
     ParabolicCylinder: _parabolic_cylinder,
     ScaledCylinder: _scaled_cylinder,
     MeijerG: _meijer_g,
