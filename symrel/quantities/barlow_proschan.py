@@ -4,7 +4,6 @@ See Barlow and Proschan, "Importance of System Components and Fault Tree Events"
 Here a component may also be dead from the start; those that are count as failing at t = 0, in random order.
 """
 
-import math
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -25,7 +24,7 @@ from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import integral_over_time
 from symrel.laws.law import Law
 from symrel.quantities.component_measure import Caption, ComponentMeasure
-from symrel.quantities.requirements import require_independent, require_lifetimes
+from symrel.quantities.requirements import require_independent, require_lifetimes, require_like_units
 from symrel.settings import current_limits
 
 _START = sympy.S.Zero
@@ -39,7 +38,7 @@ class BarlowProschan(ComponentMeasure):
         "integral of f_i(t) * dh/dp_i over t > 0",
         r"\int_0^\infty f_i(t)\,\frac{\partial h}{\partial p_i}\,\mathrm{d}t",
     )
-    requires = (require_independent, require_lifetimes)
+    requires = (require_independent, require_lifetimes, require_like_units)
     varies_with_time = False
     integrals = 1
 
@@ -52,7 +51,7 @@ class BarlowProschan(ComponentMeasure):
         return bool(self.law.survival(_START) != 1)
 
     def names(self) -> frozenset[str]:
-        return super().names() if self._of_structure is None else frozenset()
+        return super().names() if self._of_structure is None else self.names_of(())
 
     def definition(self, domain: Domain[V], time: Time) -> V:
         later = domain.integral(lambda x: self._rate_of_fatal_failures(domain, x))
@@ -64,7 +63,7 @@ class BarlowProschan(ComponentMeasure):
         if not self.law.timed:
             return domain.number(0)
         components = IndependentComponents(domain, self.system.all_laws, time)
-        critical = domain.derivative_of(self.tree, components.pair, [self.component])
+        critical = domain.derivative_of_system(self.system, components.pair, [self.component])
         return domain.product([domain.density_of(self.law, time), critical])
 
     def _at_the_start(self, domain: Domain[V]) -> V:
@@ -83,13 +82,17 @@ class BarlowProschan(ComponentMeasure):
                     else Pair(works, fails)
                 )
 
-            return domain.product([u * u, Fold(domain, self.tree, pair).derivative([self.component])])
+            of_core = Fold(domain, self.tree, pair).derivative([self.component])
+            return domain.product([u * u, of_core, *domain.nesting(self.system, pair).derivatives()])
 
         return domain.product([start.pair(self.component).fails, domain.integral(critical)])
 
     @cached_property
     def _of_structure(self) -> Expr | None:
         """With one law for all, the integral over time is one over that law's reliability, from 0 to 1."""
+        if submodel := self.system.submodel:  # Like units are equally likely to be the last straw.
+            units_alone = isinstance(self.system.core.structure, str)
+            return 1 / submodel.size if units_alone and self.law.surely_fails else None
         # A mixture or a standby keeps its integral, since programs call its function with those parameters.
         if len(self.system.distinct_laws) > 1 or self.law.parts or not self.law.surely_fails:
             return None
@@ -101,6 +104,8 @@ class BarlowProschan(ComponentMeasure):
     def printed_form(self, symbols: SymbolicDomain, time: Expr) -> Expr:
         if self._of_structure is not None:
             return self._of_structure
+        if self.system.submodel:
+            return self.definition(symbols, time)
         later = self._closed_integral()
         if later is None:
             later = symbols.integral(lambda x: self._rate_of_fatal_failures(symbols, x))
@@ -152,7 +157,8 @@ class BarlowProschan(ComponentMeasure):
         sharpest = builder.extreme(
             "max", (law.sharpness(floats.translate) for law in self.system.distinct_laws)
         )
-        panels = 32 + 2 * sharpest * math.sqrt(len(self.relevant))
+        units = floats.value(self.system.submodel.size) if self.system.submodel else len(self.relevant)
+        panels = 32 + 2 * sharpest * builder.call("sqrt", units)
         return total + integral_over_time(
             builder, lambda x: self._rate_of_fatal_failures(floats, x), builder.number(1), panels
         )

@@ -149,8 +149,6 @@ def importance(system: System, measure: str = "birnbaum") -> Table[str, Formula]
         raise ModelError(unknown("importance measure", measure, MEASURE_NAMES))
     subject = with_units_if_possible(system)
     kind = Importance if key in MEASURES else BarlowProschan
-    if kind is BarlowProschan and subject.submodel:
-        raise ModelError("Barlow-Proschan importance needs numbers for the sizes")
     if key == "structural":
         subject = subject.symbolic().given(sympy.S.Half)
     if kind is BarlowProschan and not subject.laws:
