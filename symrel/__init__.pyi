@@ -24,6 +24,7 @@ from symrel.laws.weibull import Weibull as Weibull
 from symrel.model.builders import from_cuts as from_cuts
 from symrel.model.builders import from_paths as from_paths
 from symrel.model.builders import identical as identical
+from symrel.model.builders import indexed as indexed
 from symrel.model.builders import k_of_n as k_of_n
 from symrel.model.builders import parallel as parallel
 from symrel.model.builders import series as series

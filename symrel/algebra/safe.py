@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from symrel.algebra.special import BY_SYMPY, Held, IfPositive, Phi, Probit
+from symrel.algebra.special import BY_SYMPY, Held
 from symrel.errors import ModelError
 
 MOST_DIGITS = 100_000
@@ -96,7 +96,7 @@ def plain(expr: Expr) -> Expr:
         if part.args and part not in done:
             args = [visit(arg) for arg in part.args]
             built = part if tuple(args) == part.args else apply(part.func, args)
-            done[part] = built.plain() if isinstance(built, Phi | Probit | IfPositive) else built
+            done[part] = built.plain() if hasattr(built, "plain") else built
         return done.get(part, part)
 
     return visit(expr)

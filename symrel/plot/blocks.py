@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from symrel.model.identical import Identical
 from symrel.model.structure import Gate, Network, Node, bottom_up, key_of
+from symrel.model.submodel import Submodel
 from symrel.plot.graphs import graph_key, graph_sketch
 from symrel.plot.sketch import Box, Sketch, component, labelled, wires, with_notes, with_tints
 
@@ -36,6 +36,8 @@ def count_blocks(root: Node) -> int:
             count = sum(counts[key_of(part)] for part in node.inputs)
             if len(node.inputs) < 2 and not _passes_on(node):  # A constant or a "not" is a block itself.
                 count += 1
+        elif isinstance(node, Submodel):
+            count = counts[key_of(node.part)]
         else:
             count = len(node.labels) + len(node.links) if isinstance(node, Network) else 1
         counts[key_of(node)] = min(count, _MANY)
@@ -50,7 +52,7 @@ def structure_sketch(root: Node) -> tuple[Sketch, list[str]]:
         return graph_sketch(root), graph_key(root)
     parts: dict[str | int, _Section] = {}
     for node in bottom_up(root):
-        inputs = [parts[key_of(part)] for part in node.inputs] if isinstance(node, Gate) else []
+        inputs = [parts[key_of(part)] for part in node.inputs] if isinstance(node, Gate | Submodel) else []
         parts[key_of(node)] = _section(node, inputs)
     whole = parts[key_of(root)]
     leads = wires([(-_GAP, 0), (0, 0)], [(whole.width, whole.exit), (whole.width + _GAP, whole.exit)])
@@ -69,8 +71,8 @@ def _section(node: Node, inputs: Sequence[_Section]) -> _Section:
         return _block(component(node))
     if isinstance(node, Network):
         return _framed(with_notes(graph_sketch(node), graph_key(node)))
-    if isinstance(node, Identical):
-        return _identical(node)
+    if isinstance(node, Submodel):
+        return _copies(node, inputs[0])
     if not isinstance(node, Gate):
         return _block(labelled(node.name, "other"))
     if not inputs:
@@ -95,10 +97,14 @@ def _votes_needed(gate: Gate) -> str:
     return f"exactly {gate.low}" if gate.low == gate.high else f"{gate.low} to {gate.high}"
 
 
-def _identical(model: Identical) -> _Section:
-    last = f"unit_{model.n}" if model.n.is_Atom else f"unit_({model.n})"
-    boxes = labelled("unit_1", "component"), labelled("…", "other"), labelled(last, "component")
-    units = [_block(box) for box in boxes]
+def _copies(model: Submodel, part: _Section) -> _Section:
+    """The first copy and the last. A part that is a structure is drawn in full once."""
+    count = str(model.n) if model.n.is_Atom else f"({model.n})"
+    if isinstance(model.part, str):
+        first, last = (_block(labelled(f"{model.part}_{number}", "component")) for number in ("1", count))
+    else:
+        first, last = _framed(part.sketch), _block(labelled(f"copy {count}", "other"))
+    units = [first, _block(labelled("…", "other")), last]
     if model.k == model.n:
         return _series(units)
     return _parallel(units) if model.k == 1 else _vote(units, f"{model.k} of {model.n}")
