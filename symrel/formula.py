@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib.util
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import sympy
@@ -26,6 +26,8 @@ from symrel.export.text import expression_text, program_text
 from symrel.kernel.builder import Builder
 from symrel.kernel.function import NumericFunction
 from symrel.kernel.graph import schedule
+from symrel.model.function_of_lists import FunctionOfLists
+from symrel.model.part_values import in_turn, names_single_parts
 from symrel.model.query import Query
 from symrel.quantity import Quantity
 from symrel.settings import current_limits, limits
@@ -140,7 +142,7 @@ class Formula:
 
         Args:
             values: A mapping from names or symbols to values, for names such as lambda that are no keyword.
-            by_name: More values, as keywords.
+            by_name: More values, as keywords. A parameter such as lambda_i of `indexed` takes a list.
 
         >>> f = sr.reliability(sr.series("a").given(sr.Exponential(rate="lambda")))
         >>> f.subs({"lambda": 1e-3}, t="2*T")
@@ -148,9 +150,13 @@ class Formula:
         """
         if values is not None and not hasattr(values, "items"):
             raise ModelError("subs takes a mapping of names to values, or keywords")
+        items = [*(values.items() if values is not None else ()), *by_name.items()]
+        given = [(getattr(key, "name", key), value) for key, value in items]
+        if names_single_parts(given, varying := self._query.varying_names):
+            first, of_parts = in_turn(given, varying, self._query.number_of_parts)
+            return self.subs(first).subs(of_parts)
         reader, new = ValueReader(self._notation), {}
-        for key, value in [*(values.items() if values is not None else ()), *by_name.items()]:
-            name = getattr(key, "name", key)
+        for name, value in given:
             if name not in self._query.names:
                 raise ModelError(unknown("parameter", name, parameter_order(self._query.names)))
             if sympy.Symbol(name) in new:
@@ -204,7 +210,7 @@ class Formula:
         """What a function of `lambdify` falls back on. Its pickle holds this method by name."""
         return self._derivation.exact(point)
 
-    def lambdify(self, *order: Any, backend: str = "numpy") -> NumericFunction:
+    def lambdify(self, *order: Any, backend: str = "numpy") -> NumericFunction | FunctionOfLists:
         """A function on numbers and arrays.
 
         Args:
@@ -220,8 +226,13 @@ class Formula:
         if backend == "numba" and importlib.util.find_spec("numba") is None:
             raise ModelError("the numba backend needs Numba: install symrel with the extra [fast]")
         names = order[0] if len(order) == 1 and isinstance(order[0], list | tuple) else order
+        if self._query.varying_names:
+            return FunctionOfLists(self._query, names, partial(self._function_at_size, backend))
         routine = self._derivation.routine(names, Builder(unrolled=_BACKENDS[backend]))
         return NumericFunction(routine, self._query.quantity, self._exact, backend)
+
+    def _function_at_size(self, backend: str, sizes: Mapping[str, Any], order: Sequence[str]) -> Any:
+        return self.subs(sizes).lambdify(*order, backend=backend)
 
     def code(self, language: str = "numpy", name: str | None = None, *, order: Sequence[Any] = ()) -> str:
         """Source text that needs no symrel.
@@ -235,6 +246,7 @@ class Formula:
             return p_a * p_b;
         """
         printer = printer_for(language)
+        self._query.require_one_size(f"{language} code")
         routine = self._derivation.routine(
             order, Builder(for_export=True, for_spreadsheet=printer.SPREADSHEET)
         )
