@@ -17,9 +17,14 @@ from symrel.laws.exponential import Exponential as Exponential
 from symrel.laws.formulas import FailsWith as FailsWith
 from symrel.laws.formulas import Survival as Survival
 from symrel.laws.gamma import Gamma as Gamma
+from symrel.laws.gompertz import Gompertz as Gompertz
+from symrel.laws.hazard import Hazard as Hazard
 from symrel.laws.loglogistic import LogLogistic as LogLogistic
 from symrel.laws.lognormal import Lognormal as Lognormal
+from symrel.laws.lomax import Lomax as Lomax
 from symrel.laws.mixture import Mixture as Mixture
+from symrel.laws.normal import Normal as Normal
+from symrel.laws.uniform import Uniform as Uniform
 from symrel.laws.weibull import Weibull as Weibull
 from symrel.model.builders import from_cuts as from_cuts
 from symrel.model.builders import from_paths as from_paths
@@ -34,6 +39,7 @@ from symrel.model.structure_text import parse as parse
 from symrel.model.system import System as System
 from symrel.optimize.duplication import Duplication as Duplication
 from symrel.optimize.duplication import best_duplication as best_duplication
+from symrel.quantities.conditional_reliability import conditional_reliability as conditional_reliability
 from symrel.quantities.correlation import doubling_reliability as doubling_reliability
 from symrel.quantities.correlation import doubling_requirement as doubling_requirement
 from symrel.quantities.correlation import load_correlation as load_correlation

@@ -24,8 +24,28 @@ def parameter(name, draw):
     return round(draw.uniform(-20, 20), 2) if name == "mu" else float(f"{10 ** draw.uniform(-12, 12):.3g}")
 
 
+def keywords(name, draw):
+    """The two ends of a uniform law, and a normal law's mean and spread, must suit one another."""
+    values = {key: parameter(key, draw) for key in SIMPLE[name].keyword_sets()[0]}
+    if name == "uniform":
+        values["low"] = float(f"{values['high'] * draw.choice([0, 0.01, 0.7]):.3g}")
+    if name == "normal":
+        values["mean"] = float(f"{values['sd'] * draw.uniform(-3, 12):.3g}")
+    return values
+
+
 def simple(name):
-    return lambda draw: SIMPLE[name](**{key: parameter(key, draw) for key in SIMPLE[name].parameters})
+    return lambda draw: SIMPLE[name](**keywords(name, draw))
+
+
+def located(draw):
+    values = keywords("weibull", draw)
+    return sr.Weibull(**values, location=float(f"{values['scale'] * draw.uniform(0.1, 3):.3g}"))
+
+
+def bathtub(draw):
+    scale = parameter("scale", draw)
+    return sr.Hazard(f"(2/(1 + t/{scale}) + 0.1 + (t/{scale})^1.5)/{scale}")
 
 
 def twice(kind):
@@ -70,6 +90,9 @@ LAWS = {
     "survival": survival,
     "fails_with": fails_with,
     "glm": repaired,
+    "hazard": bathtub,
+    "weibull with a location": located,
+    "standby of weibull with locations": standby(located, located),
     **{f"standby of two equal {name}": twice(simple(name)) for name in SIMPLE},
     **{f"standby of two unequal {name}": standby(simple(name), simple(name)) for name in SIMPLE},
     "standby of three exponential": standby(EXPONENTIAL, EXPONENTIAL, EXPONENTIAL),

@@ -60,8 +60,20 @@ def current():
     yield from flags("symrel-papers", typer.main.get_command(papers))
 
 
+def is_extended_by(earlier, line):
+    """Whether a signature has only gained keywords since, so that every earlier call still works."""
+    (name, _, before), (same, _, now) = earlier.partition("("), line.partition("(")
+    old, new = before.removesuffix(")").split(", "), now.removesuffix(")").split(", ")
+    keywords = new[next((i for i, x in enumerate(new) if x.startswith("*")), len(new)) :]
+    return (
+        name == same and [x for x in new if x in old or not (x in keywords and (x == "*" or "=" in x))] == old
+    )
+
+
 def test_the_api_is_as_recorded():
-    assert list(current()) == Path(__file__).with_name("public_api.txt").read_text().splitlines()
+    lines, recorded = list(current()), Path(__file__).with_name("public_api.txt").read_text().splitlines()
+    earlier = [old for old in recorded if old not in lines and any(is_extended_by(old, x) for x in lines)]
+    assert lines == [line for line in recorded if line not in earlier]
 
 
 def test_the_errors_have_one_base():

@@ -60,6 +60,12 @@ def _derivative(system: System, question: Question) -> Formula:
     return sr.derivative(system, *_components(system, question))
 
 
+def _conditional_reliability(system: System, question: Question) -> Formula:
+    if question.age is None:
+        raise ModelError("conditional-reliability needs --age, a number or a name such as tau")
+    return sr.conditional_reliability(system, question.age)
+
+
 def _quality_gain(system: System, question: Question) -> Formula:
     items = question.increment or []
     one_for_all = len(items) == 1 and "=" not in items[0]
@@ -122,6 +128,7 @@ _RECIPES = {
     "life": _Recipe(
         lambda s, q: sr.life(s, 0.9 if q.reliability is None else q.reliability), ("at", "reliability")
     ),
+    "conditional-reliability": _Recipe(_conditional_reliability, ("at", "age")),
     "derivative": _Recipe(_derivative, ("at", "component")),
     "derivatives": _Recipe(lambda s, q: sr.derivatives(s, _whole_order(q.order)), ("at", "order")),
     "quality-gain": _Recipe(_quality_gain, ("at", "increment", "order")),

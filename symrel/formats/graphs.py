@@ -7,7 +7,14 @@ from typing import cast
 
 from symrel.errors import listing, unknown
 from symrel.formats.law_columns import LawColumns
-from symrel.formats.law_words import LAW_HEADINGS, LETTERS, WHOLE_LAW, is_law_name, may_name_laws
+from symrel.formats.law_words import (
+    EVERYDAY_HEADINGS,
+    LAW_HEADINGS,
+    LETTERS,
+    WHOLE_LAW,
+    is_law_name,
+    may_name_laws,
+)
 from symrel.formats.numerals import is_number
 from symrel.formats.sheet import Row, Sheet, heading
 from symrel.formats.source import Source
@@ -235,11 +242,13 @@ def _law_of_attributes(element: Element, data: Mapping[str, str]) -> Law | None:
     count, and a parameter of one word counts only beside the name of a law.
     """
     ignored = set(LETTERS)
-    if not any(may_name_laws(name) and is_law_name(text) for name, text in data.items()):
+    names_a_law = any(may_name_laws(name) and is_law_name(text) for name, text in data.items())
+    if not names_a_law:
         ignored |= _BARE_PARAMETERS
     if "(" not in data.get("distribution", ""):  # Here it holds law text or a law's name, never a number.
         ignored.add("distribution")
-    if (LAW_HEADINGS - ignored).union(PROBABILITY_HEADINGS).isdisjoint(map(heading, data)):
+    telling = (LAW_HEADINGS - ignored).union(PROBABILITY_HEADINGS, EVERYDAY_HEADINGS if names_a_law else ())
+    if telling.isdisjoint(map(heading, data)):
         # The numbers of a node without a law are mostly its coordinates, and not worth a note.
         for name, text in data.items():
             if is_number(text) and (element.tag == "edge" or heading(name) in _BARE_PARAMETERS):

@@ -6,20 +6,30 @@ from functools import lru_cache
 
 from symrel.algebra.conditions import POSITIVE, Condition
 from symrel.errors import ModelError, listing
-from symrel.formats.law_words import IMPLIED_LAWS, LAW_HEADINGS, WHOLE_LAW, LawNames, is_law_name, meanings
+from symrel.formats.law_words import (
+    IMPLIED_LAWS,
+    LAW_HEADINGS,
+    WHOLE_LAW,
+    LawNames,
+    everyday_headings_in_use,
+    is_law_name,
+    meanings,
+)
 from symrel.formats.numerals import Numerals
 from symrel.formats.sheet import Row, Sheet, heading, unit_of
 from symrel.formats.stated_units import UnitColumns, check_titles, refuse_row_of_units
 from symrel.formats.units import check_time_unit
-from symrel.formats.unread_columns import pass_over
+from symrel.formats.unread_columns import ZERO, holds_locations, pass_over
 from symrel.laws.exponential import Exponential
 from symrel.laws.formulas import FailsWith, Survival
 from symrel.laws.law import Law
 from symrel.laws.registry import as_law
+from symrel.laws.weibull import Weibull
 from symrel.syntax.values import ValueReader
 
 _FRACTIONS = ("reliability", "unreliability")
 _COMPLETE = (*_FRACTIONS, "law")  # These leave no choice of law.
+_LOCATION = "location"
 _DECIMALS = re.compile(r"[0-9]+([eE]-?[0-9]+|%)?")
 
 
@@ -35,10 +45,15 @@ class LawColumns:
         self._sheet = sheet
         words = map(heading, sheet.header.cells)
         free = {i: word for i, word in enumerate(words) if i not in taken}
-        self._headings = {i: word for i, word in free.items() if word in LAW_HEADINGS and word not in ignored}
+        known = (LAW_HEADINGS | everyday_headings_in_use(sheet)).difference(
+            x for x in LAW_HEADINGS if x in ignored
+        )
+        self._headings = {i: word for i, word in free.items() if word in known}
+        if any(meanings(None).get(word) == "shape" for word in self._headings.values()):
+            self._headings |= {i: _LOCATION for i in free if holds_locations(sheet, i)}
         self._numerals = Numerals((row[i] for row in sheet.rows for i in self._headings), sheet.separator)
         unread = [i for i in free if i not in self._headings]
-        self._names = LawNames(sheet, unread)
+        self._names = LawNames(sheet, unread, has_locations=_LOCATION in self._headings.values())
         pass_over(sheet, unread)
         self._units = UnitColumns(sheet, unread)
         refuse_row_of_units(sheet, self._headings)
@@ -48,6 +63,7 @@ class LawColumns:
                 is_percent = unit == "%" and WHOLE_LAW.get(word) in _FRACTIONS
                 # In "scale (eta)" the brackets hold a symbol, not a unit.
                 is_symbol = unit in LAW_HEADINGS and meanings(None).get(unit) == meanings(None).get(word)
+                is_symbol |= word == _LOCATION and unit in ("gamma", "γ", "t0", _LOCATION)
                 if not (is_percent or is_symbol or unit in ("", "-", "t", "0-1", "0..1")):
                     check_time_unit(unit, sheet.source)
 
@@ -70,6 +86,9 @@ class LawColumns:
         law = _law_from(named, **{key: self._text(row, column, key) for key, column in columns.items()})
         if law and has_parameters and not named:
             self._names.check_implied(row, type(law))
+        if _LOCATION in columns:
+            header = self._sheet.header[columns[_LOCATION]]
+            self._sheet.source.note("a time before which nothing fails is read from the column", repr(header))
         return law
 
     def _value_columns(self, row: Row) -> list[int]:
@@ -78,10 +97,16 @@ class LawColumns:
         A law column counts among them if it holds a whole law, such as weibull(...), or the row's only
         value, such as 0.9. Otherwise it holds the name of the law that the other values belong to.
         """
-        filled = [column for column in self._headings if row[column]]
+        filled = [
+            column for column in self._headings if row[column] and not self._is_no_location(row, column)
+        ]
         alone = all(column in self._names.law_columns for column in filled)
         names = [i for i in self._names.law_columns if is_law_name(row[i]) or not (alone or "(" in row[i])]
         return [column for column in filled if column not in names]
+
+    def _is_no_location(self, row: Row, column: int) -> bool:
+        """A location of 0 may stand beside any law."""
+        return self._headings[column] == _LOCATION and bool(re.fullmatch(f"{ZERO}|-", row[column]))
 
     def _by_meaning(self, columns: list[int], named: type[Law] | None) -> dict[str, int]:
         """The columns by what they give, such as "scale" for eta. Two may not give the same."""
@@ -112,10 +137,12 @@ def _law_from(named: type[Law] | None, /, **values: str) -> Law | None:
         Condition(ValueReader().read(values["mttf"], "the MTTF"), POSITIVE, "the MTTF").check()
         return Exponential(rate=f"1/({values['mttf']})")
     for kind in [named] if named else IMPLIED_LAWS:
-        if values.keys() == kind.parameters.keys():
+        if set(values) in map(set, kind.keyword_sets()):
             return kind(**values)
+    if _LOCATION in values and named is not Weibull:
+        raise ModelError("only a Weibull law, with a scale and a shape, can have a location other than 0")
     if named:
-        given, needed = listing(values) or "no values", " and ".join(named.parameters)
+        given, needed = listing(values) or "no values", " and ".join(named.keyword_sets()[0])
         raise ModelError(f"a {named.name} law cannot be made from {given}; it needs {needed}")
     match list(values.items()):
         case []:
@@ -131,5 +158,7 @@ def _law_from(named: type[Law] | None, /, **values: str) -> Law | None:
 
 def law_choices() -> str:
     """The ways for a row to give a law, for a message."""
-    choices = dict.fromkeys([*WHOLE_LAW.values(), *(" and ".join(law.parameters) for law in IMPLIED_LAWS)])
+    choices = dict.fromkeys(
+        [*WHOLE_LAW.values(), *(" and ".join(law.keyword_sets()[0]) for law in IMPLIED_LAWS)]
+    )
     return f"{', or '.join(choices)}, or a law's name under distribution and a column for each parameter"

@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Container, Mapping
 from difflib import get_close_matches
 from functools import cache, lru_cache
+from itertools import product
 
 from symrel.errors import ModelError, listing
 from symrel.formats.sheet import Row, Sheet, heading
@@ -42,6 +43,7 @@ _QUALIFIERS = (
     "inv|inverse|log|gen|generali[sz]ed|exponentiated|modified|trunc|truncated|shifted|mixed|mixture|half"
     "|hyper|hypo|bi|min|max|smallest|largest|([1-5]|one|three|four)(p|parameters?)?|(type)?([1-3]|i{1,3}|xii)"
 )
+_THREE_PARAMETERS = re.compile(r"(3|three)p(arameters?)?")
 _LAW_IN_USE = re.compile(f"({_QUALIFIERS}){{0,3}}({_FAMILIES})({_QUALIFIERS}){{0,3}}")
 
 
@@ -52,13 +54,31 @@ def _compact(word: str) -> str:
     return re.sub(r"(2|two)p(arameters?)?|distribution$|(?<!power)law$", "", letters)
 
 
-def _parameter_headings(law: type[Law]) -> dict[str, str]:
-    return {heading(word): key for key, x in law.parameters.items() for word in (key, *x.headings)}
+def _parameter_headings(law: type[Law], everyday: bool = True) -> dict[str, str]:
+    parameters = ((key, x) for key, x in law.parameters.items() if everyday or not x.everyday)
+    return {heading(word): key for key, x in parameters for word in (key, *x.headings)}
 
 
 _REGISTERED = frozenset(map(_compact, known_laws()))
 _BY_COMPACT_NAME = {_compact(name): law for name, law in TABLE_LAWS.items()}
-LAW_HEADINGS = frozenset(WHOLE_LAW).union(*map(_parameter_headings, TABLE_LAWS.values()))
+LAW_HEADINGS = frozenset(WHOLE_LAW).union(*(_parameter_headings(x, False) for x in TABLE_LAWS.values()))
+EVERYDAY_HEADINGS = frozenset().union(*map(_parameter_headings, TABLE_LAWS.values())) - LAW_HEADINGS
+
+
+def everyday_headings_in_use(sheet: Sheet) -> set[str]:
+    """The headings, such as "low" and "mean", without which a law that the sheet names would lack a value."""
+    words = set(map(heading, sheet.header.cells))
+    if words.isdisjoint(EVERYDAY_HEADINGS):
+        return set()
+    columns = [i for i, cell in enumerate(sheet.header.cells) if may_name_laws(cell)]
+    found: set[str] = set()
+    for row, column in product(sheet.rows, columns):
+        if law := _BY_COMPACT_NAME.get(_compact(row[column])):
+            filled = (heading(cell) for i, cell in enumerate(sheet.header.cells) if row[i])
+            given = {meanings(law).get(word) for word in filled if word in LAW_HEADINGS}
+            if "mttf" not in given and not given >= set(law.keyword_sets()[0]):
+                found |= {word for word, key in _parameter_headings(law).items() if key not in given}
+    return found & words - {"location"}
 
 
 @cache
@@ -68,7 +88,7 @@ def meanings(named: type[Law] | None) -> Mapping[str, str]:
     One word can be different parameters of different laws. So a named law adds to its own words only the
     usual symbols of the implied laws, such as eta for a scale.
     """
-    found = {word: key for law in IMPLIED_LAWS for word, key in _parameter_headings(law).items()}
+    found = {word: key for law in IMPLIED_LAWS for word, key in _parameter_headings(law, False).items()}
     if named:
         symbols = {word: key for word, key in found.items() if " " not in word and key in named.parameters}
         found = symbols | _parameter_headings(named)
@@ -96,19 +116,26 @@ class LawNames:
 
     Args:
         unread: The columns that have no other use.
+        has_locations: Whether a column gives locations, as a three-parameter Weibull law needs.
 
     Attributes:
         law_columns: Those that hold nothing but laws, such as `distribution`. A column such as `type` may
             name laws or kinds of equipment, and only its words tell which.
     """
 
-    def __init__(self, sheet: Sheet, unread: list[int]) -> None:
+    def __init__(self, sheet: Sheet, unread: list[int], has_locations: bool) -> None:
         self._header, self._source = sheet.header, sheet.source
-        self._unread = unread
+        self._unread, self._has_locations = unread, has_locations
         headers = sheet.header.cells
         self.law_columns = [i for i, cell in enumerate(headers) if _OF_LAWS.fullmatch(heading(cell))]
         self._type_columns = [i for i in unread if i not in self.law_columns and may_name_laws(headers[i])]
         self._naming_laws = [i for i in self._type_columns if any(is_law_name(row[i]) for row in sheet.rows)]
+
+    def _law_called(self, word: str) -> type[Law] | None:
+        name = _compact(word)
+        if self._has_locations and _THREE_PARAMETERS.sub("", name) == "weibull":
+            name = "weibull"
+        return _BY_COMPACT_NAME.get(name)
 
     def named(self, row: Row, law_text: Container[int], has_parameters: bool) -> type[Law] | None:
         """The law that the row names. One that symrel lacks is refused wherever it would matter.
@@ -122,8 +149,11 @@ class LawNames:
             word = row[column]
             if not word or column in law_text:
                 continue
-            if law := _BY_COMPACT_NAME.get(_compact(word)):
-                found[law] = repr(word)
+            if law := self._law_called(word):
+                # Beside a reliability, "normal" in a column such as `type` is just a word.
+                is_everyday = all(parameter.everyday for parameter in law.parameters.values())
+                if has_parameters or column in self.law_columns or not is_everyday:
+                    found[law] = repr(word)
             elif column in self.law_columns or (has_parameters and is_law_name(word)):
                 raise self._unknown(row, column)
         if len(found) > 1:
@@ -137,7 +167,7 @@ class LawNames:
         column such as `type` gets a note. It is an error if that column names laws in other rows, or if the
         word looks like a misspelt law.
         """
-        fits_many = len(implied.parameters) > 1
+        fits_many = len(implied.keyword_sets()[0]) > 1
         for column in self._unread:
             word = row[column]
             if not any(map(str.isalpha, word)) or _BY_COMPACT_NAME.get(_compact(word)) is implied:

@@ -27,6 +27,12 @@ class _Unsupported(NamedTuple):
 NOT_READ = "these columns of the file are not read"
 PROBABILITY_HEADINGS = ("probability", "prob")
 _UNITS = "(unit|part|item|component|link)s?"
+_LOCATIONS = (
+    "(time )?shift|(weibull )?(gamma|γ)|weibull (location|threshold)|(location|threshold|shift) parameter"
+    "|failure free (time|life|period)|(minimum|min|guaranteed) life|t ?[0₀]"
+)
+_EVERYDAY_LOCATIONS = ("location", "loc", "threshold")
+ZERO = r"0([.,]0*)?"
 _UNSUPPORTED = (
     _Unsupported(
         "|".join(PROBABILITY_HEADINGS),
@@ -37,11 +43,11 @@ _UNSUPPORTED = (
         "describes repair, which a table cannot give; remove it",
     ),
     _Unsupported(
-        "(time )?shift|(weibull )?(gamma|γ)|weibull (location|threshold)|(location|threshold|shift) parameter"
-        "|failure free (time|life|period)|(minimum|min|guaranteed) life|t ?[0₀]",
-        "gives a time before which nothing fails, which is not supported; write the law as survival(...)",
-        everyday=("location", "loc", "threshold", "offset", "delay"),
-        no_effect=r"0([.,]0*)?",
+        _LOCATIONS,
+        "gives a time before which nothing fails, which only a Weibull law can have; call it location, "
+        "beside a scale and a shape",
+        everyday=(*_EVERYDAY_LOCATIONS, "offset", "delay"),
+        no_effect=ZERO,
     ),
     _Unsupported(
         rf"({_UNITS} )?(quantity|qty|count)( used| installed| per \w+)?|(number|num|no|nr|n) (of )?{_UNITS}"
@@ -66,6 +72,15 @@ _NO_REDUNDANCY = ("no", "none", "single", "simplex", "1oo1")
 def is_unsupported(word: str) -> bool:
     """Whether a heading always means something that would change the answer, and is not read."""
     return any(re.fullmatch(kind.headings, word) for kind in _UNSUPPORTED)
+
+
+def holds_locations(sheet: Sheet, column: int) -> bool:
+    """Whether a column gives the time before which nothing fails. A location may be "north hall" too."""
+    word = heading(sheet.header[column])
+    if word in _EVERYDAY_LOCATIONS:
+        cells = [row[column] for row in sheet.rows if row[column] not in ("", "-")]
+        return all(map(is_number, cells)) and not all(re.fullmatch(ZERO, cell) for cell in cells)
+    return bool(re.fullmatch(_LOCATIONS, word))
 
 
 def pass_over(sheet: Sheet, columns: Iterable[int]) -> None:

@@ -45,6 +45,18 @@ class Tail(NamedTuple):
     density: Scaled
 
 
+class Ageing(NamedTuple):
+    """A survival function at an age and at a later time. The two have one depth, which a ratio cancels."""
+
+    before: Scaled
+    after: Scaled
+
+    @classmethod
+    def of(cls, depth: KernelValue, added: KernelValue) -> Ageing:
+        """From the cumulative hazard at the age, and what is added to it until the later time."""
+        return cls(Scaled(depth.builder.number(1), depth), Scaled((-added).apply("exp"), depth))
+
+
 def pair_from_logarithm(logarithm: KernelValue) -> Pair:
     """The pair whose probability of working has this logarithm."""
     return Pair(logarithm.apply("exp"), -logarithm.apply("expm1"))

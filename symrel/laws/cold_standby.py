@@ -13,8 +13,10 @@ from symrel.kernel.builder import KernelValue
 from symrel.kernel.tails import Tail
 from symrel.kernel.translator import Translator
 from symrel.laws.convolution import Convolution
+from symrel.laws.delay import Delayed
 from symrel.laws.gamma import MOST_STAGES, Gamma
 from symrel.laws.law import Law
+from symrel.laws.mixture import Mixture
 from symrel.laws.registry import read_parts
 from symrel.laws.stages import Stages, one_spelling
 from symrel.laws.terms import SurvivalTerm
@@ -72,6 +74,16 @@ class ColdStandby(Law):
         return 1 - sympy.Mul(*(1 - unit.survival_at_infinity() for unit in self.parts))
 
     @property
+    def delay(self) -> Expr:
+        return sympy.Add(*(unit.delay for unit in self.parts))
+
+    def without_delay(self) -> Law:
+        return ColdStandby(unit.without_delay() for unit in self.parts)
+
+    def corners(self) -> tuple[Expr, ...]:
+        return self._sum.corners()
+
+    @property
     def integral_depth(self) -> int:
         return self._sum.integral_depth
 
@@ -86,6 +98,13 @@ def _sum_of(units: tuple[Law, ...]) -> Law:
     for unit in units:
         if len(units) == 1 or unit.survival_at_infinity() == 1:
             return unit
+    # Delays are taken out of the integral, where a density that is infinite at one would lose its digits.
+    if (delay := sympy.Add(*(unit.delay for unit in units))) != 0:
+        return Delayed(_sum_of(tuple(unit.without_delay() for unit in units)), delay)
+    for place, unit in enumerate(units):
+        if any(group.delay != 0 for _, group in unit.groups):
+            sums = [_sum_of((*units[:place], group, *units[place + 1 :])) for group in unit.parts]
+            return Mixture(sums, [share for share, _ in unit.groups])
     gammas = [found for unit in units if (found := unit.shape_and_scale_as_gamma())]
     if len(gammas) == len(units):
         shapes, rates = [shape for shape, _ in gammas], one_spelling([1 / scale for _, scale in gammas])

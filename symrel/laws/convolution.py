@@ -12,8 +12,9 @@ from sympy import Expr
 
 from symrel.algebra.pair import Pair
 from symrel.kernel.builder import KernelValue
+from symrel.kernel.pieces import integral_in_pieces
 from symrel.kernel.tails import Scaled, Tail
-from symrel.kernel.translator import Translator, integral_between
+from symrel.kernel.translator import Translator
 from symrel.laws.law import Law
 
 _ZERO = sympy.S.Zero
@@ -32,6 +33,10 @@ class Convolution(Law):
     @property
     def integral_depth(self) -> int:
         return 1 + super().integral_depth
+
+    def corners(self) -> tuple[Expr, ...]:
+        sums = (a + b for a in (_ZERO, *self.first.corners()) for b in (_ZERO, *self.rest.corners()))
+        return tuple(dict.fromkeys(corner for corner in sums if corner != 0))
 
     def _integral(self, of_rest: Callable[[Expr], Expr], time: Expr) -> Expr:
         handover = sympy.Dummy("s")
@@ -72,7 +77,8 @@ class Convolution(Law):
             return self.first.tail(before, translate).density.plain() * of_rest(after)
 
         builder, panels = translate.builder, 16 + 2 * self.sharpness(translate)
-        integral = integral_between(builder, integrand, time, panels)
+        cuts = [*map(translate, self.first.corners()), *(time - translate(x) for x in self.rest.corners())]
+        integral = integral_in_pieces(integrand, time, cuts, panels)
         # A unit that fails before the integral's first point would go unseen.
         for unit in dict.fromkeys(self.leaves()):
             new, soon = (unit.pair(x, translate).works for x in (translate(_ZERO), time * _FIRST_POINT))

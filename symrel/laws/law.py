@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import ClassVar
 
 import sympy
@@ -16,13 +17,14 @@ from symrel.algebra.pair import Pair
 from symrel.algebra.rewriting import least, slope_in_time
 from symrel.algebra.special import IfPositive
 from symrel.kernel.builder import KernelValue
-from symrel.kernel.tails import Scaled, Tail
+from symrel.kernel.tails import Ageing, Scaled, Tail, log_works
 from symrel.kernel.translator import HUGE, Translator, split_exponential
 from symrel.laws.parameters import Parameterised
 from symrel.laws.power_tail import index_of_power_tail
-from symrel.laws.terms import Decay, SurvivalTerm
+from symrel.laws.terms import Decay, SurvivalTerm, over_scale
 
-_WITH_CORNERS = (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign)
+WITH_CORNERS = (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign)
+_NEAR_UNDERFLOW = 1e-290
 
 
 class Law(Parameterised, ABC):
@@ -53,13 +55,36 @@ class Law(Parameterised, ABC):
             return self.decay.hazard(time) * self.decay.at(time)
         return safe.substitute(slope_in_time(-self.survival(t)), {t: time})
 
+    def hazard_at(self, time: Expr) -> Expr | None:
+        """The hazard, if it has a shorter form than the density over the survival function."""
+        return None
+
     def moment(self, order: Expr) -> Expr | None:
         """The mean of life^order, if it has a closed form. It need hold only below the `tail_index`."""
         return self.decay.moment(order) if self.decay else None
 
     def quantile(self, level: Expr) -> Expr | None:
         """The time at which the survival function is down to `level`, if it has a closed form."""
+        if self.decay:
+            return self.decay.scale * safe.power(-sympy.log(level), 1 / self.decay.exponent)
         return None
+
+    def moment_in_series(self, members: Mapping[Law, Expr], order: Expr) -> Expr | None:
+        """The moment of independent components in series, if this law, which is among them, can close it.
+
+        Args:
+            members: Each law with the number of components that have it.
+            order: The order of the moment.
+        """
+        return self.moment(order) if members == {self: 1} else None
+
+    def moment_of_vote(self, n: Expr, k: Expr, order: Expr) -> Expr | None:
+        """The moment of n like components of which k must work, if it closes for any n and k."""
+        return None
+
+    def competing_risks(self) -> tuple[Law, ...]:
+        """Simpler laws that, in series, make up this one. A simple law is its own only risk."""
+        return (self,)
 
     def terms(self) -> list[SurvivalTerm] | None:
         """The survival function as a sum of terms, if it is one. A system's moments then close."""
@@ -87,6 +112,11 @@ class Law(Parameterised, ABC):
             IfPositive, lambda test, if_positive, otherwise: if_positive
         )
 
+    @property
+    def surely_may_last(self) -> bool:
+        """Whether a share of the components never fails, whatever the values of the parameters."""
+        return False
+
     def tail_index(self) -> Expr:
         """The a for which the survival function falls as t^-a. It is infinite for any lighter tail.
 
@@ -109,8 +139,39 @@ class Law(Parameterised, ABC):
             return self.decay.tail(time, translate)
         return _tail_of_formula(self.survival(t), translate.where(t, time))
 
+    def added_hazard(
+        self, age: KernelValue, further: KernelValue, translate: Translator
+    ) -> KernelValue | None:
+        """The integral of the hazard from an age over a further time, where no subtraction is needed."""
+        if not self.decay:
+            return None
+        shape = translate(self.decay.shape)
+        if self.decay.shape == 1:
+            return over_scale(further, self.decay.scale, translate)
+        # It is the share 1 - (age/end)^shape of the cumulative hazard at the end.
+        share = translate.builder.choose(0, age, -(-shape * (further / age).apply("log1p")).apply("expm1"), 1)
+        return share * self.decay.tail(age + further, translate).survival.depth
+
+    def ageing(self, age: KernelValue, further: KernelValue, translate: Translator) -> Ageing:
+        """The survival function at an age, and a further time on."""
+        builder, now = translate.builder, self.tail(age, translate).survival
+        depth = builder.choose(0, now.mantissa, now.depth - now.mantissa.apply("log"), HUGE)
+        if (added := self.added_hazard(age, further, translate)) is not None:
+            return Ageing.of(depth, added)
+        later = self.tail(age + further, translate).survival
+        ratio = Scaled(later.mantissa / now.mantissa, later.depth - now.depth).plain()
+        if not now.depth.is_exactly(0):  # The difference of the two depths has their rounding.
+            ratio = builder.may_cancel(ratio, ratio * abs(now.depth))
+        if self.timed and (self.smooth or self.integral_depth):  # Here 0 is an underflow, and no end of life.
+            ratio = builder.choose(_NEAR_UNDERFLOW, now.mantissa, ratio, math.nan)
+        else:
+            ratio = builder.choose(0, now.mantissa, ratio, 0)
+        return Ageing(Scaled(builder.number(1), depth), Scaled(ratio, depth))
+
     def quantile_in_floats(self, level: Pair, translate: Translator) -> KernelValue | None:
         """`quantile` in numbers, for a level and its complement. Without it the time is found as a root."""
+        if self.decay:
+            return translate(self.decay.scale) * (-log_works(level)) ** (1 / translate(self.decay.shape))
         return None
 
     def sharpness(self, translate: Translator) -> KernelValue:
@@ -133,6 +194,19 @@ class Law(Parameterised, ABC):
         return None
 
     @property
+    def delay(self) -> Expr:
+        """The time before which no component fails."""
+        return sympy.S.Zero
+
+    def without_delay(self) -> Law:
+        """The law of the life that follows the `delay`."""
+        return self
+
+    def corners(self) -> tuple[Expr, ...]:
+        """The times above 0 at which the survival function is known to bend. Integrals are cut there."""
+        return tuple(dict.fromkeys(corner for part in self.parts for corner in part.corners()))
+
+    @property
     def groups(self) -> tuple[tuple[Expr, Law], ...]:
         """The share and the law of each group, if the components come from a mixed lot."""
         return ()
@@ -147,7 +221,7 @@ class Law(Parameterised, ABC):
         """Whether the survival function has no corner, and so is constant or never reaches its limit."""
         if self.parts:
             return all(part.smooth for part in self.parts)
-        return not self.survival(t).has(*_WITH_CORNERS)
+        return not self.survival(t).has(*WITH_CORNERS)
 
     @property
     def surely_fails(self) -> bool:
@@ -162,6 +236,10 @@ class Law(Parameterised, ABC):
     def form_conditions(self) -> Iterable[Condition]:
         """What its written formulas assume beyond its `conditions`. Numbers hold outside these too."""
         return [condition for part in self.parts for condition in part.form_conditions()]
+
+    def assumptions(self) -> Iterable[str]:
+        """What every formula with this law assumes and no inequality can say, in words."""
+        return [note for part in self.parts for note in part.assumptions()]
 
     def require_falling(self) -> None:
         """Refuse a survival function that is no law of a life. Only a user's own formula can be that."""

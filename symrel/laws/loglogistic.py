@@ -1,5 +1,6 @@
 """The log-logistic law (Meeker and Escobar, "Statistical Methods for Reliability Data", section 4.11)."""
 
+from collections.abc import Mapping
 from typing import ClassVar
 
 import sympy
@@ -51,9 +52,16 @@ class LogLogistic(Law):
         return self.shape
 
     def moment(self, order: Expr) -> Expr:
-        """The integral is Euler's beta function."""
-        gammas = (safe.apply(sympy.gamma, [1 + sign * order / self.shape]) for sign in (1, -1))
-        return sympy.Mul(safe.power(self.scale, order), *gammas)
+        return self._moment_of_copies(sympy.S.One, order)
+
+    def moment_in_series(self, members: Mapping[Law, Expr], order: Expr) -> Expr | None:
+        return self._moment_of_copies(members[self], order) if len(members) == 1 else None
+
+    def _moment_of_copies(self, count: Expr, order: Expr) -> Expr:
+        """That of `count` components in series. The integral is Euler's beta function."""
+        ratio = order / self.shape
+        first, second, below = (safe.apply(sympy.gamma, [x]) for x in (1 + ratio, count - ratio, count))
+        return safe.power(self.scale, order) * first * second / below
 
     def quantile(self, level: Expr) -> Expr:
         return self.scale * safe.power((1 - level) / level, 1 / as_exponent(self.shape))

@@ -1,6 +1,5 @@
 """The lognormal law."""
 
-import math
 from typing import ClassVar
 
 import sympy
@@ -14,9 +13,8 @@ from symrel.kernel.builder import KernelValue
 from symrel.kernel.tails import Scaled, Tail, normal_quantile
 from symrel.kernel.translator import Translator, normal_below
 from symrel.laws.law import Law
+from symrel.laws.normal import normal_tail
 from symrel.laws.parameters import Parameter
-
-_FAR_TAIL = 30  # This many standard deviations out, Phi is close to underflow.
 
 
 class Lognormal(Law):
@@ -72,16 +70,6 @@ class Lognormal(Law):
         return Pair(normal_below(-u), normal_below(u))
 
     def tail(self, time: KernelValue, translate: Translator) -> Tail:
-        """Far out, both are scaled by exp(-u^2/2), and the normal hazard is Laplace's continued fraction.
-
-        See Abramowitz and Stegun, "Handbook of Mathematical Functions", 26.2.14.
-        """
-        builder, u, root = translate.builder, self._standardised(time, translate), math.sqrt(2 * math.pi)
-        hazard = u
-        for n in range(10, 0, -1):
-            hazard = u + n / hazard
-        depth = builder.choose(_FAR_TAIL, u, u * u / 2, 0)
-        survival = builder.choose(_FAR_TAIL, u, 1 / (root * hazard), normal_below(-u))
-        height = builder.choose(_FAR_TAIL, u, 1, (-u * u / 2).apply("exp"))
-        density = height / (root * translate(self.sigma) * builder.call("max", time, 1e-290))
-        return Tail(Scaled(survival, depth), Scaled(density, depth))
+        survival, height = normal_tail(self._standardised(time, translate))
+        width = translate(self.sigma) * translate.builder.call("max", time, 1e-290)
+        return Tail(survival, Scaled(height.mantissa / width, height.depth))

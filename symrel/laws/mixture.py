@@ -15,8 +15,9 @@ from symrel.algebra.rewriting import least
 from symrel.algebra.special import IfPositive
 from symrel.errors import ModelError
 from symrel.kernel.builder import KernelValue
-from symrel.kernel.tails import Scaled, Tail
+from symrel.kernel.tails import Ageing, Scaled, Tail
 from symrel.kernel.translator import Translator
+from symrel.laws.delay import common_delay
 from symrel.laws.law import Law
 from symrel.laws.registry import read_parts
 from symrel.laws.terms import SurvivalTerm
@@ -68,6 +69,15 @@ class Mixture(Law):
     def groups(self) -> tuple[tuple[Expr, Law], ...]:
         return tuple(zip(self.weights, self.parts, strict=True))
 
+    @property
+    def delay(self) -> Expr:
+        return common_delay(self.parts)
+
+    def without_delay(self) -> Law:
+        if self.delay == 0:
+            return self
+        return Mixture([law.without_delay() for law in self.parts], self.weights)
+
     def _mean(self, of_group: Callable[[Law], Expr]) -> Expr:
         return sympy.Add(*(share * of_group(law) for share, law in self.groups if share != 0))
 
@@ -111,6 +121,13 @@ class Mixture(Law):
             weight, tail = Scaled.of(translate(share)), law.tail(time, translate)
             survival, density = survival + weight * tail.survival, density + weight * tail.density
         return Tail(survival, density)
+
+    def ageing(self, age: KernelValue, further: KernelValue, translate: Translator) -> Ageing:
+        before = after = Scaled.of(translate.builder.number(0))
+        for share, law in self.groups:
+            weight, ageing = Scaled.of(translate(share)), law.ageing(age, further, translate)
+            before, after = before + weight * ageing.before, after + weight * ageing.after
+        return Ageing(before, after)
 
     def _values(self) -> dict[str, Expr]:
         return {f"weight_{number}": weight for number, weight in enumerate(self.weights, 1)}

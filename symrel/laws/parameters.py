@@ -31,12 +31,17 @@ class Parameter:
         role: What a message calls it.
         headings: The words, besides its keyword, that head its column in a table.
         may_vary: Whether it may be a function of time.
+        default: The value that it has if it is left out. Without one it must be given.
+        everyday: Whether its headings are words, such as "low", that a table may use for other things. They
+            are then read only in a table that names the law.
     """
 
     range: Range
     role: str
     headings: tuple[str, ...] = ()
     may_vary: bool = False
+    default: Expr | None = None
+    everyday: bool = False
 
 
 class Parameterised:
@@ -51,6 +56,10 @@ class Parameterised:
     notation: Notation
 
     def __init_subclass__(cls) -> None:
+        # A default is an attribute of the class, so that a law pickled without that parameter has it too.
+        for name, parameter in vars(cls).get("parameters", {}).items():
+            if parameter.default is not None:
+                setattr(cls, name, parameter.default)
         # help() and editors show the keywords, although one constructor serves all the laws.
         if "parameters" in vars(cls) and "__init__" not in vars(cls):
             argument = inspect.Parameter
@@ -59,14 +68,23 @@ class Parameterised:
             cls.__signature__ = inspect.Signature([ends[0], *keywords, ends[1]])  # type: ignore[attr-defined]
 
     def __init__(self, /, *positional: object, **given: object) -> None:
-        if positional or given.keys() != self.parameters.keys() or any(x is None for x in given.values()):
-            keywords = ", ".join(f"{name}=..." for name in self.parameters)
+        given = {name: x for name, x in given.items() if x is not None or name not in self.parameters}
+        if positional or set(given) not in map(set, self.keyword_sets()):
+            keywords = ", ".join(f"{name}=..." for name in self.keyword_sets()[0])
             extra = "".join(f", not {name!r}" for name in given if name not in self.parameters)
             kind = type(self).__name__
             raise ModelError(f"{kind} takes its parameters as keywords: write {kind}({keywords}){extra}")
         reader = ValueReader()
-        values = {name: reader.read(given[name], x.role) for name, x in self.parameters.items()}
+        values = {
+            name: reader.read(given[name], x.role) for name, x in self.parameters.items() if name in given
+        }
         self._set(**values, notation=reader.notation)
+
+    @classmethod
+    def keyword_sets(cls) -> list[tuple[str, ...]]:
+        """Each set of keywords that gives the law, with the usual one first."""
+        needed = tuple(name for name, parameter in cls.parameters.items() if parameter.default is None)
+        return [needed] if len(needed) == len(cls.parameters) else [needed, tuple(cls.parameters)]
 
     @classmethod
     def from_text(cls, call: LawCall) -> Any:
@@ -84,11 +102,14 @@ class Parameterised:
             condition.check()
 
     def _values(self) -> dict[str, Expr]:
-        return {name: getattr(self, name) for name in self.parameters}
+        """The values that define it. One that is at its default is left out."""
+        values = ((name, getattr(self, name), x.default) for name, x in self.parameters.items())
+        return {name: value for name, value, default in values if default is None or value != default}
 
     def _own_conditions(self) -> Iterator[Condition]:
-        for name, parameter in self.parameters.items():
-            yield Condition(getattr(self, name), parameter.range, parameter.role)
+        for name, value in self._values().items():
+            if parameter := self.parameters.get(name):
+                yield Condition(value, parameter.range, parameter.role)
 
     @cached_property
     def conditions(self) -> tuple[Condition, ...]:
@@ -112,6 +133,12 @@ class Parameterised:
         changed = copy.copy(self)
         parts = tuple(part.substituted(values) for part in self.parts)
         changed._set(**self._substituted_values(values), parts=parts)
+        return changed
+
+    def in_notation(self, notation: Notation) -> Self:
+        """The same law, for values that the user typed in this notation."""
+        changed = copy.copy(self)
+        changed._set(notation=notation)
         return changed
 
     def _substituted_values(self, values: Mapping[Expr, Expr]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from symrel.algebra.special import FUNCTIONS
 from symrel.discovery import classes_by
 from symrel.errors import ModelError, ParseError, unknown
 from symrel.laws.formulas import Survival
+from symrel.laws.from_scipy import is_from_scipy, law_from_scipy
 from symrel.laws.law import Law
 from symrel.syntax.law_text import law_call
 from symrel.syntax.plain_text import read_plain
@@ -19,9 +20,11 @@ def known_laws() -> Mapping[str, type[Law]]:
 
 
 def as_law(value: object) -> Law:
-    """A law, law text such as `weibull(scale=a, shape=b)`, or a bare value, which is a reliability."""
+    """A law, one of SciPy's, law text such as `gamma(shape=k, scale=s)`, or a bare reliability."""
     if isinstance(value, Law):
         return value
+    if is_from_scipy(value):
+        return law_from_scipy(value)
     if isinstance(value, str):
         value = ParsedValue(read_plain(value), value)
     if not isinstance(value, ParsedValue) or (call := law_call(value)) is None:

@@ -21,6 +21,7 @@ from symrel.algebra.pair import Pair
 from symrel.algebra.program import Program
 from symrel.algebra.rewriting import common_factors
 from symrel.kernel.builder import KernelValue
+from symrel.kernel.pieces import ascending
 from symrel.kernel.tails import Scaled, Tail
 from symrel.kernel.translator import Translator
 from symrel.laws.law import Law
@@ -106,27 +107,18 @@ class Stages(Law):
 
     def pair(self, time: KernelValue, translate: Translator) -> Pair:
         """The life has ended once it is in a last stage of rate 0."""
-        rates = [translate.builder.number(0), *_ascending(list(map(translate, self.rates)))]
+        rates = [translate.builder.number(0), *ascending(list(map(translate, self.rates)))]
         return Pair(self.tail(time, translate).survival.plain(), _passages(rates, time)[-1])
 
     def tail(self, time: KernelValue, translate: Translator) -> Tail:
         """The order of the stages does not change their sum, so the slowest is taken first."""
-        builder, rates = translate.builder, _ascending(list(map(translate, self.rates)))
+        builder, rates = translate.builder, ascending(list(map(translate, self.rates)))
         slowest = rates[0]
         passages = _passages(rates, builder.call("min", time, _SETTLED / slowest))
         survival = passages[0]
         for rate, passage in zip(rates[1:], passages[1:], strict=True):
             survival += builder.choose(0, rate, slowest / rate, 0) * passage
         return Tail(Scaled(survival, slowest * time), Scaled(slowest * passages[-1], slowest * time))
-
-
-def _ascending(values: list[KernelValue]) -> list[KernelValue]:
-    """The values sorted by insertion, with min and max in place of branches."""
-    builder = values[0].builder
-    for end in range(1, len(values)):
-        for i in range(end, 0, -1):
-            values[i - 1 : i + 1] = [builder.call(op, values[i - 1], values[i]) for op in ("min", "max")]
-    return values
 
 
 def _passages(rates: Sequence[KernelValue], time: KernelValue) -> list[KernelValue]:

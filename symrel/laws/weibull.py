@@ -3,20 +3,23 @@
 from functools import cached_property
 from typing import ClassVar
 
+import sympy
 from sympy import Expr
 
-from symrel.algebra.conditions import POSITIVE
+from symrel.algebra.conditions import NON_NEGATIVE, POSITIVE
+from symrel.laws.delay import MayBeDelayed
 from symrel.laws.law import Law
 from symrel.laws.parameters import Parameter
 from symrel.laws.terms import Decay
 
 
-class Weibull(Law):
+class Weibull(MayBeDelayed):
     """A Weibull life: R(t) = exp(-(t/scale)^shape).
 
     Args:
         scale: The characteristic life, by which 63% have failed.
         shape: Below 1 the hazard falls with age, and above 1 it rises.
+        location: A time before which nothing fails, and from which t is counted. It is 0 if left out.
 
     >>> sr.mttf(sr.series("a").given(sr.Weibull(scale="a", shape="b")))
     a*gamma(1 + 1/b)
@@ -28,14 +31,29 @@ class Weibull(Law):
             POSITIVE, "the scale of a Weibull law", ("weibull scale", "characteristic life", "eta", "η")
         ),
         "shape": Parameter(POSITIVE, "the shape of a Weibull law", ("weibull shape", "beta", "β")),
+        "location": Parameter(
+            NON_NEGATIVE, "the location of a Weibull law", default=sympy.S.Zero, everyday=True
+        ),
     }
     implied_by_columns = True
     scale: Expr
     shape: Expr
+    location: Expr
 
     @cached_property
-    def decay(self) -> Decay:
-        return Decay(self.scale, self.shape)
+    def decay(self) -> Decay | None:
+        return Decay(self.scale, self.shape) if self.location == 0 else None
+
+    @property
+    def delay(self) -> Expr:
+        return self.location
+
+    def without_delay(self) -> Law:
+        return self if self.decay else self._from_the_start
+
+    @cached_property
+    def _from_the_start(self) -> Law:
+        return Weibull(scale=self.scale, shape=self.shape)
 
     def survival(self, time: Expr) -> Expr:
-        return self.decay.at(time)
+        return self.decay.at(time) if self.decay else super().survival(time)

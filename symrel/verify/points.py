@@ -6,9 +6,11 @@ from itertools import chain, islice
 import sympy
 
 from symrel.algebra.conditions import Point, Sampler
+from symrel.algebra.evaluate import evaluate
 from symrel.algebra.program import Program
 from symrel.algebra.record import Record
 from symrel.algebra.special import IfPositive
+from symrel.errors import ModelError
 from symrel.verify import numerics
 from symrel.verify.laws.definition import law_of
 from symrel.verify.problem import Delivered, Problem
@@ -16,6 +18,7 @@ from symrel.verify.quantities.definition import quantity_of
 
 _LEVELS = (0.9, 0.6, 0.3, 0.8, 0.5)  # The mean reliability of the components at each point.
 _LEVELS_IN_TAILS = (1 - 1e-9, 1e-12)
+_LEVELS_TO_FALL_BACK_ON = (0.7, 0.4, 0.85, 0.2, 0.97, 0.05) * 4
 _SMALL_SHAPE = sympy.Rational(3, 7)  # As the tail index of a law, it makes the mean infinite.
 _POINTS = 3
 _MOST_COMPONENTS_IN_TAILS = 12
@@ -29,8 +32,27 @@ def inner_points(delivered: Delivered) -> Iterator[Point]:
     # A sub-model gets more points, since each may be of another size.
     count = len(_LEVELS) if isinstance(problem.structure, Record) else _POINTS
     for level in _LEVELS[: count if delivered.names else 1]:
-        point = _with_light_tails(problem, sampler)
-        yield _at_level(problem, sampler, point, level) or point
+        points = (_timely_point(problem, sampler, x) for x in (level, *_LEVELS_TO_FALL_BACK_ON))
+        first = next(points)
+        if problem.time is None or not any(
+            law_of(law).corners() for law in set(problem.at(first).laws.values())
+        ):
+            yield first
+        else:
+            # Before a life can end, or once it must have, a ratio such as the hazard may be 0/0.
+            yield next((x for x in chain([first], points) if _has_value(delivered.program, x)), first)
+
+
+def _timely_point(problem: Problem, sampler: Sampler, level: float) -> Point:
+    point = _with_light_tails(problem, sampler)
+    return _at_level(problem, sampler, point, level) or point
+
+
+def _has_value(program: Program, point: Point) -> bool:
+    try:
+        return bool(evaluate(program, point, 3).is_finite)
+    except ModelError:
+        return False
 
 
 def _at_level(problem: Problem, sampler: Sampler, point: Point, level: float) -> Point | None:
@@ -62,7 +84,7 @@ def _with_light_tails(problem: Problem, sampler: Sampler) -> Point:
 def _typical_time(problem: Problem, level: float) -> numerics.Real:
     """When the mean reliability of some of the components has fallen to `level`; 0 if none has a life."""
     timed = [law for law in map(law_of, dict.fromkeys(problem.laws.values())) if law.timed]
-    laws = [law.parts[0] if law.integrals else law for law in timed[:_LAWS_THAT_SET_THE_TIME]]
+    laws = [law.parts[0] if law.integrals and law.parts else law for law in timed[:_LAWS_THAT_SET_THE_TIME]]
     return numerics.falling_to(lambda time: sum(law.survival(time) for law in laws), level * len(laws), 20)
 
 

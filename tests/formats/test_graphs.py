@@ -188,6 +188,13 @@ def one_link(**attributes):
         ({"reliability": 0, "shape": "line", "type": "fibre"}, sr.Survival(0), None),
         ({"failure_rate": 2, "rate": 1000, "km": 7}, sr.Exponential(rate=2), "not read: 'rate', 'km'"),
         ({"weibull_scale": 3, "weibull_shape": 2, "type": "fibre"}, sr.Weibull(scale=3, shape=2), "'fibre'"),
+        ({"type": "uniform", "low": 1, "high": 2}, sr.Uniform(low=1, high=2), None),
+        ({"type": "normal", "reliability": 0.5}, sr.Survival(0.5), None),
+        (
+            {"weibull_scale": 3, "weibull_shape": 2, "location": 5},
+            sr.Weibull(scale=3, shape=2, location=5),
+            "'location'",
+        ),
         ({"weight": 0.9, "count": 3}, None, "not read: 'weight', 'count'"),
     ],
 )
@@ -205,7 +212,7 @@ def test_attributes(saved, attributes, law, note):
         ({"probability": 0.9}, "working or of failing"),
         ({"type": "frechet", "weibull_scale": 3, "weibull_shape": 2}, "unknown law 'frechet'"),
         ({"distribution": "weibull", "failure_rate": 3, "shape": 2}, "weibull law cannot"),
-        ({"weibull_scale": 3, "weibull_shape": 2, "location": 5}, "'location'"),
+        ({"failure_rate": 3, "location": 5}, "'location'"),
         ({"failure_rate": 3, "count": 3}, "'count'"),
         ({"failure_rate": 3, "duty_cycle": 0.5}, "'duty_cycle'"),
         ({"failure_rate": 3, "unit": "FIT"}, "'fit'"),

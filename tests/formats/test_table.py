@@ -66,11 +66,7 @@ def test_a_law_with_a_scale_and_a_shape_is_never_taken_for_a_weibull(read, name)
 @pytest.mark.parametrize(
     ("header", "idle", "value", "cause"),
     [
-        *(
-            (word, "0", "5", "before which nothing fails")
-            for word in ("gamma", "γ", "Location", "t0", "shift")
-        ),
-        ("Failure-free time (h)", "0,0", "t_0", "before which nothing fails"),
+        *((word, "0", "5", "before which nothing fails") for word in ("offset", "Delay")),
         *((word, "1", "3", "number of units") for word in ("count", "Qty.", "quantity", "N", "No. of units")),
         ("Part count", "1", "n", "number of units"),
         *((word, "100%", "0.5", "time in use") for word in ("duty cycle", "Duty", "utilisation")),
@@ -83,6 +79,50 @@ def test_a_column_that_would_change_the_answer_is_refused(read, header, idle, va
     assert read(text) == {"a": WEIBULL}
     with pytest.raises(sr.ParseError, match=f"line 1: the column '{re.escape(header)}' .*{cause}"):
         read(f"{text}b;10;2;{value}")
+
+
+@pytest.mark.parametrize(
+    "header", ["gamma", "γ", "Location", "loc", "t0", "shift", "Failure-free time (h)", "location (gamma)"]
+)
+def test_a_location_gives_a_three_parameter_weibull(read, header):
+    table = read(f"name;eta;beta;rate;{header}\na;12500;1.8;;0\nb;10;2;;5\nc;;;3;0\nd;;;3;-")
+    constant = sr.Exponential(rate=3)
+    assert table == {
+        "a": WEIBULL,
+        "b": sr.Weibull(scale=10, shape=2, location=5),
+        "c": constant,
+        "d": constant,
+    }
+    assert len(table.notes) == 1 and repr(header) in table.notes[0]
+    with pytest.raises(sr.ParseError, match=r"line 2: .*only a Weibull law"):
+        read(f"name;eta;beta;rate;{header}\na;;;3;5")
+    with pytest.raises(sr.ParseError, match=r"line 2: .*only a Weibull law"):
+        read(f"name;type;scale;shape;{header}\na;gamma;1;3;5")
+    with pytest.raises(sr.ParseError, match=r"line 1: .*only a Weibull law"):
+        read(f"name;rate;{header}\na;3;5")
+
+
+@pytest.mark.parametrize(
+    ("text", "law"),
+    [
+        ("name,eta,beta,gamma\na,10,2,t_0", sr.Weibull(scale=10, shape=2, location="t_0")),
+        ("name,law,eta,beta,gamma\na,Weibull 3P,10,2,5", sr.Weibull(scale=10, shape=2, location=5)),
+        ("name,type,eta,beta,location\na,Weibull,12500,1.8,north hall", WEIBULL),
+        ("name,distribution,scale,shape\na,Lomax,10,2", sr.Lomax(scale=10, shape=2)),
+        ("name,distribution,rate,growth\na,Gompertz,2,3", sr.Gompertz(rate=2, growth=3)),
+        ("name,distribution,low,high\na,uniform,0,3", sr.Uniform(low=0, high=3)),
+        ("name,type,Min (h),Max (h)\na,Uniform,1,3", sr.Uniform(low=1, high=3)),
+        ("name,distribution,mean,sd\na,normal,10,2", sr.Normal(mean=10, sd=2)),
+        ("name,type,μ,σ\na,Normal,10,2", sr.Normal(mean=10, sd=2)),
+        ("name,distribution,mean\na,exponential,4", sr.Exponential(rate=0.25)),
+        ("name,law\na,hazard(a + b*t)", sr.Hazard("a + b*t")),
+        # Where no law needs them, these headings are passed over.
+        ("name,rate,low,high,mean,sd,growth\na,2,1,3,2,1,5", sr.Exponential(rate=2)),
+        ("name,distribution,rate,mean\na,exponential,2,0.5", sr.Exponential(rate=2)),
+    ],
+)
+def test_the_columns_of_each_law(read, text, law):
+    assert read(text) == {"a": law}
 
 
 @pytest.mark.parametrize(

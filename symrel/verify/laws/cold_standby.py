@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from symrel.verify import numerics
 from symrel.verify.laws.definition import Array, LawDefinition, law_of
-from symrel.verify.numerics import Curve, Real
+from symrel.verify.numerics import Curve, Real, real
 
 
 class ColdStandby(LawDefinition):
@@ -44,13 +44,23 @@ class ColdStandby(LawDefinition):
 
     def _after_the_first(self, of_spares: Curve, time: Real) -> Real:
         """The chance that the first unit fails by `time`, and that the spares are then in a given state."""
-        first = self.parts[0]
+        return self._after(self.parts[0], of_spares, time)
+
+    def _after(self, unit: LawDefinition, of_spares: Curve, time: Real) -> Real:
+        if unit.groups() and unit.corners():
+            return mp.fsum(real(share) * self._after(law, of_spares, time) for share, law in unit.groups())
+        (delay, first), spares = unit.split_off_delay(), self._spares
         with mp.workdps(numerics.DIGITS + 8):
+            of_first, of_rest = first.landmarks + first.corners(), spares.landmarks + spares.corners()
             later = numerics.convolution(
-                first.density, of_spares, time, first.landmarks, self._spares.landmarks
+                first.density, of_spares, max(time - real(delay), 0), of_first, of_rest
             )
         dead_from_the_start = first.failure(mp.zero)
         return later + dead_from_the_start * of_spares(time)
+
+    def corners(self) -> list[Real]:
+        sums = (a + b for a in (0, *self.parts[0].corners()) for b in (0, *self._spares.corners()))
+        return [time for time in sums if time]
 
     def draw(self, random: Generator, size: int, seen_at: float | None) -> Array:
         lives = np.stack([unit.draw(random, size, None) for unit in self.parts])

@@ -10,7 +10,7 @@ import numpy as np
 from mpmath import mp
 from numpy.random import Generator
 from numpy.typing import NDArray
-from sympy import Expr
+from sympy import Expr, S
 
 from symrel.algebra.record import Record
 from symrel.verify import numerics
@@ -81,6 +81,14 @@ class LawDefinition(ABC):
         if self.parts:
             return all(part.has_light_tail(order) for part in self.parts)
         return numerics.falls_faster_than_power(self.density, order + 1)
+
+    def split_off_delay(self) -> tuple[Expr, LawDefinition]:
+        """A time in which nothing fails, and the life after it. An integral of the density starts there."""
+        return S.Zero, self
+
+    def corners(self) -> list[Real]:
+        """The times above 0 at which the survival function bends."""
+        return [time for part in self.parts for time in part.corners()]
 
     @cached_property
     def landmarks(self) -> list[Real]:

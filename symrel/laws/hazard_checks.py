@@ -1,0 +1,100 @@
+"""What can be told of a hazard from its values: whether it turns negative, and how its integral ends."""
+
+import math
+from functools import lru_cache
+from itertools import chain
+
+import sympy
+from sympy import Expr
+
+from symrel.algebra import safe
+from symrel.algebra.evaluate import number
+from symrel.algebra.names import t
+from symrel.errors import SymrelError
+
+_HIGHEST_DEGREE, _MOST_TERMS = 40, 500
+_STEP = sympy.Integer(10) ** 500  # Its powers are times far past any scale that a float can hold.
+
+
+def as_polynomial(hazard: Expr) -> sympy.Poly | None:
+    """The hazard as a polynomial in t, if it is one and is quick to multiply out."""
+    if not hazard.is_polynomial(t):
+        return None
+    degree = _degree(hazard)
+    has_parameters = hazard.free_symbols > {t}
+    if degree > _HIGHEST_DEGREE or (has_parameters and _terms_at_most(hazard) > _MOST_TERMS):
+        return None
+    return sympy.Poly(hazard, t)
+
+
+def _degree(expr: Expr) -> int:
+    """A bound on the degree of a polynomial in t."""
+    if not expr.has(t) or expr == t:
+        return int(expr == t)
+    if expr.is_Pow:
+        return int(expr.exp) * _degree(expr.base)
+    degrees = map(_degree, expr.args)
+    return max(degrees) if expr.is_Add else sum(degrees)
+
+
+def _terms_at_most(expr: Expr) -> int:
+    """A bound on the number of terms once it is multiplied out."""
+    if expr.is_Pow and expr.exp.is_Integer:
+        return int(_terms_at_most(expr.base) ** min(abs(int(expr.exp)), _HIGHEST_DEGREE))
+    counts = map(_terms_at_most, expr.args)
+    return sum(counts) if expr.is_Add else math.prod(counts)
+
+
+def is_decided_exactly(hazard: Expr) -> bool:
+    """Whether `negative_at` proves that there is no such time, where it finds none."""
+    polynomial = as_polynomial(hazard)
+    return polynomial is not None and all(c.is_Rational for c in polynomial.coeffs())
+
+
+@lru_cache(maxsize=256)
+def negative_at(hazard: Expr) -> Expr | None:
+    """A time at which a formula in t alone is negative, if one is found."""
+    if is_decided_exactly(hazard):
+        times = _between_roots(sympy.Poly(hazard, t))
+    else:
+        times = [sympy.Rational(f"{1.3**power:.3g}") for power in range(-105, 160)]
+    for time in times:
+        try:
+            if number(safe.substitute(hazard, {t: safe.hold(time)}), 5) < 0:
+                return time
+        except SymrelError:
+            continue
+    return None
+
+
+def _between_roots(polynomial: sympy.Poly) -> list[Expr]:
+    """A time in each stretch between the polynomial's positive roots, which are isolated exactly."""
+    _, simple = polynomial.sqf_part().terms_gcd()  # A root at 0 bounds no stretch.
+    width = sympy.S.One
+    while True:
+        intervals = [ends for ends, _ in simple.intervals(inf=0, eps=width)]
+        # A stretch lies between the upper end of one interval and the lower end of the next.
+        ends = [sympy.S.Zero, *chain.from_iterable(intervals)]
+        gaps = list(zip(ends[::2], [*ends[1::2], 2 * ends[-1] + 2], strict=True))
+        if all(low < high for low, high in gaps):
+            return [(low + high) / 2 for low, high in gaps]
+        width /= 2**20
+
+
+@lru_cache(maxsize=256)
+def late_index(hazard: Expr) -> Expr:
+    """The limit of t times a formula in t alone, which is the power by which R(t) falls.
+
+    It is 0 only if the hazard falls so fast that its integral is finite, and infinite if no limit shows.
+    """
+    try:
+        first, second = (number(safe.substitute(t * hazard, {t: safe.hold(_STEP**n)})) for n in (1, 2))
+    except SymrelError:
+        return sympy.oo
+    if not (first.is_finite and second.is_finite):
+        return sympy.oo
+    if abs(second) <= abs(first) / 10**6 and abs(first) < 1e-6:
+        return sympy.S.Zero
+    if abs(second - first) < abs(first) * 1e-20:
+        return sympy.Rational(f"{sympy.Float(second, 25)}").limit_denominator(10**12)
+    return sympy.oo
