@@ -84,6 +84,7 @@ def alone() -> None:
     heading("Work", "Time")
     for work, *how in (
         ("Symbolic MTTF, 10 in series, 5 groups (1,001 terms)", solo.five_groups),
+        ("Symbolic MTTF, 2-of-3, two groups of unequal shape", solo.two_shapes),
         ("Symbolic quality gain, 60 components", solo.sixty_gain),
         ("The best 5 duplicates among the 40 links of a 5 × 5 grid", solo.five_of_forty),
         ("9 × 9 grid: one reliability", solo.grid_values, False, False),

@@ -20,6 +20,13 @@ def five_groups() -> Stages:
     yield
 
 
+def two_shapes() -> Stages:
+    yield
+    lot = sr.Mixture([sr.Weibull(scale=f"a_{i}", shape=f"b_{i}") for i in (1, 2)], weights=["Delta"])
+    _ = sr.mttf(sr.k_of_n(2, "x", "y", "z").given(lot)).expr
+    yield
+
+
 def sixty_gain() -> Stages:
     yield
     names = sr.units("x", 60)

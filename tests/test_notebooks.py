@@ -10,7 +10,13 @@ FOLDER = Path(__file__).parents[1] / "notebooks"
 # What each notebook must arrive at: the papers' worked examples, and values computed apart from symrel.
 RESULTS = {
     "1-tour": ["2*p^2 + 2*p^3 - 5*p^4 + 2*p^5", f"{2 / 1.2e-4 - 1 / 2.2e-4:.2f}", "holds (proof)"],
-    "2-selective-assembly": ["right: printed 1.45", "write Delta_2 for Delta", "at Δ = 0.309", "0.864412"],
+    "2-selective-assembly": [
+        "right: printed 1.45",
+        "write Delta_2 for Delta",
+        "at Δ = 0.309",
+        "0.864412",
+        "1.319788",
+    ],
     "3-correlation": ["right: printed 0.87", "0.843343", "0.939159", f"{0.8 ** (1 / 1000):.6f}"],
     "4-gains": ["0.067120", "0.085325", "2 of 3: holds", "duplicate a, d"],
     "5-checking-a-formula": ["it does hold when b = 1", "only in the formula", "Delta = 0.2 for 2"],

@@ -275,11 +275,12 @@ class MeijerG(WrightCase):
     @property
     def upper(self) -> list[Expr]:
         nu, p, _, _ = self.args
-        return [1 - (nu + j) / p for j in range(p)]
+        return [1 - (nu + j) / p for j in range(int(p))]
 
     @property
     def lower(self) -> list[Expr]:
-        return [sympy.Rational(j, self.args[2]) for j in range(self.args[2])]
+        q = int(self.args[2])
+        return [sympy.Rational(j, q) for j in range(q)]
 
     @staticmethod
     def multiplier(nu: Expr, p: Expr, q: Expr) -> Expr:
