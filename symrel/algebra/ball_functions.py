@@ -8,6 +8,7 @@ from collections.abc import Callable
 from flint import arb, ctx
 
 _MOST_BITS_IN_TAILS = 4_000
+_FAR_IN_TAIL = 10**6
 
 
 def probit(p: arb) -> arb:
@@ -27,6 +28,14 @@ def phi(x: arb) -> arb:
     if x.is_finite() or x.is_nan():
         return (-x / arb(2).sqrt()).erfc() / 2
     return step(x) if x > 0 or x < 0 else arb.nan()
+
+
+def erfc(x: arb) -> arb:
+    """Far out, FLINT gives only a bound, which is of no use beside a factor exp(x^2). See DLMF 7.11.5."""
+    if not (x > _FAR_IN_TAIL and x.is_finite()):
+        return x.erfc()
+    half = arb(1) / 2
+    return (-x * x).exp() * (x * x).hypgeom_u(half, half) / arb.pi().sqrt()
 
 
 def binomial(n: arb, k: arb) -> arb:

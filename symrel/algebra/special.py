@@ -22,6 +22,7 @@ from sympy import Expr
 
 from symrel.algebra import ball_functions as balls
 from symrel.algebra.circuit import Circuit
+from symrel.algebra.held import Held as Held
 from symrel.algebra.wright import (
     MeijerG,
     ParabolicCylinder,
@@ -30,28 +31,6 @@ from symrel.algebra.wright import (
     Wright,
     WrightSlope,
 )
-
-
-class Held(sympy.Function):  # type: ignore[misc]
-    """A number that SymPy must leave whole.
-
-    SymPy rewrites (t/1000)**1.5 into radicals that nobody would print, and takes without end over
-    12**0.3456789012345, for which it builds integers of 10**13 digits.
-    """
-
-    nargs = 1
-    is_real = True
-
-    def _eval_is_positive(self) -> bool:
-        return bool(self.args[0] > 0)
-
-    def _eval_evalf(self, prec: int) -> Expr:
-        return self.args[0]._eval_evalf(prec)
-
-    def _printed(self, printer: Any) -> str:
-        return f"({printer._print(self.args[0])})"
-
-    _sympystr = _latex = _pythoncode = _numpycode = _mpmathcode = _printed
 
 
 class Phi(sympy.Function):  # type: ignore[misc]
@@ -203,7 +182,7 @@ _TABLE = (
     MathFunction("uppergamma", _upper_gamma, sympy.uppergamma, balls.upper_gamma, arguments=2, expands=True),
     MathFunction("lowergamma", _lower_gamma, sympy.lowergamma, balls.lower_gamma, arguments=2, expands=True),
     MathFunction("erf", "special.erf", sympy.erf, arb.erf, standard=True),
-    MathFunction("erfc", "special.erfc", sympy.erfc, arb.erfc, standard=True, never_negative=True),
+    MathFunction("erfc", "special.erfc", sympy.erfc, balls.erfc, standard=True, never_negative=True),
     MathFunction("erfinv", "special.erfinv", sympy.erfinv, arb.erfinv),
     MathFunction("Phi", "special.ndtr", Phi, balls.phi, ("Phi", "Φ"), never_negative=True),
     MathFunction("ndtri", "special.ndtri", Probit, balls.probit, ("probit",), title="the normal quantile"),

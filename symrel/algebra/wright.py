@@ -19,6 +19,7 @@ from flint import arb, ctx
 from sympy import Expr
 
 from symrel.algebra import wright_balls
+from symrel.algebra.held import with_exponents_folded
 from symrel.algebra.names import fresh_letter
 from symrel.algebra.survey import SPARE_BITS
 from symrel.errors import SymrelError
@@ -215,7 +216,7 @@ class ScaledCylinder(WrightCase):
     on_balls = staticmethod(wright_balls.scaled_cylinder)
 
     def as_product(self) -> Expr:
-        return sympy.exp(self.args[1] ** 2 / 4) * ParabolicCylinder(*self.args)
+        return sympy.exp(with_exponents_folded(self.args[1] ** 2 / 4)) * ParabolicCylinder(*self.args)
 
     def as_wright(self) -> Expr:
         """It holds for a negative order (DLMF 12.5.1)."""

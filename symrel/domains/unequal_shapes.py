@@ -14,6 +14,7 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra import safe
+from symrel.algebra.evaluate import number
 from symrel.algebra.names import natural_key
 from symrel.algebra.rewriting import common_factors, quotient
 from symrel.algebra.wright import MeijerG, ScaledCylinder, Wright
@@ -21,6 +22,9 @@ from symrel.domains.sums_of_terms import Decays, ExpandedTerm, intensity
 from symrel.laws.terms import as_exponent
 
 _HIGHEST_WITH_ERFC = 11  # The polynomials beside erfc grow with the power of t.
+# Past this x, SymPy loses digits in exp(x^2/4) erfc(x/2). It loses none in the cylinder function's product.
+_LARGEST_WITH_ERFC = 1000
+_SHORT_BITS = 40
 _LARGEST_DENOMINATOR = 5  # Meijer's G lists as many parameters as the two sides of the ratio add up to.
 
 
@@ -72,9 +76,9 @@ class MixedTerm:
             return intensity(decays) ** power * safe.power(intensity(self.base), -rho * power)
         if len(decays) == 1:
             ((decay, n),) = decays
-            total = n**power * _power_of_ratio(base.scale / decay.scale, shape * power)
+            total = n**power * _power_of_ratio(base.scale, decay.scale, shape * power)
         else:
-            total = sympy.Add(*(n * _power_of_ratio(base.scale / x.scale, shape) for x, n in decays)) ** power
+            total = sympy.Add(*(n * _power_of_ratio(base.scale, x.scale, shape) for x, n in decays)) ** power
         return total * safe.power(sympy.Integer(count), -rho * power)
 
     def rho(self, decays: Decays) -> Expr:
@@ -99,9 +103,15 @@ def _is_small_fraction(ratio: Expr) -> bool:
     return bool(ratio.is_Rational and ratio.q <= _LARGEST_DENOMINATOR)
 
 
-def _power_of_ratio(ratio: Expr, shape: Expr) -> Expr:
-    if ratio.is_number:
-        return safe.power(ratio if shape in (1, 2) else safe.hold(ratio), as_exponent(shape))
+def _power_of_ratio(above: Expr, below: Expr, shape: Expr) -> Expr:
+    """(above/below)^shape. Numbers are multiplied out only where the result is short."""
+    ratio = above / below
+    if ratio.is_Rational:
+        length = max(ratio.p, ratio.q).bit_length()
+        if shape.is_Integer and shape * length <= _SHORT_BITS:
+            return ratio**shape
+        as_typed = safe.hold(ratio) if 2 * length <= _SHORT_BITS else safe.hold(above) / safe.hold(below)
+        return safe.power(as_typed, safe.hold(shape))
     exponent = shape if shape is sympy.S.Half else as_exponent(shape)
     if sympy.numer(ratio) == 1:  # A rate stands in place of a scale.
         return safe.power(1 / ratio, -exponent)
@@ -189,5 +199,14 @@ def simplest_rule(term: MixedTerm) -> Callable[[MixedTerm], Expr]:
         return by_wright
     if term.ratio != sympy.S.Half:
         return by_meijer_g
-    m = term.degree / _shape(term.others[0])
-    return by_error_function if m.is_Integer and m <= _HIGHEST_WITH_ERFC else by_parabolic_cylinder
+    return by_error_function if _suits_erfc(term) else by_parabolic_cylinder
+
+
+def _suits_erfc(term: MixedTerm) -> bool:
+    (decays,) = term.others
+    m = term.degree / _shape(decays)
+    if not (m.is_Integer and m <= _HIGHEST_WITH_ERFC):
+        return False
+    if not all(x.scale.is_number and x.shape.is_number for x, _ in (*decays, *term.base)):
+        return True
+    return bool(number(term.argument(decays), 3) <= _LARGEST_WITH_ERFC)

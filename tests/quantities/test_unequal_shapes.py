@@ -13,6 +13,7 @@ from export.runners import judged
 from sympy import Rational
 
 import symrel as sr
+from symrel.algebra.evaluate import evaluate
 
 PAIR, VOTER = sr.series("x", "y"), sr.k_of_n(2, "x", "y", "z")
 BY_GROUPS = {"a_1": 3, "a_2": 5, "a_3": 4, "Delta": 0.25, "b": 0.8, "k": 1.5}
@@ -168,6 +169,16 @@ def test_symbolic_shapes_in_either_order_or_equal(shapes):
     by_sympy = sympy.lambdify(list(values), mean.expr)(**values)
     found = [float(mean.expr.subs(values)), by_sympy, mean.lambdify()(**values)]
     assert found == pytest.approx([true] * 3, rel=1e-12)
+
+
+@pytest.mark.parametrize(("shape", "order"), [(1, 1), (1, 7), (5, 10)])
+def test_the_error_function_far_out(shape, order):
+    """The later lives are too long to matter, so this is the moment of the first alone."""
+    moment = sr.moment(in_series(shape, 2 * shape, 2 * shape), order)
+    scales = {"a_1": 1, "a_2": 10**9 + 1, "a_3": 10**9 + 1}
+    written = evaluate(moment._program, {name: Rational(x) for name, x in scales.items()}, 15)
+    found = written, moment.subs(scales).evalf(), moment.subs(scales).expr.evalf()
+    assert list(map(float, found)) == pytest.approx([math.gamma(1 + order / shape)] * 3, rel=1e-14)
 
 
 def test_many_terms_of_several_shapes_stay_one_integral():
