@@ -8,7 +8,7 @@ from collections.abc import Callable
 from flint import arb, ctx
 
 _MOST_BITS_IN_TAILS = 4_000
-_FAR_IN_TAIL = 10**6
+_FAR_IN_TAIL = 1_000
 
 
 def probit(p: arb) -> arb:
@@ -31,7 +31,7 @@ def phi(x: arb) -> arb:
 
 
 def erfc(x: arb) -> arb:
-    """Far out, FLINT gives only a bound, which is of no use beside a factor exp(x^2). See DLMF 7.11.5."""
+    """Far out, FLINT overrates what the radius of x does, and leaves no digit. See DLMF 7.11.5."""
     if not (x > _FAR_IN_TAIL and x.is_finite()):
         return x.erfc()
     half = arb(1) / 2
