@@ -1,11 +1,14 @@
 """Parameters that vary with the part, such as lambda_i, and the sums and products over the parts."""
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Container, Iterable, Iterator, Sequence
+from typing import Any
 
 import sympy
 from sympy import Expr
 
 from symrel.algebra import safe
+from symrel.errors import ModelError
 
 INDEX = sympy.Symbol("i")
 _SUFFIX = "_i"
@@ -35,6 +38,24 @@ def is_name_for_a_part(name: str, varying: Iterable[str]) -> bool:
     """Whether it is like lambda_3, where lambda_i is among the `varying`."""
     stem, _, number = name.rpartition("_")
     return number.isdigit() and stem + _SUFFIX in varying
+
+
+def is_list(value: object) -> bool:
+    """Whether it is a list, a tuple or an array, and no single value."""
+    return (isinstance(value, Sequence) and not isinstance(value, str)) or getattr(value, "ndim", 0) > 0
+
+
+def with_lists_spread(given: Iterable[tuple[Any, Any]], names: Container[str]) -> Iterator[tuple[Any, Any]]:
+    """Where the parameters are already lambda_1 to lambda_n, a list for lambda_i is a value for each."""
+    for name, value in given:
+        numbered = isinstance(name, str) and varies(name) and name not in names
+        if not (numbered and is_list(value) and name_for_part(name, 1) in names):
+            yield name, value
+            continue
+        size = next(number for number in itertools.count(1) if name_for_part(name, number + 1) not in names)
+        if len(value) != size:
+            raise ModelError(f"{name} needs one value for each of the {size} parts, not {len(value)}")
+        yield from ((name_for_part(name, number), item) for number, item in enumerate(value, 1))
 
 
 def symbols_for_part(names: Iterable[str], number: int) -> dict[Expr, Expr]:

@@ -10,6 +10,7 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.program import Program
+from symrel.claims.any_size import at_one_size, check_at_several_sizes
 from symrel.claims.claim import ClaimContext
 from symrel.claims.judging import Judge
 from symrel.claims.printed import PrintedNumber, ValueJudge, ValueVerdict
@@ -49,6 +50,8 @@ def check(
     if isinstance(time_limit, bool) or not isinstance(time_limit, numbers.Real) or not time_limit >= 0:
         raise ModelError(f"time_limit must be a number of seconds, 0 or more, not {time_limit!r}")
     checker = _Checker(formula, _mapping(where, "where="), float(time_limit))
+    if formula._query.varying_names:
+        return check_at_several_sizes(_check_one_size, claim, formula, checker.where, float(time_limit))
     if isinstance(claim, str):
         return checker.of_text(claim)
     if isinstance(claim, Formula):
@@ -57,6 +60,10 @@ def check(
         claim = claim.rhs
     result = claim if claim is sympy.oo else ValueReader().read(claim, "the claim")
     return checker.of_program(Program((), result))
+
+
+def _check_one_size(claim: object, formula: Formula, where: Mapping[str, Expr], time_limit: float) -> Verdict:
+    return check(claim, formula, where=where, time_limit=time_limit)
 
 
 def check_value(
@@ -77,7 +84,7 @@ def check_value(
       repair: p = 0.3 for 0.8 (one digit) gives 0.216
     """
     _require_formula(formula, "check_value(printed, formula, values)")
-    return ValueJudge(PrintedNumber(printed), formula, _mapping(values, "values")).verdict()
+    return ValueJudge(PrintedNumber(printed), *at_one_size(formula, _mapping(values, "values"))).verdict()
 
 
 def _require_formula(formula: object, usage: str) -> None:

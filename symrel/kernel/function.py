@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from symrel.algebra.indexing import with_lists_spread
 from symrel.algebra.names import identifiers
 from symrel.errors import ModelError, unknown
 from symrel.kernel.routine import Check, Routine
@@ -74,7 +75,7 @@ class NumericFunction:
         if len(args) > len(words):
             raise TypeError(f"{title} takes {len(words)} arguments, not {len(args)}")
         given = dict(zip(words, args, strict=False))
-        for key, value in keywords.items():
+        for key, value in with_lists_spread(keywords.items(), self._words):
             word = self._words.get(key, key)
             if word not in self.__signature__.parameters:
                 raise TypeError(unknown("argument", key, words))

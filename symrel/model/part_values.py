@@ -1,13 +1,12 @@
 """Values for the single parts of `indexed`: a list for lambda_i, or lambda_1 beside a number for n."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
 from sympy import Expr
 
 from symrel.algebra import safe
-from symrel.algebra.indexing import is_name_for_a_part, name_for_part
+from symrel.algebra.indexing import is_list, is_name_for_a_part, name_for_part
 from symrel.errors import ModelError
 from symrel.syntax.values import ValueReader
 
@@ -19,10 +18,6 @@ class InTurn(NamedTuple):
 
     first: dict[str, Any]
     of_parts: dict[str, Any]
-
-
-def is_list(value: object) -> bool:
-    return (isinstance(value, Sequence) and not isinstance(value, str)) or np.ndim(value) > 0  # type: ignore[arg-type]
 
 
 def names_single_parts(given: Given, varying: Collection[str]) -> bool:

@@ -15,7 +15,7 @@ from symrel.model.vote_formulas import powers_of_series
 _LOG_OF_ZERO = -800  # Its exp is 0, and unlike minus infinity it can be multiplied by a count of 0.
 _UNDERFLOW = 1e-300
 _NEGLIGIBLE = 1e-20
-_HARMLESS_FACTOR = 1e10  # No smaller factor lifts what has underflowed to where its digits would count.
+Lift = KernelValue | int  # The logarithm of a factor that must be applied before the product can underflow.
 
 
 class VoteFloats(Response[KernelValue]):
@@ -27,10 +27,10 @@ class VoteFloats(Response[KernelValue]):
         """The logarithms of the two probabilities."""
         return Pair(*(self.builder.call("max", log_works(x), _LOG_OF_ZERO) for x in (part, part.swapped())))
 
-    def _exactly(self, working: KernelValue, count: KernelValue, part: Pair) -> KernelValue:
-        """The probability that just so many work, of `count`."""
+    def _exactly(self, working: KernelValue, count: KernelValue, part: Pair, lift: Lift = 0) -> KernelValue:
+        """The probability that just so many work, of `count`, times exp(lift)."""
         up, down = self._logs(part)
-        return _exp(_log_ways(count, working) + working * up + (count - working) * down)
+        return _exp(_log_ways(count, working) + working * up + (count - working) * down + lift)
 
     def _rounded(self, value: KernelValue, size: KernelValue) -> KernelValue:
         """The logarithms of the factorials cancel, and leave their rounding in every term."""
@@ -106,37 +106,38 @@ class VoteFloats(Response[KernelValue]):
         if len(terms) == 1:
             # The count of the sets may be huge and the power tiny, so they are multiplied factor by factor.
             factor = math.prod((self.n - i) * terms[0] / (i + 1) for i in range(order))
-            return self._magnified(self.derivative(part, order), factor)
+            return self._derivative_times(part, order, factor)
         values, sizes = [], []
         magnitudes = dict(powers_of_series([abs(term) for term in terms], order))
         for copies, power in powers_of_series(terms, order):
             sets = math.prod((self.n - i) / (i + 1) for i in range(copies))
-            coefficient = self._magnified(self.derivative(part, copies), sets)
+            coefficient = self._derivative_times(part, copies, sets)
             values.append(coefficient * power)
             sizes.append(abs(coefficient) * magnitudes[copies])
         return self.builder.may_cancel(self.builder.total(values), self.builder.total(sizes))
 
-    def _magnified(self, small: KernelValue, factor: KernelValue | float) -> KernelValue:
-        """The product; or NaN where a large factor would show that the other has underflowed."""
-        builder, product = self.builder, small * factor
-        guarded = builder.choose(abs(small), _UNDERFLOW, math.nan, product)
-        return builder.choose(abs(factor), _HARMLESS_FACTOR, product, guarded)
+    def _derivative_times(self, part: Pair, copies: int, factor: KernelValue | int) -> KernelValue:
+        """A large factor joins the exponent, since it may make up for a derivative that underflows."""
+        size = self.builder.call("max", abs(factor), 1)
+        return self.derivative(part, copies, size.apply("log")) * (factor / size)
 
-    def derivative(self, part: Pair, copies: int) -> KernelValue:
+    def derivative(self, part: Pair, copies: int, lift: Lift = 0) -> KernelValue:
         builder = self.builder
         others = self.n - 1 if copies == 1 else builder.call("max", self.n - copies, 0)
         if self.in_series:
-            return _exp(others * self._logs(part).works)
+            return _exp(others * self._logs(part).works + lift)
         if self.in_parallel:
-            return builder.number((-1) ** (copies - 1)) * _exp(others * self._logs(part).fails)
+            return builder.number((-1) ** (copies - 1)) * _exp(others * self._logs(part).fails + lift)
         if copies == 1:
-            critical = self._exactly(self.k - 1, others, part)
+            critical = self._exactly(self.k - 1, others, part, lift)
             return self._rounded(critical, critical)
         terms = []
         for step in range(copies):
             working = self.k - copies + step
             possible = builder.call("min", builder.call("max", working, 0), others)
-            chance = builder.choose(0, abs(working - possible), 0, self._exactly(possible, others, part))
+            chance = builder.choose(
+                0, abs(working - possible), 0, self._exactly(possible, others, part, lift)
+            )
             terms.append((-1) ** step * math.comb(copies - 1, step) * chance)
         size = builder.total(map(abs, terms))
         return self._rounded(builder.may_cancel(builder.total(terms), size), size)

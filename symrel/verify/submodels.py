@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -20,6 +20,7 @@ from symrel.verify.states import Chances, ExactStructure, Keep, Number, chance_o
 _MOST_COUNTED = 200
 _MOST_TERMS = 5_000
 _MOST_SIMULATED = 20_000
+_OWN = ""  # No component has this name.
 
 
 class SubmodelDefinition(ABC):
@@ -33,6 +34,10 @@ class SubmodelDefinition(ABC):
     @abstractmethod
     def probability(self, p: Chances, keep: Keep) -> Number:
         """The probability that it works, given those of its components."""
+
+    @abstractmethod
+    def probability_with(self, own: Chances, p: Chances, keep: Keep) -> Number:
+        """The same where the components of one innermost copy have the probabilities `own`."""
 
     @abstractmethod
     def units(self) -> tuple[Node, Mapping[str, str]]:
@@ -54,15 +59,16 @@ class Identical(SubmodelDefinition):
         return states
 
     def probability(self, p: Chances, keep: Keep) -> Number:
-        n, k, x = int(self.record["n"]), int(self.record["k"]), self._part.probability(p, keep)
-        if n <= _MOST_COUNTED:
-            return chance_of_at_least(k, [x] * n, keep)
-        # The binomial sum runs over the shorter side of k.
-        side = range(k, n + 1) if 2 * k > n else range(k)
-        if len(side) > _MOST_TERMS:
-            raise OutOfReach("too many terms")
-        total = mp.fsum(mp.binomial(n, j) * x**j * (1 - x) ** (n - j) for j in side)
-        return total if 2 * k > n else 1 - total
+        return _at_least(int(self.record["k"]), int(self.record["n"]), self._part.probability(p, keep), keep)
+
+    def probability_with(self, own: Chances, p: Chances, keep: Keep) -> Number:
+        n, k, part = int(self.record["n"]), int(self.record["k"]), self._part
+        other = part.probability(p, keep)
+        if isinstance(part, SubmodelDefinition):
+            works = part.probability_with(own, p, keep)
+        else:
+            works = part.probability(own, keep)
+        return works * _at_least(k - 1, n - 1, other, keep) + (1 - works) * _at_least(k, n - 1, other, keep)
 
     def units(self) -> tuple[Node, Mapping[str, str]]:
         if unit_count(self.record) > _MOST_SIMULATED:
@@ -83,6 +89,45 @@ class Indexed(Identical):
 
     def probability(self, p: Chances, keep: Keep) -> Number:
         raise OutOfReach("unlike parts must be listed one by one")
+
+
+def _at_least(k: int, n: int, x: Number, keep: Keep) -> Number:
+    """The probability that at least k of n work, each with the probability x."""
+    if n <= _MOST_COUNTED:
+        return chance_of_at_least(k, [x] * n, keep)
+    # The binomial sum runs over the shorter side of k.
+    side = range(k, n + 1) if 2 * k > n else range(k)
+    if len(side) > _MOST_TERMS:
+        raise OutOfReach("too many terms")
+    total = mp.fsum(mp.binomial(n, j) * x**j * (1 - x) ** (n - j) for j in side)
+    return total if 2 * k > n else 1 - total
+
+
+@dataclass(frozen=True)
+class SingledOut:
+    """A sub-model in which one unit of the component `name` goes by the name `_OWN`."""
+
+    submodel: SubmodelDefinition
+    name: str
+
+    def probability(self, p: Chances, keep: Keep) -> Number:
+        return self.submodel.probability_with({**p, self.name: p[_OWN]}, p, keep)
+
+
+def without_listing(problem: Problem) -> tuple[Problem, SubmodelDefinition | SingledOut] | None:
+    """A problem in numbers with its sub-model; or None where the units in there are better listed."""
+    assert isinstance(problem.structure, SubmodelRecord)
+    submodel, names = submodel_of(problem.structure), problem.components
+    if not names:
+        return problem, submodel
+    if unit_count(problem.structure) <= _MOST_COUNTED:
+        return None
+    if problem.every_unit:
+        return None if problem.count else (problem, submodel)
+    if len(names) > 1:
+        return None
+    laws = {**problem.laws, _OWN: problem.laws[names[0]]}
+    return replace(problem, laws=laws, components=(_OWN,)), SingledOut(submodel, names[0])
 
 
 def _renamed(structure: Node, ending: str) -> Node:

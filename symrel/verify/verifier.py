@@ -23,7 +23,7 @@ from symrel.verify.quantities.definition import quantity_of
 from symrel.verify.sampling import verify_by_sampling
 from symrel.verify.sizes import at_several_sizes, unlike_parts, with_few_units
 from symrel.verify.states import ExactStructure
-from symrel.verify.submodels import levels_of, submodel_of, with_units
+from symrel.verify.submodels import levels_of, with_units, without_listing
 from symrel.verify.verdict import Method, Verdict
 
 _COSTLIEST_INTEGRAND = 1_500
@@ -104,8 +104,8 @@ def _exact_structure(problem: Problem) -> ExactStructure | None:
 def _oracle(problem: Problem, states: Structure | None) -> NumericOracle:
     if not isinstance(problem.structure, Record):
         return NumericOracle(problem, states)
-    if not problem.components:
-        return NumericOracle(problem, submodel_of(problem.structure))
+    if counted_copies := without_listing(problem):
+        return NumericOracle(*counted_copies)
     listed = with_units(problem)
     return NumericOracle(listed, _exact_structure(listed))
 
