@@ -146,8 +146,8 @@ def limit_7(paper: Paper) -> None:
         "be the sum over all sets of $j$ elements."
     )
     evidence = (
-        "Elsewhere the printed formula depends on which derivatives are taken. An element $a$ in series with "
-        f"the parallel pair $b$, $c$ {_by_choice(UNEVEN, 0.8, ['abc', 'bca'])} "
+        "Where they differ, the printed formula depends on which of them are taken. An element $a$ in series "
+        f"with the parallel pair $b$, $c$ {_by_choice(UNEVEN, 0.8, ['abc', 'bca'])} "
         f"The bridge {_by_choice(BRIDGE, 0.5, ['abcde', 'adbec'])}"
     )
     paper.write(

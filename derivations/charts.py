@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 PROBABILITIES = np.linspace(0, 1, 81)
 _ONE_PANEL, _TWO_PANELS = (4.6, 2.3), (6.2, 2.3)  # In inches, as they stand on the page.
@@ -81,15 +82,24 @@ def drawn(panels: Sequence[Panel]) -> dict[str, bytes]:
 
     files = {}
     with style.context(["default", _SETTINGS]):
-        figure = Figure(_ONE_PANEL if len(panels) == 1 else _TWO_PANELS, layout="constrained")
+        figure = Figure(_ONE_PANEL if len(panels) == 1 else _TWO_PANELS)
+        _set_margins(figure, panels[0])
         for place, panel in enumerate(panels, 1):
             _draw(panel, figure.add_subplot(1, len(panels), place))
         for suffix, metadata in _METADATA.items():
             content = io.BytesIO()
             figure.savefig(content, format=suffix, metadata=metadata)
             files[suffix] = content.getvalue()
-            figure.set_layout_engine("none")  # The second file keeps the layout of the first.
     return files
+
+
+def _set_margins(figure: Figure, panel: Panel) -> None:
+    """In inches. An automatic layout would draw each figure twice more, to measure it."""
+    width, height = figure.get_size_inches()
+    left, bottom = 0.6, 0.45
+    right = 1.35 if panel.legend == "beside" else 0.2
+    top = 0.25 if panel.title else 0.08
+    figure.subplots_adjust(left / width, bottom / height, 1 - right / width, 1 - top / height, wspace=0.3)
 
 
 def _draw(panel: Panel, axes: Axes) -> None:
@@ -106,6 +116,6 @@ def _draw(panel: Panel, axes: Axes) -> None:
     axes.set(xlabel=panel.x_label, ylabel=panel.y_label, title=panel.title, ylim=panel.y_range)
     axes.grid(visible=True, color="0.92", linewidth=0.6)
     if panel.legend == "beside":
-        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+        axes.legend(loc="center left", bbox_to_anchor=(1.04, 0.5))
     else:
         axes.legend(loc=panel.legend)

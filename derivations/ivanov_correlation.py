@@ -28,10 +28,10 @@ def derive() -> Paper:
         "has no typo. But its doubling rule promises more than a common load gives.",
     )
     formulas(paper)
-    caveat(paper)
     derivation(paper)
     example(paper)
     chart(paper)
+    caveat(paper)
     return paper
 
 

@@ -97,7 +97,8 @@ def derive() -> Paper:
         r"Parts are sorted into groups. Group $i$ has the share $\Delta_i$ and a Weibull life of scale $a_i$ "
         "and shape $b$. Two parts in series are taken at random, or both from one group; a tilde marks the "
         r"latter. $R$ is a reliability and $T$ a mean life, of an element ($e$) or of the system ($c$). The "
-        r"gain from selection is $\psi = \tilde{T}_c / T_c$.",
+        r"gain from selection is $\psi = \tilde{T}_c / T_c$. With two groups, the first has the share "
+        r"$\Delta$.",
     )
     two_groups(paper)
     correct_4(paper)

@@ -75,7 +75,7 @@ def selective_assembly(paper: Paper) -> None:
     paper.write(
         "Derivation",
         Text(one_group, "Selective assembly."),
-        display(*map(paper.derived, ("before (5)", "(5)", "before (11)"))),
+        display(*paper.printed("before (5)"), paper.derived("(5)"), paper.derived("before (11)")),
         Text(r"Now $c = 2 a_i^{-b}$, which proves the paper's short form $\tilde{T}_c = T_e / 2^{1/b}$:"),
         display(paper.derived("(6)"), paper.derived("(11)")),
     )

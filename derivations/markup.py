@@ -81,7 +81,7 @@ def _inline(text: str) -> str:
 
 
 _PREAMBLE = r"""\documentclass[a4paper,fleqn]{article}
-\usepackage[textwidth=WIDTHpt,textheight=700pt,centering]{geometry}
+\usepackage[textwidth=WIDTHpt,textheight=730pt,footskip=26pt,centering]{geometry}
 \usepackage{amsmath,array,booktabs,graphicx,longtable,xcolor}
 \setlength{\parindent}{0pt} \setlength{\parskip}{5pt plus 1pt} \setlength{\emergencystretch}{2em}
 \renewcommand{\topfraction}{0.85} \renewcommand{\bottomfraction}{0.7} \renewcommand{\textfraction}{0.1}

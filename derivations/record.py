@@ -193,4 +193,4 @@ def six_decimals(formula: sr.Formula, **values: object) -> str:
 
 
 BRIDGE = sr.from_paths([["a", "d"], ["b", "e"], ["a", "c", "e"], ["b", "c", "d"]])
-BEYOND = "added"  # In place of a number, for a formula that its paper does not have.
+BEYOND = "beyond the paper"  # It stands in place of a number.

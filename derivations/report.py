@@ -23,7 +23,7 @@ _READING = (
     "and boxes mark what changes. An empty box is a place where something is missing."
 )
 _CHECKS = (
-    "The verdict on each printed formula, how the derived one was verified, and its function in "
+    "The verdict on each printed formula, how ours was verified, and its function in "
     "`formulas.py`. A proof is an exact identity, and numeric means agreement at high precision at several "
     "points "
     'or sizes. "Derived" marks a formula for which no printed form was checked.'
@@ -62,15 +62,16 @@ def _verdict(case: Case) -> str:
 
 
 def _checks(author: str, finding: Finding) -> Iterator[tuple[str, ...]]:
+    name = "Not in the papers" if finding.number == BEYOND else f"{author}, {finding.number}"
     for case in finding.cases:
         quantity = f"{finding.title}, {case.system}" if case.system else finding.title
         function = f"`{case.function}`" if case.function else ""
-        yield f"{author}, {finding.number}", quantity, _verdict(case), case.verification.method, function
+        yield name, quantity, _verdict(case), case.verification.method, function
 
 
 def _list_of_checks(papers: Sequence[Paper]) -> Table:
     rows = [row for paper in papers for finding in paper.findings for row in _checks(paper.author, finding)]
-    heading = ("Formula", "Quantity", "In print", "Verified", "Function")
+    heading = ("Formula", "Quantity", "In print", "Ours", "Function")
     return Table("checks", _CHECKS, [heading, *rows])
 
 

@@ -39,9 +39,10 @@ def test_the_committed_output_is_current(tmp_path, capsys):
         assert (tmp_path / name).read_text(encoding="utf-8") == (GENERATED / name).read_text(encoding="utf-8")
     fresh, committed = figures_in(tmp_path), figures_in(GENERATED)
     assert fresh.keys() == committed.keys()
-    # Another release of Matplotlib draws the same figure with other bytes.
-    if all(f"Matplotlib v{matplotlib.__version__},".encode() in content for content in committed.values()):
-        assert [name for name in fresh if fresh[name] != committed[name]] == []
+    # Another release of Matplotlib draws the same figure with other bytes, and a PDF depends on zlib too.
+    release = f"Matplotlib v{matplotlib.__version__},".encode()
+    comparable = [name for name in committed if name.endswith(".svg") and release in committed[name]]
+    assert [name for name in comparable if fresh[name] != committed[name]] == []
 
 
 def figures_in(folder):
