@@ -50,6 +50,10 @@ def lower_gamma(shape: arb, x: arb) -> arb:
     return _in_bounded_time(arb.gamma_lower, shape, x)
 
 
+def expint(index: arb, x: arb) -> arb:
+    return _in_bounded_time(arb.expint, index, x)
+
+
 def _in_bounded_time(incomplete_gamma: Callable[[arb, arb], arb], shape: arb, x: arb) -> arb:
     """Far out in the tail FLINT takes minutes over many thousands of bits, which nothing needs."""
     with ctx.workprec(min(ctx.prec, _MOST_BITS_IN_TAILS) if x > 100 else ctx.prec):

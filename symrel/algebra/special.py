@@ -166,6 +166,11 @@ def _lower_gamma(shape: Any, x: Any) -> Any:
     return scipy.special.gammainc(shape, x) * scipy.special.gamma(shape)
 
 
+def _expint(index: Any, x: Any) -> Any:
+    """SciPy has it only for a whole index."""
+    return np.vectorize(lambda n, z: float(balls.expint(arb(n), arb(z))), otypes=[float])(index, x)[()]
+
+
 def _factorial(n: Any) -> Any:
     return scipy.special.gamma(n + 1)
 
@@ -181,6 +186,9 @@ _TABLE = (
     MathFunction("gamma", "special.gamma", sympy.gamma, arb.gamma, ("gamma", "Gamma", "Γ"), expands=True),
     MathFunction("uppergamma", _upper_gamma, sympy.uppergamma, balls.upper_gamma, arguments=2, expands=True),
     MathFunction("lowergamma", _lower_gamma, sympy.lowergamma, balls.lower_gamma, arguments=2, expands=True),
+    MathFunction(
+        "expint", _expint, sympy.expint, balls.expint, arguments=2, never_negative=True, expands=True
+    ),
     MathFunction("erf", "special.erf", sympy.erf, arb.erf, standard=True),
     MathFunction("erfc", "special.erfc", sympy.erfc, balls.erfc, standard=True, never_negative=True),
     MathFunction("erfinv", "special.erfinv", sympy.erfinv, arb.erfinv),

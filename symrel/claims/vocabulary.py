@@ -16,6 +16,7 @@ TAKING_LISTS = (
     "binomial",
     "uppergamma",
     "lowergamma",
+    "expint",
     "wright",
     "wright_slope",
     "pcfd",

@@ -59,6 +59,9 @@ class Question:
     ] = None
     measure: Annotated[str | None, option("NAME", "For importance; birnbaum if left out.")] = None
     reliability: Annotated[str | None, option("LEVEL", "For life; 0.9 if left out.")] = None
+    age: Annotated[
+        str | None, option("TIME", "For conditional-reliability: the age that it has reached.")
+    ] = None
     type: Annotated[list[str] | None, option("NAME=A,B", "For survival-signature. Repeatable.")] = None
     first: Annotated[int | None, option("N", "For min-paths and min-cuts: how many to list (100).")] = None
     budget: Annotated[str | None, option("AMOUNT", "For best-duplication.")] = None

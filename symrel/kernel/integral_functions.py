@@ -49,12 +49,25 @@ def meijer_g(nu: KernelValue, p: KernelValue, q: KernelValue, z: KernelValue) ->
     return _in_range(front * wright(nu, p / q, -q * (z / p**p) ** (1 / q)))
 
 
+def exponential_integral(index: KernelValue, x: KernelValue) -> KernelValue:
+    """E_index(x) is exp(-x) times the integral of exp(-x u)/(1 + u)^index, which is taken in log u."""
+    builder, peak = x.builder, -(x + abs(index)).apply("log")
+
+    def integrand(y: KernelValue) -> KernelValue:
+        s = builder.call("min", peak + y.apply("sinh"), _LARGEST_LOG)
+        u = s.apply("exp")
+        return (s - x * u - index * u.apply("log1p")).apply("exp") * y.apply("cosh")
+
+    return _in_range((-x).apply("exp") * builder.loop("integrate", integrand, -_REACH, _REACH, 16))
+
+
 def _in_range(value: KernelValue) -> KernelValue:
     """NaN in place of an underflow or an overflow, which a factor beside the function may make up for."""
     return value.builder.choose(_SMALLEST, abs(value), value.builder.finite(value), math.nan)
 
 
 BY_INTEGRAL: dict[str, Callable[..., KernelValue]] = {
+    "expint": exponential_integral,
     "wright": wright,
     "wright_slope": wright_slope,
     "pcfd": parabolic_cylinder,

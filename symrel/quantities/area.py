@@ -58,7 +58,10 @@ class AreaUnderReliability(SystemQuantity):
         nothing_lasts = all(domain.pair_of(law, sympy.oo).works == zero for law in self.system.distinct_laws)
         if nothing_lasts and self.relevant:
             return zero
-        return domain.probability(replace(self.system, dependences=()), sympy.oo)
+        # A chance such as exp(-a/b) is never 0, though it can underflow. One half stands in for it.
+        lasting = {name: sympy.S.Half for name, law in self.system.laws.items() if law.surely_may_last}
+        system = replace(self.system, dependences=())
+        return domain.probability(system.given(lasting) if lasting else system, sympy.oo)
 
     @cached_property
     def may_never_fail(self) -> bool:

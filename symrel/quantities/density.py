@@ -101,7 +101,11 @@ class Hazard(Density):
             # The hazards of independent components in series add up.
             components = IndependentComponents(symbols, self.system.all_laws, time)
             densities = components.densities(self.tree.components)
-            return symbols.total(f / components.pair(name).works for name, f in densities.items())
+            own = {name: self.system.all_laws[name].hazard_at(time) for name in densities}
+            return symbols.total(
+                f / components.pair(name).works if own[name] is None else own[name]
+                for name, f in densities.items()
+            )
         works = _lowest_power_out(symbols.probability(self.system, time))
         return super().printed_form(symbols, time) / works
 

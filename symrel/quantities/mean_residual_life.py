@@ -25,6 +25,7 @@ from symrel.kernel.translator import Translator, split_exponential
 from symrel.laws.terms import Decay
 from symrel.model.system import System
 from symrel.quantities.area import MOST_CANCELLATION, AreaUnderReliability
+from symrel.quantities.corners import integral_over_life
 
 _MOST_TERMS = 300  # A longer sum is clearer as an integral.
 
@@ -75,7 +76,11 @@ class MeanResidualLife(AreaUnderReliability):
             return self.definition(floats, time)
         scaled = ScaledDomain(floats.translate)
         now = scaled.probability(self.system, time)
-        life = floats.integral(lambda x: scaled.ratio(scaled.probability(self.system, time + x), now).plain())
+
+        def share_left(further: KernelValue) -> KernelValue:
+            return scaled.ratio(scaled.probability(self.system, time + further), now).plain()
+
+        life = integral_over_life(self.system, floats, share_left, start=time)
         # Each ratio takes the difference of two depths, and so has their rounding.
         return floats.builder.may_cancel(life, life * now.depth)
 

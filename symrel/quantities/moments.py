@@ -1,6 +1,8 @@
 """The mean time to failure and the higher moments: the integral of k t^(k-1) R(t)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
 
 import sympy
 from sympy import Expr
@@ -17,11 +19,18 @@ from symrel.errors import TooLargeError
 from symrel.formula import Formula
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
+from symrel.laws.delay import binomial_weights
 from symrel.model.query import Query
 from symrel.model.system import System
 from symrel.quantities.area import MOST_CANCELLATION, AreaUnderReliability
+from symrel.quantities.corners import integral_over_life, split_off_delay
 from symrel.quantities.integration_steps import one_shape_step, unequal_shape_steps
-from symrel.quantities.law_moments import moment_by_laws, moment_of_sole_law
+from symrel.quantities.law_moments import (
+    moment_by_laws,
+    moment_of_sole_law,
+    steps_by_laws,
+    terms_by_laws_in_floats,
+)
 from symrel.settings import current_limits
 from symrel.syntax.values import ValueReader
 
@@ -52,7 +61,23 @@ class Moment(AreaUnderReliability):
         area = domain.integral(lambda x: domain.probability(self.system, x), power=self.order)
         return domain.product([domain.value(self.order), area])
 
+    @cached_property
+    def _after_delay(self) -> tuple[Expr, list[tuple[Expr, "Moment"]]] | None:
+        """A delay that all lives share, to the order; and the binomial terms in the life that follows it."""
+        delay, system = split_off_delay(self.system)
+        if delay == 0 or (weights := binomial_weights(delay, self.order)) is None:
+            return None
+        queries = (
+            (weight, replace(self.query, subject=system, values=(k,))) for k, weight in weights.items()
+        )
+        return delay**self.order, [(weight, Moment(query)) for weight, query in queries]
+
     def _closed_form(self, symbols: SymbolicDomain) -> tuple[Expr, Expr] | None:
+        if self._after_delay:
+            first, others = self._after_delay
+            return sympy.S.One, sympy.Add(first, *(w * sympy.Mul(*x.factors(symbols)) for w, x in others))
+        if self.system.submodel and (by_laws := moment_by_laws(self.system, self.order, symbols)) is not None:
+            return sympy.S.One, by_laws
         if submodel := self.system.submodel:
             if not self.system.independent_in_each_scenario:
                 return None
@@ -94,19 +119,27 @@ class Moment(AreaUnderReliability):
         safe_to_add = expansion and expansion.cancellation <= most_cancellation
         if expansion and safe_to_add and all(len(term.shapes) == 1 for term in expansion.terms):
             return [moment_of_term(term, translate(self.order), translate) for term in expansion.terms]
-        return None if self.of_sole_law is None else [translate(self.of_sole_law)]
+        return terms_by_laws_in_floats(self.system, self.order, translate, most_cancellation)
 
     def stable_if_finite(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
         return floats.builder.finite(self.in_floats(floats, time))
 
     def in_floats(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
+        if self._after_delay:
+            first, others = self._after_delay
+            return floats.value(first) + floats.total(
+                floats.value(w) * x.in_floats(floats, time) for w, x in others
+            )
         if (terms := self.terms_in_floats(floats.translate, MOST_CANCELLATION)) is not None:
             return floats.builder.total(terms)
         closed = self._closed_form(self.symbols()) if self.system.submodel else None
         # A sum with binomial coefficients may alternate, and then loses its digits as n grows.
-        if closed and not closed[1].has(sympy.binomial):
+        if closed and not closed[1].has(sympy.binomial, sympy.expint, sympy.gamma):
             return floats.value(closed[0]) * floats.value(closed[1])
-        return self.definition(floats, time)
+        area = integral_over_life(
+            self.system, floats, lambda x: floats.probability(self.system, x), self.order
+        )
+        return floats.value(self.order) * area
 
     def own_steps(self) -> Iterator[Step]:
         yield self.reliability_step()
@@ -122,8 +155,9 @@ class Moment(AreaUnderReliability):
                 "M = integral of k*t^(k - 1)*R(t) over t > 0",
                 r"M = \int_0^\infty k\,t^{k-1} R(t)\,\mathrm{d}t",
             )
-        by_laws = moment_by_laws(self.system, self.order, self.symbols())
-        if by_laws is None and not self.program().has(sympy.Integral, sympy.oo):
+        own_steps = list(steps_by_laws(self.system, self.order, self.symbols()))
+        yield from own_steps
+        if not own_steps and self.of_sole_law is None and not self.program().has(sympy.Integral, sympy.oo):
             expansion = self.decaying_terms(current_limits().terms)
             if not (expansion and expansion.terms) or any(len(x.shapes) == 1 for x in expansion.terms):
                 yield one_shape_step(self.order)

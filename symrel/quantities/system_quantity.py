@@ -150,6 +150,7 @@ class SystemQuantity(Quantity):
 
     def notes(self) -> Iterator[str]:
         yield from self.system.notes
+        yield from dict.fromkeys(note for law in self.system.distinct_laws for note in law.assumptions())
 
     def steps(self) -> Iterator[Step]:
         yield from opening_steps(self.system, self.relevant, self.query.names)

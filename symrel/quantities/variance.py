@@ -13,10 +13,11 @@ from symrel.domains.floats import FloatDomain
 from symrel.domains.symbols import SymbolicDomain
 from symrel.formula import Formula
 from symrel.kernel.builder import KernelValue
-from symrel.kernel.translator import integral_between
+from symrel.kernel.pieces import integral_in_pieces
 from symrel.model.query import Query
 from symrel.model.system import System
 from symrel.quantities.area import AreaUnderReliability
+from symrel.quantities.corners import corners_in_floats, integral_over_life, split_off_delay
 from symrel.quantities.moments import MeanLife, Moment
 
 _TWO = sympy.Integer(2)
@@ -31,7 +32,10 @@ class Variance(AreaUnderReliability):
     order = _TWO
 
     def __init__(self, query: Query) -> None:
-        self.mean, self.square = MeanLife(query), Moment(replace(query, values=(_TWO,)))
+        # A delay that all the lives share moves the mean and leaves the variance as it is.
+        self.delay, system = split_off_delay(query.system)
+        life = replace(query, subject=system)
+        self.mean, self.square = MeanLife(life), Moment(replace(life, values=(_TWO,)))
         super().__init__(query)
 
     def nested_integrals(self) -> int:
@@ -48,16 +52,16 @@ class Variance(AreaUnderReliability):
 
     def printed_if_finite(self, symbols: SymbolicDomain, time: Expr) -> Expr:
         mean = self.mean.printed_if_finite(symbols, time)
-        return common_factors(self.square.printed_if_finite(symbols, time) - mean**2)
+        # SymPy multiplies out (b - a)/2, whose square would then not merge with the (b - a)^2 beside it.
+        number, rest = mean.primitive() if self.delay != 0 else (1, mean)
+        return common_factors(self.square.printed_if_finite(symbols, time) - number**2 * rest**2)
 
     def stable_if_finite(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
         return floats.builder.finite(self._in_floats(floats, time))
 
     def _in_floats(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
-        builder, mean = floats.builder, self.mean.in_floats(floats, time)
-        shapes = [
-            leaf.decay.shape for law in self.system.distinct_laws for leaf in law.leaves() if leaf.decay
-        ]
+        builder, mean, system = floats.builder, self.mean.in_floats(floats, time), self.mean.system
+        shapes = [leaf.decay.shape for law in system.distinct_laws for leaf in law.leaves() if leaf.decay]
         wide = all(shape.is_Rational and shape <= _LARGEST_WIDE_SHAPE for shape in shapes)
         squares = self.square.terms_in_floats(floats.translate, most_cancellation=100 if wide else 1)
         if squares is not None:
@@ -67,14 +71,20 @@ class Variance(AreaUnderReliability):
 
         # The mean square distance from the mean is taken on either side of it, where no term is negative.
         def failed_early(x: KernelValue, gap: KernelValue) -> KernelValue:
-            return gap * floats.probability(self.system, x, works=False)
+            return gap * floats.probability(system, x, works=False)
 
-        before = integral_between(builder, failed_early, mean, 16)
-        after = floats.integral(lambda gap: floats.probability(self.system, mean + gap), power=_TWO)
+        before = integral_in_pieces(failed_early, mean, corners_in_floats(system, floats))
+        after = integral_over_life(
+            system, floats, lambda gap: floats.probability(system, mean + gap), _TWO, mean
+        )
         return 2 * (before + after)
 
     def own_steps(self) -> Iterator[Step]:
         yield self.reliability_step()
+        if self.delay != 0:
+            yield Step(
+                "A delay that all the lives share leaves the variance as it is, so T and M leave it out."
+            )
         moments = self.mean, self.square
         yield from dict.fromkeys(step for moment in moments for step in moment.steps_for_unequal_shapes())
         yield Step(

@@ -125,7 +125,8 @@ class NumericOracle(Oracle):
         landmarks = sorted({time - start for law in set(self.laws.values()) for time in law.landmarks})
         # Landmarks are costly, and one that lies close to the last shows nothing new.
         apart = [x for last, x in zip([0, *landmarks], landmarks, strict=False) if x > 1.5 * last]
-        return numerics.over_time(f, apart)
+        corners = {time - start for law in set(self.laws.values()) for time in law.corners()}
+        return numerics.over_time(f, [*apart, *corners])
 
     def moment(self, order: Expr) -> Number:
         k = self.number(order)

@@ -28,6 +28,7 @@ IN_MPMATH = {
 }
 # The functions whose arguments cannot be any three numbers.
 OWN_CALLS = {
+    "expint": ("x, y", lambda x, y, z: mp.expint(x, y)),
     "wright": (
         "x, y, -z",
         lambda x, y, z: mp.nsum(lambda j: mp.gamma(x + y * j) * (-z) ** j / mp.fac(j), [0, mp.inf]),
