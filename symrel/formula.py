@@ -13,6 +13,7 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.conditions import Condition, conditions_on
+from symrel.algebra.indexing import with_lists_spread
 from symrel.algebra.names import parameter_order
 from symrel.algebra.notation import Notation
 from symrel.algebra.program import Program, Step
@@ -156,7 +157,7 @@ class Formula:
             first, of_parts = in_turn(given, varying, self._query.number_of_parts)
             return self.subs(first).subs(of_parts)
         reader, new = ValueReader(self._notation), {}
-        for name, value in given:
+        for name, value in with_lists_spread(given, self._query.names):
             if name not in self._query.names:
                 raise ModelError(unknown("parameter", name, parameter_order(self._query.names)))
             if sympy.Symbol(name) in new:
