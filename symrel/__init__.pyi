@@ -5,6 +5,8 @@ from symrel.algebra.names import t as t
 from symrel.claims.checking import check as check
 from symrel.claims.checking import check_value as check_value
 from symrel.claims.printed import ValueVerdict as ValueVerdict
+from symrel.comparisons.comparing import compare as compare
+from symrel.comparisons.result import Comparison as Comparison
 from symrel.errors import ModelError as ModelError
 from symrel.errors import ParseError as ParseError
 from symrel.errors import SymrelError as SymrelError

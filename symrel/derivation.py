@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -54,7 +54,7 @@ class Derivation:
         """Work is put off until it is needed, but runs under the limits that held when it was asked for."""
         return limits(**vars(current_limits(self.limits)))
 
-    def _asked_of(self, query: Query) -> Derivation:
+    def asked_of(self, query: Query) -> Derivation:
         with self.under_its_limits():
             return Derivation(type(self.quantity)(query))
 
@@ -67,15 +67,15 @@ class Derivation:
         return self._programs[key]
 
     @cached_property
-    def _form_conditions(self) -> tuple[Condition, ...]:
+    def form_conditions(self) -> tuple[Condition, ...]:
         return require(self.quantity.form_conditions()) if self.names else ()
 
     @cached_property
     def written_conditions(self) -> tuple[Condition, ...]:
         """What the written formula assumes. Where it needs x > 0, that takes the place of x >= 0."""
-        positive = {c.expr: c for c in self._form_conditions if c.range == POSITIVE}
+        positive = {c.expr: c for c in self.form_conditions if c.range == POSITIVE}
         narrowed = (positive.get(c.expr, c) if c.range.is_non_negative else c for c in self.conditions)
-        return tuple(dict.fromkeys([*narrowed, *self._form_conditions]))
+        return tuple(dict.fromkeys([*narrowed, *self.form_conditions]))
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
@@ -125,10 +125,11 @@ class Derivation:
         point |= self._stand_ins(point)
         values = {sympy.Symbol(name): value for name, value in point.items()}
         try:
-            if all(condition.holds(values) for condition in self._form_conditions):
-                return float(evaluate(self.program, point, _FLOAT_DIGITS))
+            if all(condition.holds(values) for condition in self.form_conditions):
+                with suppress(*([UndefinedError] if self.quantity.may_have_gaps else [])):
+                    return float(evaluate(self.program, point, _FLOAT_DIGITS))
             # The formula does not hold here, as at equal rates in a standby. A new one gives the limit.
-            return self._asked_of(self.query.substituted(values)).to_float()
+            return self.asked_of(self.query.substituted(values)).to_float()
         except (UndefinedError, ModelError):
             return math.nan
 
@@ -160,14 +161,14 @@ class Derivation:
             return None if math.isnan(value) and watcher.may_decline(arguments) else value
 
     def with_values(self, point: Point) -> Derivation:
-        return self._asked_of(self.query.substituted({sympy.Symbol(name): x for name, x in point.items()}))
+        return self.asked_of(self.query.substituted({sympy.Symbol(name): x for name, x in point.items()}))
 
     def with_risks(self, point: Point, risks: Mapping[str, Expr], increment: Expr) -> Derivation:
         query = self.query.substituted({sympy.Symbol(name): value for name, value in point.items()})
         # A sub-model that was written out has units that the verifier has not heard of.
         laws = {name: FailsWith(risks.get(name, increment)) for name in query.system.components}
         increments = (increment,) * len(query.values)
-        return self._asked_of(replace(query, subject=query.system.given(laws), time=None, values=increments))
+        return self.asked_of(replace(query, subject=query.system.given(laws), time=None, values=increments))
 
 
 def _check(condition: Condition, position: Mapping[str, int]) -> Check:

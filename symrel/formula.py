@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import importlib.util
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -14,28 +14,32 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.conditions import Condition, conditions_on
 from symrel.algebra.indexing import with_lists_spread
-from symrel.algebra.names import parameter_order
+from symrel.algebra.names import identifiers, parameter_order
 from symrel.algebra.notation import Notation
 from symrel.algebra.program import Program, Step
 from symrel.algebra.special import Sweep
 from symrel.derivation import Derivation
-from symrel.errors import ModelError, TooLargeError, listing, unknown
+from symrel.errors import ModelError, SymrelError, TooLargeError, listing, unknown
 from symrel.export.code import printer_for
-from symrel.export.display import Steps, abridged_latex, abridged_text
+from symrel.export.display import Steps, abridged_latex, abridged_text, is_plain_number, with_value
 from symrel.export.latex.layout import to_latex
 from symrel.export.text import expression_text, program_text
+from symrel.formula_algebra import FormulaAlgebra
 from symrel.kernel.builder import Builder
-from symrel.kernel.function import NumericFunction
+from symrel.kernel.function import PYTHON_WORDS, NumericFunction
 from symrel.kernel.graph import schedule
 from symrel.model.function_of_lists import FunctionOfLists
 from symrel.model.part_values import in_turn, names_single_parts
 from symrel.model.query import Query
 from symrel.quantity import Quantity
 from symrel.settings import current_limits, limits
+from symrel.sympy_manners import SympyManners
 from symrel.syntax.values import ValueReader
+from symrel.time_limit import within
 from symrel.verify.verdict import Verdict
 
 _MOST_DIGITS = 10_000
+_SECONDS_FOR_A_SHOWN_VALUE = 10.0
 _LARGEST_SHOWN_AS_A_FORMULA = 100  # A system of more components, all numbers, shows just its value.
 _LARGEST_TRIED_FOR_T = 500  # Up to this many components, a formula is written out to see whether t cancels.
 # Each backend, with the largest decision diagram that it gets as written-out arithmetic. A larger one becomes
@@ -43,7 +47,7 @@ _LARGEST_TRIED_FOR_T = 500  # Up to this many components, a formula is written o
 _BACKENDS = {"numpy": 150, "numba": 4}
 
 
-class Formula:
+class Formula(FormulaAlgebra):
     """A derived result. It never changes, is typeset in Jupyter, and is accepted by `sympy.sympify`.
 
     >>> f = sr.reliability(sr.k_of_n(2, "a", "b", "c").given("p"))
@@ -71,6 +75,11 @@ class Formula:
 
     def __hash__(self) -> int:
         return hash(self._query)
+
+    def _made_of(self, make: Callable[[], Quantity], other_side: object = None) -> Any:
+        with_sympy = any(isinstance(side, sympy.Basic | SympyManners) for side in (self, other_side))
+        with self._derivation.under_its_limits():
+            return _FormulaWithSympy(make()) if with_sympy else Formula(make())
 
     @property
     def _query(self) -> Query:
@@ -164,8 +173,10 @@ class Formula:
                 raise ModelError(f"the parameter {name!r} is given twice")
             new[sympy.Symbol(name)] = reader.read(value, f"the value of {name}")
         try:
-            with self._derivation.under_its_limits():
-                return Formula(type(self._quantity)(self._query.substituted(new, reader.notation)))
+            changed: Formula = self._made_of(
+                lambda: type(self._quantity)(self._query.substituted(new, reader.notation))
+            )
+            return changed
         except ModelError as error:
             raise ModelError(f"{self._blame(new)}{error}") from None
 
@@ -185,7 +196,8 @@ class Formula:
 
     def _needed_names(self) -> tuple[str, ...]:
         """The parameters that need a value. t needs none where it cancels, as in a constant hazard."""
-        if self.parameters == ("t",) and len(self._query.system.components) < _LARGEST_TRIED_FOR_T:
+        subject = self._query.subject
+        if self.parameters == ("t",) and subject and len(subject.components) < _LARGEST_TRIED_FOR_T:
             return self.parameters if self._program.names else ()
         return self.parameters
 
@@ -231,6 +243,23 @@ class Formula:
             return FunctionOfLists(self._query, names, partial(self._function_at_size, backend))
         routine = self._derivation.routine(names, Builder(unrolled=_BACKENDS[backend]))
         return NumericFunction(routine, self._query.quantity, self._exact, backend)
+
+    def __call__(self, /, *values: Any, **by_name: Any) -> Any:
+        """The value at numbers or arrays, as from `lambdify()`. A parameter that has cancelled may be given too.
+
+        >>> sr.reliability(sr.parallel("a", "b").given("p"))(p=[0.5, 0.9])
+        array([0.75, 0.99])
+        """
+        words = identifiers(self._query.names, PYTHON_WORDS)
+        given = (name for name, word in words.items() if name in by_name or word in by_name)
+        idle = parameter_order(name for name in given if name not in self.parameters)
+        if idle not in self._functions:
+            self._functions[idle] = self.lambdify(*self.parameters, *idle) if idle else self.lambdify()
+        return self._functions[idle](*values, **by_name)
+
+    @cached_property
+    def _functions(self) -> dict[tuple[str, ...], Callable[..., Any]]:
+        return {}
 
     def _function_at_size(self, backend: str, sizes: Mapping[str, Any], order: Sequence[str]) -> Any:
         return self.subs(sizes).lambdify(*order, backend=backend)
@@ -278,19 +307,30 @@ class Formula:
         >>> verdict.holds, verdict.method
         (True, 'proof')
         """
-        # The verifier is slow to import, and many programs never call it.
-        from symrel.verify.verifier import verify
-
-        return verify(self._derivation)
+        return self._quantity.verify(self._derivation)
 
     def __str__(self) -> str:
         return program_text(self._program, self._notation.decimal)
 
     def __repr__(self) -> str:
-        return abridged_text(self._shown(), self._notation.decimal)
+        return with_value(abridged_text(self._shown(), self._notation.decimal), self._value_shown())
 
     def _repr_latex_(self) -> str:
-        return abridged_latex(self._shown(), self._notation.decimal, self._quantity.lhs)
+        quantity = self._quantity
+        return abridged_latex(
+            self._shown(), self._notation.decimal, quantity.lhs, self._value_shown(), quantity.is_approximate
+        )
+
+    def _value_shown(self) -> Expr | None:
+        """The value of a formula that has no parameters left; None if it has some, or is a plain number."""
+        program = self._shown()
+        if program.names or is_plain_number(program, self._notation.decimal):
+            return None
+        try:
+            value = within(_SECONDS_FOR_A_SHOWN_VALUE, "the value", self.__float__)
+            return sympy.Float(value) if 1e-300 < abs(value) < 1e300 else self.evalf()
+        except SymrelError:  # The formula can still be shown. `float` gives the reason.
+            return None
 
     def _shown(self) -> Program:
         """The formula; or just its value where that is all there is to see."""
@@ -298,6 +338,10 @@ class Formula:
         if subject and len(subject.components) > _LARGEST_SHOWN_AS_A_FORMULA and not self._query.names:
             return Program((), sympy.Float(float(self), 12))
         return self._program
+
+
+class _FormulaWithSympy(SympyManners, Formula):  # type: ignore[misc]
+    """The result of an operator with a SymPy expression on one side, and whatever is made of that."""
 
 
 def _derive_again(kind: type[Quantity], query: Query, bounds: Any) -> Formula:

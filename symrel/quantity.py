@@ -9,6 +9,8 @@ from symrel.algebra.program import Program, Step
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
 from symrel.model.query import Query
+from symrel.verify.problem import Delivered
+from symrel.verify.verdict import Verdict
 
 
 class Quantity(ABC):
@@ -19,12 +21,17 @@ class Quantity(ABC):
         title: The quantity in words.
         label: Its symbol in plain text.
         lhs: Its symbol in LaTeX.
+        is_approximate: Whether the formula only approximates what the symbol stands for.
+        may_have_gaps: Whether the formula may lack a value where the quantity has one, as x log(x) does at 0.
+            It is derived afresh at such a point.
     """
 
     name: ClassVar[str]
     title: str
     label: str
     lhs: str
+    is_approximate = False
+    may_have_gaps = False
 
     def __init__(self, query: Query) -> None:
         self.query = query
@@ -44,6 +51,22 @@ class Quantity(ABC):
     @abstractmethod
     def steps(self) -> Iterable[Step]:
         """What leads up to the result."""
+
+    @property
+    def lhs_as_factor(self) -> str:
+        """Its symbol in LaTeX, as it stands behind an operator."""
+        return self.lhs
+
+    def complement(self, translate: Translator) -> KernelValue | None:
+        """1 - `value` with all its digits, where it is a probability that has that."""
+        return None
+
+    def verify(self, delivered: Delivered) -> Verdict:
+        """The verdict on what was derived for it."""
+        # The verifier is slow to import, and many programs never call it.
+        from symrel.verify.verifier import verify
+
+        return verify(delivered)
 
     def form_conditions(self) -> Iterable[Condition]:
         """What `program` assumes beyond `conditions`, such as unequal rates. `value` holds without them."""

@@ -32,11 +32,18 @@ _CONSTANTS |= dict.fromkeys([sympy.nan, sympy.zoo, sympy.I], arb.nan)
 
 
 class Implicit(sympy.Function):  # type: ignore[misc]
-    """F(Lambda(x, curve), level): a number that is defined by where a curve meets a level."""
+    """F(Lambda(x, curve), level, ...): a number that is defined by where a curve meets a level."""
+
+    @property
+    def is_number(self) -> bool:
+        return not self.free_symbols
+
+    def _eval_is_commutative(self) -> bool:
+        return True
 
     @staticmethod
     @abstractmethod
-    def solve(curve: Function, level: arb) -> arb:
+    def solve(curve: Function, *arguments: arb) -> arb:
         """A ball that holds the number, as narrow as the working precision allows."""
 
 
@@ -155,7 +162,7 @@ class Planner:
             return self._cases(*expr.args)
         if isinstance(expr, Implicit):
             (variable,), curve = expr.args[0].args
-            return _with_bodies(expr.solve, [self._body(curve, variable)], [expr.args[1]])
+            return _with_bodies(expr.solve, [self._body(curve, variable)], expr.args[1:])
         if not isinstance(expr, _WITH_LIMITS):
             raise ModelError(f"symrel cannot evaluate {type(expr).__name__}")
         *inner, outer = expr.limits

@@ -23,6 +23,7 @@ from sympy import Expr
 from symrel.algebra import ball_functions as balls
 from symrel.algebra.circuit import Circuit
 from symrel.algebra.held import Held as Held
+from symrel.algebra.polygamma import Polygamma
 from symrel.algebra.wright import (
     MeijerG,
     ParabolicCylinder,
@@ -210,6 +211,7 @@ _TABLE = (
     MathFunction("tanh", "np.tanh", sympy.tanh, arb.tanh, standard=True),
     MathFunction("Heaviside", lambda x: np.heaviside(x, 0.5), sympy.Heaviside, balls.step),
     MathFunction("sign", "np.sign", sympy.sign, arb.sgn),
+    _row_of(Polygamma, arguments=2),
     _row_of(Wright, arguments=None),
     _row_of(WrightSlope, arguments=None),
     _row_of(ParabolicCylinder, arguments=2),

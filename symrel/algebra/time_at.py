@@ -14,18 +14,12 @@ class TimeAt(Implicit):
 
     nargs = 2
 
-    @property
-    def is_number(self) -> bool:
-        return not self.free_symbols
-
-    def _eval_is_commutative(self) -> bool:
-        return True
-
     def _eval_evalf(self, prec: int) -> Expr | None:
         return None if self.free_symbols else evaluate(Program((), self), {}, prec // 3 + 1)
 
     @staticmethod
-    def solve(curve: Function, level: arb) -> arb:
+    def solve(curve: Function, *arguments: arb) -> arb:
+        (level,) = arguments
         return first_time(lambda time: curve(time) - level)
 
 
@@ -51,10 +45,10 @@ def first_time(excess: Function) -> arb:
         stride *= 2
     if not (above > 0 and below <= 0):
         return arb.nan()
-    return _crossing(at, (low, above), (high, below), tolerance()).exp()
+    return crossing(at, (low, above), (high, below), tolerance()).exp()
 
 
-def _crossing(f: Function, start: tuple[arb, arb], end: tuple[arb, arb], tolerance: arb) -> arb:
+def crossing(f: Function, start: tuple[arb, arb], end: tuple[arb, arb], tolerance: arb) -> arb:
     """Where f changes sign between two points, each given with its value."""
     (low, above), (high, below) = start, end
     while (width := high - low) > tolerance:

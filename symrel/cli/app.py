@@ -1,4 +1,4 @@
-"""The commands `derive`, `check` and `draw`. Each imports its work late, so that --help is quick."""
+"""The commands `derive`, `check`, `compare` and `draw`. Each imports its work late, so that --help is quick."""
 
 import re
 import sys
@@ -11,7 +11,7 @@ import typer
 from typer import Argument, Option
 
 from symrel import __version__
-from symrel.cli.options import ModelOptions, Question, option, with_groups
+from symrel.cli.options import Approximation, ModelOptions, Question, option, with_groups
 from symrel.cli.running import reporting_errors
 from symrel.files import write_files
 from symrel.public_names import QUANTITIES
@@ -50,6 +50,7 @@ def derive(
     *,
     source: Annotated[list[str] | None, Argument(metavar="MODEL", help=_MODEL, show_default=False)] = None,
     question: Question,
+    approximation: Approximation,
     model: ModelOptions,
     to: Annotated[
         str | None, option("FORMAT", "text, json, latex, numpy, c, octave or excel; else by -o's suffix.")
@@ -69,7 +70,9 @@ def derive(
     from symrel.cli import commands, rendering
 
     style = rendering.Style.chosen(to, output, steps=steps, name=name, width=width)
-    raise typer.Exit(commands.derive(source or [], question, model, style, output, not no_verify))
+    raise typer.Exit(
+        commands.derive(source or [], question, approximation, model, style, output, not no_verify)
+    )
 
 
 @app.command(epilog=_QUANTITIES)
@@ -85,6 +88,7 @@ def check(
         ),
     ],
     question: Question,
+    approximation: Approximation,
     model: ModelOptions,
     where: Annotated[
         list[str] | None, option("SYMBOL=FORMULA", "A symbol of the claim, in our parameters. Repeatable.")
@@ -98,7 +102,31 @@ def check(
     """
     from symrel.cli import commands
 
-    raise typer.Exit(commands.check(words[:-1], words[-1], question, model, where or [], time_limit, to))
+    raise typer.Exit(
+        commands.check(words[:-1], words[-1], question, approximation, model, where or [], time_limit, to)
+    )
+
+
+@app.command(epilog=_QUANTITIES)
+@with_groups
+def compare(
+    *,
+    first: Annotated[str, Argument(metavar="FIRST", help="Structure text or a file.", show_default=False)],
+    second: Annotated[
+        str, Argument(metavar="SECOND", help="The model to hold it against.", show_default=False)
+    ],
+    question: Question,
+    model: ModelOptions,
+    time_limit: Annotated[float, option("SECONDS", "The limit on the proof, and on the sampling (20).")] = 20,
+    to: Annotated[str, option("FORMAT", "text or json.")] = "text",
+) -> None:
+    """Tell which of two models has the larger quantity, and where that changes.
+
+    The options hold for both. --given and --at may name what only one of them has.
+    """
+    from symrel.cli.comparing import compare_models
+
+    raise typer.Exit(compare_models((first, second), question, model, time_limit, to))
 
 
 @app.command()

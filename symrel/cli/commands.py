@@ -10,8 +10,9 @@ import sympy
 
 import symrel as sr
 from symrel.algebra import safe
-from symrel.cli.options import ModelOptions, Question
-from symrel.cli.quantities import answer, at_values
+from symrel.cli.approximating import approximated
+from symrel.cli.options import Approximation, ModelOptions, Question
+from symrel.cli.quantities import answer
 from symrel.cli.reading import assignments
 from symrel.cli.rendering import Style, render
 from symrel.cli.running import REFUTED, standard_input
@@ -26,6 +27,7 @@ from symrel.verify.verdict import Verdict
 def derive(
     source: Sequence[str],
     question: Question,
+    approximation: Approximation,
     model: ModelOptions,
     style: Style,
     output: Path | None,
@@ -33,7 +35,7 @@ def derive(
 ) -> int:
     with sr.limits(nodes=model.max_nodes, terms=model.max_terms):
         found = answer(source, question, model)
-        found = replace(found, result=at_values(found.result, question.at))
+        found = replace(found, result=approximated(found.result, approximation, question.at))
         style.require_fit(found)
         verdict: Verdict | str = "not verified, as asked"
         try:
@@ -74,6 +76,7 @@ def check(
     source: Sequence[str],
     claim: str,
     question: Question,
+    approximation: Approximation,
     model: ModelOptions,
     where: Sequence[str],
     time_limit: float,
@@ -90,11 +93,16 @@ def check(
             raise ModelError(f"{question.quantity} is no single formula; for an importance add --component")
         values = assignments(question.at, "--at", formula._query.names)
         if _is_number(claim) and values.keys() >= set(formula.parameters):
-            verdict: Verdict | sr.ValueVerdict = sr.check_value(claim, formula, values)
+            verdict: Verdict | sr.ValueVerdict = sr.check_value(
+                claim, approximated(formula, approximation, None), values
+            )
         else:
             meanings = _with_values(assignments(where, "--where"), values)
             verdict = sr.check(
-                claim, at_values(formula, question.at), where=meanings or None, time_limit=time_limit
+                claim,
+                approximated(formula, approximation, question.at),
+                where=meanings or None,
+                time_limit=time_limit,
             )
     if to == "json":
         print(json.dumps(verdict.as_dict(), indent=2, ensure_ascii=False))

@@ -69,6 +69,20 @@ class Question:
     n: Annotated[int | None, option("N", "For the doubling rule: the number of elements (2).", "--n")] = None
 
 
+@dataclass(frozen=True)
+class Approximation:
+    """The options that put an approximation in the place of the exact formula."""
+
+    series: Annotated[str | None, option("NAME", "Give the series in this parameter.")] = None
+    below: Annotated[int | None, option("K", "For --series: keep the terms below this power (4).")] = None
+    leading: Annotated[
+        list[str] | None, option("A,B", "Give the leading term as these parameters become small together.")
+    ] = None
+    about: Annotated[
+        str | None, option("POINT", "For --series and --leading: 0 if left out; oo for infinity.")
+    ] = None
+
+
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer the fields of each dataclass argument as options of their own."""
     own = inspect.signature(command).parameters

@@ -11,17 +11,15 @@ from typing import Any, Self, TypeVar, overload
 import sympy
 from sympy import Expr
 
-from symrel.algebra.evaluate import evaluate
 from symrel.algebra.names import natural_key
 from symrel.algebra.program import Program, Step
 from symrel.algebra.special import IfPositive, Sweep
-from symrel.algebra.time_at import TimeAt
-from symrel.errors import ModelError, SymrelError
+from symrel.errors import ModelError
 from symrel.export.arrange import ordered_terms
 from symrel.export.latex.document import steps_list
 from symrel.export.latex.layout import column_width, single_line, to_rows
 from symrel.export.latex.names import literal
-from symrel.export.text import program_text
+from symrel.export.text import largest_integer, program_text
 from symrel.markup import markdown_text
 
 K = TypeVar("K")
@@ -34,6 +32,7 @@ _MOST_ATOMS = 3000
 _MOST_TERMS = 150  # This is more than is ever shown, or a shortened sum would seem to end there.
 _MOST_TERMS_TO_SORT = 2000
 _MOST_ENTRIES = 32
+_DIGITS_IN_TEXT, _LARGEST_PLAIN_TERM, _LONGEST_BEFORE_VALUE = 10, 99, 200
 _NEXT_ROW = r" \\[3pt] "
 
 
@@ -84,33 +83,47 @@ def _aligned(rows: Iterable[str]) -> str:
     return r"\begin{aligned}" + _NEXT_ROW.join(rows) + r"\end{aligned}"
 
 
-def abridged_latex(program: Program, decimal: bool, lhs: str | None) -> str:
-    """The formula for Jupyter; one without parameters is followed by its value."""
+def abridged_latex(program: Program, decimal: bool, lhs: str, value: Expr | None, approximate: bool) -> str:
+    """The formula for Jupyter, with its value if it has one."""
     tex = _abridged_math(program, decimal, lhs)
-    if value := _value_latex(program):
+    if approximate:
+        tex = as_approximation(tex, lhs)
+    if value is not None:
+        number = re.sub(r"e\+?(-?)0*([0-9]+)", r" \\cdot 10^{\1\2}", _value_text(value, 6)).replace(
+            "oo", r"\infty"
+        )
         if tex.endswith(r"\end{aligned}"):
             body = tex.removeprefix(r"\begin{aligned}").removesuffix(r"\end{aligned}")
-            tex = _aligned([rf"{lhs or ''} &\approx {value}", body])
+            tex = _aligned([rf"{lhs} &\approx {number}", body])
         else:
-            tex += rf" \approx {value}"
+            tex += rf" \approx {number}"
     return rf"$\displaystyle {tex}$"
 
 
-def _value_latex(program: Program) -> str | None:
-    """None where the value is plain to see, or would take long."""
-    if program.result.is_Number or _beginning(program)[1] or program.names:
-        return None
-    if program.has(Sweep, sympy.Sum, sympy.Product):
-        return None
-    if sum(len(expr.atoms(sympy.Integral, TimeAt)) for expr in program.expressions()) > 1:
-        return None
-    try:
-        number = float(evaluate(program, {}, 17))
-    except SymrelError:
-        return None
-    if not 1e-300 < abs(number) < 1e300:
-        return None
-    return re.sub(r"e\+?(-?)0*([0-9]+)", r" \\cdot 10^{\1\2}", rounded_text(number))
+def as_approximation(tex: str, lhs: str) -> str:
+    """A typeset equation with the sign for "about" after its left-hand side."""
+    return re.sub(rf"({re.escape(lhs)} &?)=", r"\1\\approx", tex, count=1)
+
+
+def is_plain_number(program: Program, decimal: bool) -> bool:
+    """Whether its value is plain to see: a whole number, a decimal, or a fraction such as 5/6."""
+    if program.definitions or not program.result.is_Number:
+        return False
+    return "/" not in program_text(program, decimal) or largest_integer(program.result) <= _LARGEST_PLAIN_TERM
+
+
+def with_value(text: str, value: Expr | None) -> str:
+    """A formula in plain text with its value: after a formula of one line, and else before it."""
+    if value is None:
+        return text
+    number = _value_text(value, _DIGITS_IN_TEXT)
+    return f"{number} = {text}" if "\n" in text or len(text) > _LONGEST_BEFORE_VALUE else f"{text} = {number}"
+
+
+def _value_text(value: Expr, digits: int) -> str:
+    if value.is_Float and 1e-300 < abs(value) < 1e300:
+        return rounded_text(float(value), digits)
+    return str(value.evalf(digits))
 
 
 def rounded_text(number: float, digits: int = 6) -> str:

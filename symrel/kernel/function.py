@@ -2,7 +2,6 @@
 
 import keyword
 import math
-import operator
 import os
 import warnings
 from collections import Counter
@@ -23,7 +22,6 @@ from symrel.progress import track
 
 Array = NDArray[np.float64]
 PYTHON_WORDS = frozenset([*keyword.kwlist, "np", "special", "abs"])
-_COMPARE = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le, "!=": operator.ne}
 _CHUNK = 8192  # This many points go together, so that the arrays between the steps stay in the cache.
 _FEWEST_FOR_THREADS = 1024
 
@@ -154,8 +152,6 @@ def _as_array(value: Any, name: str) -> Array:
 
 def _enforce(check: Check, inputs: list[Array]) -> None:
     values = np.asarray(check.kernel.run(*inputs))
-    good = values % 1 == 0 if check.range.whole else np.True_
-    for sign, bound in check.comparisons():
-        good = good & _COMPARE[sign](values, bound)
+    good = check.passes(values)
     if not good.all():
         raise ModelError(f"{check.message}, not {values[~good].flat[0]:.15g}")

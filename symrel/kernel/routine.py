@@ -1,13 +1,18 @@
 """A formula ready for numbers: its kernel, its arguments and the checks on them."""
 
 import math
+import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from symrel.algebra.conditions import ONE, SLACK, Range
 from symrel.kernel.instructions import Kernel
 
 _ROUNDING = 1e-15
+_COMPARE = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le, "!=": operator.ne}
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,13 @@ class Check:
     @property
     def message(self) -> str:
         return _printable(f"{self.subject} must {self.range.phrase}")
+
+    def passes(self, values: Any) -> Any:
+        """For each of the kernel's values, whether it is in range."""
+        good = values % 1 == 0 if self.range.whole else np.True_
+        for sign, bound in self.comparisons():
+            good = good & _COMPARE[sign](values, bound)
+        return good
 
     def comparisons(self) -> Iterator[tuple[str, float]]:
         """What the value must satisfy, as (operator, bound). A computed value may be off by its rounding."""

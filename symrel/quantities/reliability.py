@@ -4,7 +4,10 @@ from collections.abc import Iterator
 
 from symrel.algebra.program import Step
 from symrel.domains.domain import Domain, Time, V
+from symrel.domains.floats import FloatDomain
 from symrel.formula import Formula
+from symrel.kernel.builder import KernelValue
+from symrel.kernel.translator import Translator
 from symrel.model.query import Query
 from symrel.model.system import System
 from symrel.quantities.system_quantity import SystemQuantity
@@ -13,7 +16,7 @@ from symrel.quantities.system_quantity import SystemQuantity
 class Reliability(SystemQuantity):
     name = "reliability"
     title = "Reliability"
-    letter = "R"
+    letter, works = "R", True
     defined_in_lockstep = True
 
     def __init__(self, query: Query) -> None:
@@ -21,16 +24,16 @@ class Reliability(SystemQuantity):
         self.label = self.lhs = f"{self.letter}(t)" if "t" in query.names else self.letter
 
     def definition(self, domain: Domain[V], time: Time) -> V:
-        return domain.probability(self.system, time, works=True)
+        return domain.probability(self.system, time, works=self.works)
+
+    def complement(self, translate: Translator) -> KernelValue:
+        return FloatDomain(translate).probability(self.system, translate(self.time), works=not self.works)
 
 
 class Unreliability(Reliability):
     name = "unreliability"
     title = "Unreliability"
-    letter = "Q"
-
-    def definition(self, domain: Domain[V], time: Time) -> V:
-        return domain.probability(self.system, time, works=False)
+    letter, works = "Q", False
 
     def own_steps(self) -> Iterator[Step]:
         yield Step("The unreliability is what the reliability leaves.", "Q = 1 - R", "Q = 1 - R")

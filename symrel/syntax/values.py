@@ -13,15 +13,15 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.names import t
 from symrel.algebra.notation import Notation
+from symrel.algebra.plan import Implicit
 from symrel.algebra.special import BY_SYMPY, Held
-from symrel.algebra.time_at import TimeAt
 from symrel.errors import ModelError
 from symrel.syntax.interpreter import Interpreter, exact_decimal
 from symrel.syntax.plain_text import read_plain
 from symrel.syntax.tree import Syntax
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?%?")
-_KNOWN_FUNCTIONS = (*(f for f in BY_SYMPY if isinstance(f, type)), Held, TimeAt)
+_KNOWN_FUNCTIONS = (*(f for f in BY_SYMPY if isinstance(f, type)), Held, Implicit)
 _DECIMAL = Notation(decimal=True)
 
 
@@ -102,7 +102,7 @@ class ValueReader:
 
 
 def _real(expr: Expr, role: str) -> Expr:
-    infinite = expr.has(sympy.oo, -sympy.oo) and not expr.has(sympy.Integral)
+    infinite = expr.has(sympy.oo, -sympy.oo) and not expr.has(sympy.Integral, Implicit)
     if infinite or expr.has(sympy.I, sympy.nan, sympy.zoo):
         raise ModelError(f"{role} must be real and finite, not {expr}")
     return expr

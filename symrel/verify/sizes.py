@@ -73,7 +73,7 @@ def at_several_sizes(delivered: Delivered, parts: SubmodelRecord) -> Iterator[tu
     for point in islice(filter(Sampler(names, conditions).allows, points), _SIZES):
         values = {sympy.Symbol(name): value for name, value in point.items()}
         count, at_size = int(safe.substitute(parts["n"], values)), delivered.problem.at(point)
-        program = _program_at(delivered.program, values)
+        program = program_at(delivered.program, values)
         of_parts = (
             x for condition in delivered.written_conditions for x in _of_each(condition, values, count)
         )
@@ -99,7 +99,7 @@ def _of_each(condition: Condition, values: Mapping[Expr, Expr], count: int) -> I
         yield from (replace(condition, expr=_for_part(expr, number)) for number in range(1, count + 1))
 
 
-def _program_at(program: Program, values: Mapping[Expr, Expr]) -> Program:
+def program_at(program: Program, values: Mapping[Expr, Expr]) -> Program:
     *defined, result = (_spelled_out(safe.substitute(expr, values)) for expr in program.expressions())
     return Program(tuple(zip(dict(program.definitions), defined, strict=True)), result)
 

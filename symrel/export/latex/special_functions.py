@@ -1,10 +1,12 @@
-"""The functions of algebra/wright.py in the notation of the handbooks."""
+"""The functions that SymPy lacks, in the notation of the handbooks."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from sympy import Expr
+from sympy import Expr, oo
 
+from symrel.algebra.polygamma import Polygamma
+from symrel.algebra.root import Root
 from symrel.algebra.wright import MeijerG, ParabolicCylinder, ScaledCylinder, Wright, WrightSlope
 from symrel.export.latex.metrics import SCRIPT, Box, bracketed, joined, measured
 
@@ -45,7 +47,25 @@ def _meijer_g(call: MeijerG, box: Setter) -> Box:
     return Box(f"G^{{{q},{p}}}_{{{p},{q}}}", 19) + inside
 
 
+def _polygamma(call: Polygamma, box: Setter) -> Box:
+    order, x = call.args
+    name = Box(r"\psi", 7) if order == 0 else Box(rf"\psi^{{({box(order, 'script').tex})}}", 17)
+    return name + bracketed(box(x, "slash"))
+
+
+def _root(call: Root, box: Setter) -> Box:
+    """The range is written only where the user may have chosen among several roots: it has two ends."""
+    ((variable,), curve), level, low, high = call.args[0].args, *call.args[1:]
+    name = box(variable, "display")
+    if not (low.is_infinite or high.is_infinite) or low not in (0, -oo):
+        name += Box(r" \in ", 13) + bracketed(_listed((low, high), box, "slash"))
+    equation = box(curve, "display") + Box(" = ", 14) + box(level, "display")
+    return Box(r"\left\{", 8) + name + Box(" : ", 9) + equation + Box(r"\right\}", 8, tall=True)
+
+
 NOTATIONS: dict[type, Callable[[Any, Setter], Box]] = {
+    Polygamma: _polygamma,
+    Root: _root,
     Wright: _wright,
     WrightSlope: lambda call, box: box(call.as_integral(), "slash"),
     ParabolicCylinder: _parabolic_cylinder,

@@ -1,0 +1,116 @@
+"""A formula as a sum of scales."""
+
+from collections.abc import Mapping
+from functools import reduce
+
+import sympy
+from sympy import Expr
+
+from symrel.algebra import safe
+from symrel.algebra.plan import Implicit
+from symrel.algebra.special import IfPositive, Sweep
+from symrel.calculus.asymptotics.functions import of_function
+from symrel.calculus.asymptotics.sums import ScaleSum, ScaleSums
+from symrel.errors import ModelError
+
+_LONGEST_WRITTEN_SUM = 2_000
+_LONGEST_WRITTEN_CONSTANT = 3_000  # A constant of more atoms is not multiplied out, and stays as it is named.
+
+
+class Expander:
+    """Expands expressions, given the expansion of each variable that moves."""
+
+    def __init__(self, sums: ScaleSums, variables: Mapping[Expr, ScaleSum]) -> None:
+        self.sums, self.definitions = sums, sums.scales.signs.definitions
+        self._variables = frozenset(variables)
+        self._known = dict(variables)
+
+    def __call__(self, expr: Expr) -> ScaleSum:
+        for symbol, value in self.definitions.needed_by(expr):  # In order, so that no recursion is deep.
+            if symbol not in self._known and self._moves(symbol):
+                self._known[symbol] = self._expanded(value)
+        return self._expanded(expr)
+
+    def _moves(self, expr: Expr) -> bool:
+        return not self._variables.isdisjoint(self.definitions.symbols_in(expr))
+
+    def _expanded(self, expr: Expr) -> ScaleSum:
+        if expr not in self._known:
+            self._known[expr] = self._by_rule(expr) if self._moves(expr) else self._constant(expr)
+        return self._known[expr]
+
+    def _constant(self, expr: Expr) -> ScaleSum:
+        if expr.is_infinite or expr is sympy.nan:
+            raise ModelError("the formula is not finite there")
+        written = self.definitions.written_out(expr, _LONGEST_WRITTEN_CONSTANT)
+        return self.sums.constant(expr if written is None else written)
+
+    def _by_rule(self, expr: Expr) -> ScaleSum:
+        sums, expanded = self.sums, self._expanded
+        if expr.is_Add:
+            return sums.total(map(expanded, expr.args))
+        if expr.is_Mul:
+            return reduce(sums.product, map(expanded, expr.args))
+        if expr.is_Pow and self._moves(expr.exp):
+            return sums.exp(sums.product(expanded(expr.exp), sums.log(expanded(expr.base))))
+        if expr.is_Pow:
+            return sums.power(expanded(expr.base), safe.plain(expr.exp))
+        if isinstance(expr, IfPositive):
+            return expanded(expr.args[1] if sums.sign(expanded(expr.args[0])) > 0 else expr.args[2])
+        if isinstance(expr, Sweep):
+            weights = list(map(expanded, expr.args[1:]))
+            found: ScaleSum = expr.args[0].circuit.fold(weights, sums.constant, self._cell)
+            return found
+        if isinstance(expr, sympy.Sum | sympy.Product):
+            return self._of_sum_or_product(expr)
+        if isinstance(expr, sympy.Integral | Implicit):
+            kind = "an integral" if isinstance(expr, sympy.Integral) else "a root"
+            raise ModelError(f"the formula holds {kind} with no closed form, which cannot be expanded")
+        if isinstance(expr, sympy.binomial):
+            n, k = expr.args
+            return expanded(sympy.gamma(n + 1) / (sympy.gamma(k + 1) * sympy.gamma(n - k + 1)))
+        return of_function(sums, expr, list(map(expanded, expr.args)))
+
+    def _cell(self, a: ScaleSum, x: ScaleSum, b: ScaleSum, y: ScaleSum) -> ScaleSum:
+        return self.sums.total([self.sums.product(a, x), self.sums.product(b, y)])
+
+    def _of_sum_or_product(self, expr: Expr) -> ScaleSum:
+        *inner, (index, low, high) = expr.limits
+        body = expr.func(expr.function, *inner) if inner else expr.function
+        if self._moves(low) or self._moves(high):
+            raise ModelError("the number of terms of a sum or a product changes with the variable")
+        if not (high - low).is_Integer or high - low > _LONGEST_WRITTEN_SUM:
+            if isinstance(expr, sympy.Product):
+                return self.sums.exp(self._termwise(self.sums.log(self(body)), index, low, high))
+            return self._of_long_sum(body, index, low, high)
+        parts = (self(self.definitions.substituted(body, {index: low + j})) for j in range(high - low + 1))
+        if isinstance(expr, sympy.Sum):
+            return self.sums.total(parts)
+        return reduce(self.sums.product, parts, self.sums.constant(1))
+
+    def _of_long_sum(self, body: Expr, index: Expr, low: Expr, high: Expr) -> ScaleSum:
+        """Where the order of the terms rises steadily with the index, the one at the end is the largest."""
+        summand, scales = self(body), self.sums.scales
+        if not any(scale.holds(index) for scale in (*summand.terms, *summand.rest)):
+            return self._termwise(summand, index, low, high)
+        own, following = (
+            self.sums.factored(self(self.definitions.substituted(body, {index: index + step})))[1]
+            for step in (0, 1)
+        )
+        ratio = scales.quotient(following, own)
+        if ratio.holds(index) or scales.trend(ratio) == 0:
+            raise ModelError("no one term of a sum of symbolic length is the largest")
+        end, fall = (low, ratio) if scales.trend(ratio) < 0 else (high, scales.raised(ratio, -1))
+        largest = self(self.definitions.substituted(body, {index: end}))
+        others = tuple(scales.product(bound, fall) for bound in self.sums.size(largest))
+        return self.sums.total([largest, ScaleSum({}, others)])
+
+    def _termwise(self, summand: ScaleSum, index: Expr, low: Expr, high: Expr) -> ScaleSum:
+        field, terms = self.sums.field, {}
+        if any(scale.holds(index) for scale in (*summand.terms, *summand.rest)):
+            raise ModelError("the factors of a product of symbolic length differ in their order")
+        for scale, coefficient in summand.terms.items():
+            constant, varying = field.factored(coefficient).as_independent(index, as_Add=False)
+            total = high - low + 1 if varying == 1 else sympy.Sum(varying, (index, low, high))
+            terms[scale] = field.of(constant * total)
+        return ScaleSum(terms, summand.rest)

@@ -1,0 +1,59 @@
+"""The shortest of a few equal forms of an expression. Unlike `sympy.simplify`, it cannot run away."""
+
+from contextlib import suppress
+
+import sympy
+from sympy import Expr
+
+from symrel.algebra.program import Program
+from symrel.algebra.special import IfPositive
+from symrel.calculus.rational import Ratio, RationalFunctions
+from symrel.errors import TooLargeError
+
+_MOST_ATOMS = 3_000
+_MOST_TERMS = 300
+_MOST_TERMS_ON_THE_WAY = 3_000
+
+
+def length(expr: Expr) -> int:
+    """About how many symbols, numbers and operations it takes to write."""
+    if expr.is_Rational:
+        return 1 if expr.is_Integer else 2
+    if expr.is_Mul:
+        return sum(length(factor) for factor in expr.args if factor != -1)
+    if expr.is_Pow and expr.exp == -1:
+        return length(expr.base)
+    return sum(map(length, expr.args)) + (len(expr.args) if expr.is_Add else 1)
+
+
+def _as_short_ratio(expr: Expr) -> Ratio | None:
+    if expr.has(sympy.nan, sympy.zoo) or expr.is_infinite or not Program((), expr).fits(_MOST_ATOMS):
+        return None
+    with suppress(TooLargeError):
+        field = RationalFunctions(most_terms=_MOST_TERMS_ON_THE_WAY)
+        field.share_units([expr])
+        ratio = field.of(expr)
+        if len(ratio.top) + len(ratio.bottom) <= _MOST_TERMS:
+            return ratio
+    return None
+
+
+def shortest(ratio: Ratio) -> Expr:
+    return min(ratio.field.expanded(ratio), ratio.field.factored(ratio), key=length)
+
+
+def tidied(expr: Expr) -> Expr:
+    """The expression as it is, multiplied out, or in factors."""
+    if isinstance(expr, IfPositive):
+        return IfPositive(expr.args[0], *map(tidied, expr.args[1:]))
+    ratio = _as_short_ratio(expr)
+    return expr if ratio is None else min(shortest(ratio), expr, key=length)
+
+
+def in_factors(expr: Expr) -> Expr:
+    """The form for floating point: a factor such as (1 - p)^3 keeps the digits that its terms would lose."""
+    ratio = _as_short_ratio(expr)
+    if ratio is None:
+        return expr
+    factored = ratio.field.factored(ratio)
+    return factored if length(factored) <= 2 * length(expr) else expr

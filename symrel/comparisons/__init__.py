@@ -1,0 +1,1 @@
+"""Which of two formulas is the larger, and where that changes."""

@@ -1,0 +1,143 @@
+"""The sign of a difference from its values at many points. Each sign that is reported is confirmed exactly."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice, pairwise
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from symrel.algebra.conditions import Point, Sampler
+from symrel.algebra.evaluate import evaluate, number
+from symrel.algebra.notation import shown
+from symrel.algebra.plan import Implicit
+from symrel.algebra.program import Program
+from symrel.algebra.root import Root
+from symrel.calculus.definitions import Definitions
+from symrel.comparisons.result import BY_SIGN, Finding
+from symrel.derivation import Derivation
+from symrel.errors import SymrelError, TooLargeError, listing
+from symrel.operations.operation import is_count
+from symrel.operations.scanning import Scanner, interval_of
+from symrel.operations.solving import Solution
+
+_DIGITS, _DIGITS_WITH_LOOPS = 200, 24
+_SCANNED_PARAMETERS, _SCANS_OF_EACH = 6, 4
+_EXACT_POINTS, _CONFIRMED = 6, 4
+_MOST_CROSSINGS = 20
+
+
+class Sampling:
+    """Compares two formulas, given the derivation of their difference."""
+
+    def __init__(self, first: Program, second: Program, difference: Derivation, seconds: float) -> None:
+        self.sides, self.difference, self.seconds = (first, second), difference, seconds
+        self.conditions, self.names = difference.written_conditions, difference.parameters
+        self.sampler = Sampler(difference.names, self.conditions)
+        self.digits = (
+            _DIGITS_WITH_LOOPS if any(x.has(sympy.Integral, Implicit) for x in self.sides) else _DIGITS
+        )
+        self.seen = 0
+
+    def sign_at(self, point: Point) -> int | None:
+        """In high precision. It is 0 where the two agree to all its digits, and None where one has no value."""
+        with suppress(SymrelError):
+            first, second = (evaluate(side, point, self.digits + 4) for side in self.sides)
+            if first == second or (first.is_finite and abs(first - second) <= abs(first) / 10**self.digits):
+                return 0
+            return 1 if first > second else -1
+        return None
+
+    def finding(self) -> Finding:
+        exact = [self.sampler.point() for _ in range(_EXACT_POINTS if self.names else 1)]
+        signs = [(self.sign_at(point), point) for point in exact]
+        if not self.names and (sign := signs[0][0]) is not None:
+            return Finding(BY_SIGN[sign], "numeric", f"both were evaluated to {self.digits} digits")
+        witnesses = {sign: point for sign, point in reversed(signs) if sign}
+        self.seen = sum(sign is not None for sign, _ in signs)
+        scanner = Scanner(self.difference, self.names)
+        for sign, point in self._candidates(scanner, exact[0]):
+            if sign not in witnesses and self.sign_at(point) == sign:
+                witnesses[sign] = point
+            if len(witnesses) == 2:
+                return self._crossing(scanner, witnesses)
+        if len(witnesses) == 2:
+            return self._crossing(scanner, witnesses)
+        if not self.seen:
+            raise TooLargeError("the two cannot be compared: no point was found at which both have a value")
+        detail = f"that is so at {self.seen:,} sampled points; a crossing between them would be missed"
+        return Finding(BY_SIGN[next(iter(witnesses), 0)], "sampled", detail)
+
+    def _candidates(self, scanner: Scanner, idle: Point) -> Iterator[tuple[int, Point]]:
+        """Points at which floating point gives each sign: along each parameter, and scattered over all."""
+        for _ in range(_SCANS_OF_EACH if len(self.names) > 1 else 1):
+            for name in self.names[:_SCANNED_PARAMETERS]:
+                variable, others = sympy.Symbol(name), self.sampler.point()
+                scan = scanner.along(
+                    variable,
+                    interval_of(variable, self.conditions),
+                    others,
+                    is_count(variable, self.conditions),
+                )
+                yield from self._telling(scan.values, {name: scan.places}, others)
+        if len(self.names) > 1:
+            columns, values = scanner.scattered({name: self.sampler.range_of(name) for name in self.names})
+            yield from self._telling(values, columns, idle)
+
+    def _telling(
+        self, values: np.ndarray, columns: dict[str, np.ndarray], others: Point
+    ) -> Iterator[tuple[int, Point]]:
+        self.seen += len(values)
+        for sign in (1, -1):
+            own = np.flatnonzero(np.sign(values) == sign)
+            # Values of an ordinary size make the most readable example.
+            distance = sum(abs(np.log(abs(column[own]) + 1e-300)) for column in columns.values())
+            for index in own[np.argsort(distance - np.log(abs(values[own])))][:_CONFIRMED]:
+                for digits in (2, 17):
+                    point = others | {
+                        name: sympy.Rational(f"{x[index]:.{digits}g}") for name, x in columns.items()
+                    }
+                    if self.sampler.allows(point):
+                        yield sign, point
+
+    def _crossing(self, scanner: Scanner, witnesses: dict[int, Point]) -> Finding:
+        above, below = (
+            listing((f"{x} = {shown(witnesses[sign][x])}" for x in self.names), 12) for sign in (1, -1)
+        )
+        detail = f"the first is larger at {above}, and smaller at {below}"
+        variable = sympy.Symbol(self.names[0])
+        if len(self.names) > 1:
+            return Finding("crosses", "sampled", detail, variable.name, self._in_closed_form(variable))
+        crossings = tuple(islice(self._along(scanner, variable, witnesses), _MOST_CROSSINGS + 1))
+        if len(crossings) > _MOST_CROSSINGS:
+            detail += f"; only the first {_MOST_CROSSINGS} crossings are listed"
+        detail += "; two crossings that lie close together would be missed"
+        return Finding("crosses", "sampled", detail, variable.name, crossings[:_MOST_CROSSINGS])
+
+    def _in_closed_form(self, variable: Expr) -> tuple[Expr, ...]:
+        with suppress(SymrelError):
+            notation = self.difference.query.notation
+            solution = Solution.of(self.difference, variable, sympy.S.Zero, None, notation, self.seconds)
+            if solution.closed_form is not None:
+                return (solution.closed_form.value,)
+        return ()
+
+    def _along(self, scanner: Scanner, variable: Expr, witnesses: dict[int, Point]) -> Iterator[Expr]:
+        """The crossings in the one parameter. For a count, each is the first whole number on the other side."""
+        whole, others = is_count(variable, self.conditions), witnesses[1]
+        scan = scanner.along(variable, interval_of(variable, self.conditions), others, whole)
+        places = {sympy.Rational(x) for bracket in scan.brackets() for x in bracket}
+        places |= {number(point[variable.name]) for point in witnesses.values()}
+        signed = [(x, sign) for x in sorted(places) if (sign := self.sign_at(others | {variable.name: x}))]
+        definitions = Definitions(self.difference.names)
+        curve = sympy.Lambda(variable, definitions.add(self.difference.program))
+        for (low, before), (high, after) in pairwise(signed):
+            if before != after and whole:
+                yield next(
+                    n
+                    for n in map(sympy.Integer, range(low + 1, high + 1))
+                    if self.sign_at(others | {variable.name: n}) == after
+                )
+            elif before != after:
+                yield evaluate(definitions.as_it_stands(Root(curve, 0, low, high)), others, 15)
