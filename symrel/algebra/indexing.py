@@ -8,6 +8,7 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra import safe
+from symrel.algebra.exponentials import joined_product
 from symrel.errors import ModelError
 
 INDEX = sympy.Symbol("i")
@@ -19,6 +20,11 @@ class OfPart(sympy.Function):  # type: ignore[misc]
 
     nargs = 2
 
+    def written(self) -> Expr:
+        """The name that it is printed as: lambda_i, or lambda_j under the index j."""
+        parameter, index = self.args
+        return sympy.Symbol(name_for_part(parameter.name, index))
+
     def plain(self) -> Expr:
         parameter, index = self.args
         return sympy.IndexedBase(parameter.name.removesuffix(_SUFFIX))[index]
@@ -29,7 +35,7 @@ def varies(name: str) -> bool:
     return name.endswith(_SUFFIX)
 
 
-def name_for_part(name: str, number: int) -> str:
+def name_for_part(name: str, number: int | Expr) -> str:
     """lambda_i is lambda_3 for the third part."""
     return f"{name.removesuffix(_SUFFIX)}_{number}"
 
@@ -63,13 +69,13 @@ def symbols_for_part(names: Iterable[str], number: int) -> dict[Expr, Expr]:
     return {sympy.Symbol(x): sympy.Symbol(name_for_part(x, number)) for x in names if varies(x)}
 
 
-def _of_part(expr: Expr) -> Expr:
-    return safe.substitute(expr, {x: OfPart(x, INDEX) for x in expr.free_symbols if varies(x.name)})
+def _of_part(expr: Expr, index: Expr = INDEX) -> Expr:
+    return safe.substitute(expr, {x: OfPart(x, index) for x in expr.free_symbols if varies(x.name)})
 
 
 def sum_over_parts(term: Expr, count: Expr) -> Expr:
     """The sum for i from 1 to `count`, with the factors that all parts share in front."""
-    shared, own = _of_part(term).as_independent(INDEX, as_Add=False)
+    shared, own = _of_part(joined_product(term)).as_independent(INDEX, as_Add=False)
     return shared * (count if own == 1 else sympy.Sum(own, (INDEX, 1, count)))
 
 
@@ -78,5 +84,25 @@ def product_over_parts(factor: Expr, count: Expr) -> Expr:
     if factor in (0, 1):
         return factor
     if isinstance(factor, sympy.exp):
-        return sympy.exp(sum_over_parts(factor.args[0], count))
+        return sympy.exp(-sum_over_parts(-factor.args[0], count))
     return sympy.Product(_of_part(factor), (INDEX, 1, count))
+
+
+def slope_of_product(factor: Expr, rate: Expr, count: Expr, other: Expr) -> Expr:
+    """The derivative of the product over the parts, where that of each factor is `rate`.
+
+    The short form divides by each factor. Where one may be 0, the products skip it, under the index `other`.
+    """
+    if factor == 0:
+        return sum_over_parts(rate, count) * factor ** (count - 1)
+    if _divisors(relative := joined_product(rate / factor)) <= _divisors(rate):
+        return product_over_parts(factor, count) * sum_over_parts(relative, count)
+    sides = (other, 1, INDEX - 1), (other, INDEX + 1, count)
+    shared, own = _of_part(rate).as_independent(INDEX, as_Add=False)
+    others = (sympy.Product(_of_part(factor, other), side) for side in sides)
+    return shared * sympy.Sum(sympy.Mul(own, *others), (INDEX, 1, count))
+
+
+def _divisors(product: Expr) -> set[Expr]:
+    powers = (factor for factor in sympy.Mul.make_args(product) if factor.is_Pow)
+    return {power.base for power in powers if not power.exp.is_positive}

@@ -99,8 +99,12 @@ def _claim_at(claim: object, point: Point) -> object:
     if not isinstance(claim, sympy.Basic):
         return claim
     sized = claim.xreplace({x: point[x.name] for x in claim.atoms(sympy.Symbol) if x.name in point})
-    listed = sized.replace(lambda x: isinstance(x, sympy.Sum | sympy.Product), _term_by_term)
+    listed = _spelled_out(sized)
     return listed.xreplace({x: sympy.Symbol(f"{x.base}_{x.indices[0]}") for x in listed.atoms(sympy.Indexed)})
+
+
+def _spelled_out(expr: Expr) -> Expr:
+    return expr.replace(lambda x: isinstance(x, sympy.Sum | sympy.Product), _term_by_term)
 
 
 def _term_by_term(total: Expr) -> Expr:
@@ -112,5 +116,5 @@ def _term_by_term(total: Expr) -> Expr:
         or high - low > max(_VALUES)
     ):
         return total
-    terms = (total.function.xreplace({index: sympy.Integer(i)}) for i in range(low, high + 1))
+    terms = (_spelled_out(total.function.xreplace({index: sympy.Integer(i)})) for i in range(low, high + 1))
     return sympy.Add(*terms) if isinstance(total, sympy.Sum) else sympy.Mul(*terms)

@@ -61,8 +61,10 @@ class _Writer:
         self.decimal = decimal
 
     def write(self, expr: Expr) -> str:
-        if isinstance(expr, Held | OfPart):
+        if isinstance(expr, Held):
             return self.write(expr.args[0])
+        if isinstance(expr, OfPart):
+            return self.write(expr.written())
         if is_power_of_exponential(expr):
             return self.write(as_one_exponential(expr))
         if expr.is_Symbol:

@@ -14,7 +14,7 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.conditions import COUNT, Condition
-from symrel.algebra.indexing import product_over_parts, sum_over_parts, varies
+from symrel.algebra.indexing import product_over_parts, slope_of_product, sum_over_parts, varies
 from symrel.algebra.pair import Pair
 from symrel.errors import ModelError
 from symrel.kernel.builder import KernelValue
@@ -50,7 +50,7 @@ class Indexed(Submodel):
         return replace(self, n=safe.substitute(self.n, values), k=safe.substitute(self.k, values))
 
     def formulas(self, variable: NewVariable) -> Response[Expr]:
-        return _Products(self.n, self.in_series)
+        return _Products(self.n, self.in_series, variable)
 
     def in_floats(self, translate: Translator) -> Response[KernelValue]:
         raise TypeError("unlike parts are numbered before any number is computed")
@@ -88,17 +88,17 @@ class _Products(Response[Expr]):
 
     n: Expr
     in_series: bool
+    variable: NewVariable
 
     def pair(self, part: Pair) -> Pair:
         product = product_over_parts(part.chance(works=self.in_series), self.n)
         return Pair.from_works(product) if self.in_series else Pair.from_fails(product)
 
     def slope(self, part: Pair, rate: Expr) -> Expr:
-        """The derivative of a product is that product times the sum of its factors' relative changes."""
         factor = part.chance(works=self.in_series)
-        if factor == 0:
-            return sum_over_parts(rate, self.n) * factor ** (self.n - 1)
-        return product_over_parts(factor, self.n) * sum_over_parts(rate / factor, self.n)
+        subscripts = {symbol.name.rpartition("_")[2] for symbol in factor.free_symbols}
+        other = self.variable("".join(letter for letter in "jlr" if letter not in subscripts) or "J")
+        return slope_of_product(factor, rate, self.n, other)
 
     def hazard(self, part: Pair, of_part: Expr) -> Expr:
         if self.in_series:

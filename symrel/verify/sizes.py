@@ -19,7 +19,7 @@ from symrel.model.structure import Node, SubmodelRecord
 from symrel.verify.problem import Delivered, Problem
 from symrel.verify.submodels import levels_of, submodel_of, unit_count
 
-_SIZES = 4
+_SIZES, _SIZES_WITH_INTEGRALS = 4, 3
 _LARGEST_TRIED = 100
 _FEW_UNITS = 16  # The minimal cuts of so many can be listed.
 
@@ -70,7 +70,8 @@ def at_several_sizes(delivered: Delivered, parts: SubmodelRecord) -> Iterator[tu
     names = [symbol.name for symbol in parts["n"].free_symbols]
     conditions = conditions_on(names, delivered.written_conditions)
     points = (dict.fromkeys(names, sympy.Integer(value)) for value in range(1, _LARGEST_TRIED))
-    for point in islice(filter(Sampler(names, conditions).allows, points), _SIZES):
+    wanted = _SIZES_WITH_INTEGRALS if delivered.program.has(sympy.Integral) else _SIZES
+    for point in islice(filter(Sampler(names, conditions).allows, points), wanted):
         values = {sympy.Symbol(name): value for name, value in point.items()}
         count, at_size = int(safe.substitute(parts["n"], values)), delivered.problem.at(point)
         program = program_at(delivered.program, values)

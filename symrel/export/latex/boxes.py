@@ -75,8 +75,10 @@ class Typesetter:
             self._boxes[symbol, style] = box
 
     def _set(self, expr: Expr, style: Style) -> Box:
-        if isinstance(expr, Held | OfPart):
+        if isinstance(expr, Held):
             return self.box(expr.args[0], style)
+        if isinstance(expr, OfPart):
+            return self.box(expr.written(), style)
         if is_power_of_exponential(expr):
             return self.box(as_one_exponential(expr), style)
         if expr.is_Symbol:
