@@ -20,7 +20,8 @@ from symrel.kernel.builder import KernelValue
 from symrel.kernel.tails import Scaled, Tail, log_works, pair_from_logarithm
 from symrel.kernel.translator import HUGE, Translator, integral_between
 from symrel.laws import hazard_checks as checks
-from symrel.laws.hazard_terms import Course, Power, is_subtracted, size_of, split_hazard
+from symrel.laws.hazard_rules import split_hazard
+from symrel.laws.hazard_terms import Course, Power, is_subtracted, size_of
 from symrel.laws.law import WITH_CORNERS, Law
 from symrel.laws.parameters import Parameter
 from symrel.laws.terms import Decay
@@ -33,7 +34,7 @@ _CEILING = 1e150  # A term is cut off here, so that a sum or an integral does no
 class Hazard(Law):
     """Any life, given by its failure rate at each age.
 
-    Powers, exponentials, 1/(c + t), sines and their sums are integrated by rule. Any other term stays an
+    Powers, exponentials, 1/(c + t), sines, steps, ramps and their sums are integrated by rule. Any other term stays an
     explicit integral. If the integral over all time is finite, some components never fail.
 
     Args:
@@ -65,6 +66,11 @@ class Hazard(Law):
         refusal = f"a hazard must not be negative, but {shown(self.hazard)} is"
         if self._is_in_numbers and (time := checks.negative_at(self.hazard)) is not None:
             raise ModelError(f"{refusal} at t = {float(time):.4g}")
+        if self._is_in_numbers and checks.has_pole(self._rest):
+            raise ModelError(
+                f"the hazard {shown(self.hazard)} becomes infinite; write a life that ends as Uniform(...) or "
+                "Survival(max(0, ...))"
+            )
         polynomial = checks.as_polynomial(self.hazard)
         if polynomial is not None and any(map(is_subtracted, (polynomial.LC(), polynomial.EC()))):
             raise ModelError(f"{refusal}, {'late' if is_subtracted(polynomial.LC()) else 'early'} in life")
@@ -172,6 +178,9 @@ class Hazard(Law):
     @property
     def integral_depth(self) -> int:
         return int(self._rest != 0)
+
+    def corners(self) -> tuple[Expr, ...]:
+        return tuple(dict.fromkeys(corner for course in self._terms for corner in course.corners()))
 
     @property
     def smooth(self) -> bool:

@@ -7,9 +7,9 @@ from itertools import chain
 import sympy
 from sympy import Expr
 
-from symrel.algebra import safe
-from symrel.algebra.evaluate import number
+from symrel.algebra.evaluate import evaluate
 from symrel.algebra.names import t
+from symrel.algebra.program import Program
 from symrel.errors import SymrelError
 
 _HIGHEST_DEGREE, _MOST_TERMS = 40, 500
@@ -60,11 +60,21 @@ def negative_at(hazard: Expr) -> Expr | None:
         times = [sympy.Rational(f"{1.3**power:.3g}") for power in range(-105, 160)]
     for time in times:
         try:
-            if number(safe.substitute(hazard, {t: safe.hold(time)}), 5) < 0:
+            if _value(hazard, time) < 0:
                 return time
         except SymrelError:
             continue
     return None
+
+
+def has_pole(hazard: Expr) -> bool:
+    """Whether a divisor in a formula in t alone is seen to change its sign."""
+    divisors = (x.base for x in hazard.atoms(sympy.Pow) if x.exp.is_negative and x.base.has(t))
+    return any(negative_at(x) is not None and negative_at(-x) is not None for x in divisors)
+
+
+def _value(formula: Expr, time: Expr, digits: int = 5) -> Expr:
+    return evaluate(Program((), formula), {"t": time}, digits)
 
 
 def _between_roots(polynomial: sympy.Poly) -> list[Expr]:
@@ -88,7 +98,7 @@ def late_index(hazard: Expr) -> Expr:
     It is 0 only if the hazard falls so fast that its integral is finite, and infinite if no limit shows.
     """
     try:
-        first, second = (number(safe.substitute(t * hazard, {t: safe.hold(_STEP**n)})) for n in (1, 2))
+        first, second = (_value(t * hazard, _STEP**n, 30) for n in (1, 2))
     except SymrelError:
         return sympy.oo
     if not (first.is_finite and second.is_finite):

@@ -1,7 +1,4 @@
-"""A hazard as a sum of terms, each of which is integrated from 0 to t by a rule.
-
-`sympy.integrate` is never called, because it can hang. What no rule fits is left for an explicit integral.
-"""
+"""The courses in time that a term of a hazard may take, each with its integral from 0 to t."""
 
 from __future__ import annotations
 
@@ -13,10 +10,9 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra import safe
-from symrel.algebra.conditions import NON_ZERO, POSITIVE, REAL, Condition
+from symrel.algebra.conditions import NON_NEGATIVE, NON_ZERO, POSITIVE, REAL, Condition
 from symrel.algebra.evaluate import number
-from symrel.algebra.names import t
-from symrel.algebra.special import Held, IfPositive
+from symrel.algebra.special import IfPositive
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
 from symrel.laws.exponential import Exponential
@@ -25,8 +21,6 @@ from symrel.laws.law import Law
 from symrel.laws.lomax import Lomax
 from symrel.laws.terms import as_exponent
 from symrel.laws.weibull import Weibull
-
-_MOST_TERMS = 60  # A product that would multiply out into more terms is left whole.
 
 
 def is_subtracted(value: Expr) -> bool:
@@ -44,7 +38,9 @@ def size_of(value: Expr) -> Expr:
 class Course(ABC):
     """The course in time of one term of a hazard, without its coefficient."""
 
-    may_be_negative = False
+    @property
+    def may_be_negative(self) -> bool:
+        return False
 
     @abstractmethod
     def integral(self, time: Expr) -> Expr:
@@ -59,6 +55,9 @@ class Course(ABC):
 
     def form_conditions(self) -> Iterator[Condition]:
         yield from ()
+
+    def corners(self) -> tuple[Expr, ...]:
+        return ()
 
     def convergence(self) -> Expr:
         """Positive where its integral over all time is finite."""
@@ -196,7 +195,10 @@ class Wave(Course):
 
     frequency: Expr
     phase: Expr
-    may_be_negative = True
+
+    @property
+    def may_be_negative(self) -> bool:
+        return True
 
     def integral(self, time: Expr) -> Expr:
         return (sympy.cos(self.phase) - sympy.cos(self.frequency * time + self.phase)) / self.frequency
@@ -213,79 +215,39 @@ class Wave(Course):
         return sympy.S.Zero
 
 
-def split_hazard(hazard: Expr) -> tuple[dict[Course, Expr], Expr]:
-    """The coefficient of each course that a rule fits, and the sum of the other terms."""
-    coefficients: dict[Course, Expr] = {}
-    rest, waiting = sympy.S.Zero, list(sympy.ordered(sympy.Add.make_args(hazard)))
-    while waiting:
-        constant, varying = waiting.pop(0).as_independent(t, as_Add=False)
-        if found := _recognised(varying):
-            factor, course = found
-            coefficients[course] = coefficients.get(course, 0) + constant * factor
-        elif terms := _multiplied_out(varying):
-            waiting += [constant * term for term in terms]
-        else:
-            rest += constant * varying
-    return {course: value for course, value in coefficients.items() if value != 0}, rest
+@dataclass(frozen=True)
+class FromOnset(Course):
+    """A course that is 0 until an onset, from which its time is counted: a step, or a ramp."""
 
+    onset: Expr
+    course: Course
 
-def _multiplied_out(product: Expr) -> list[Expr]:
-    """The terms of a product of sums, if a rule fits each of them."""
-    terms = [sympy.S.One]
-    for factor in sympy.Mul.make_args(product):
-        base, power = factor.as_base_exp()
-        is_sum = base.is_Add and power.is_Integer and 0 < power < _MOST_TERMS
-        for summands in [base.args] * int(power) if is_sum else [[factor]]:
-            terms = list(sympy.Add.make_args(sympy.Add(*(a * b for a in terms for b in summands))))
-            if len(terms) > _MOST_TERMS:
-                return []
-    if len(terms) == 1:
-        return []
-    if product.is_Add or all(split_hazard(term)[1] == 0 for term in terms):
-        return terms
-    return []
+    @property
+    def may_be_negative(self) -> bool:
+        return self.course.may_be_negative
 
+    def integral(self, time: Expr) -> Expr:
+        return self.course.integral(safe.apply(sympy.Max, [sympy.S.Zero, time - self.onset]))
 
-def _recognised(varying: Expr) -> tuple[Expr, Course] | None:
-    """The expression as a constant factor and a course."""
-    if not varying.has(t):
-        return varying, Power(sympy.S.One, sympy.S.One)
-    if isinstance(varying, sympy.sin | sympy.cos) and (line := _as_line(varying.args[0])):
-        start, slope = line
-        return sympy.S.One, Wave(slope, start + sympy.pi / 2 if isinstance(varying, sympy.cos) else start)
-    powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(varying)]
-    if not any(base.has(t) for base, _ in powers):
-        return _as_growth(powers)
-    if any(power.has(t) for _, power in powers) or len({base for base, _ in powers}) > 1:
-        return None
-    return _as_power(powers[0][0], sympy.Add(*(_unheld(power) for _, power in powers)))
+    def integral_in_floats(self, time: KernelValue, translate: Translator) -> KernelValue:
+        since = translate.builder.call("max", time - translate(self.onset), 0)
+        return self.course.integral_in_floats(since, translate)
 
+    def conditions(self) -> Iterator[Condition]:
+        yield Condition(self.onset, NON_NEGATIVE, "the time at which a hazard sets in")
+        yield from self.course.conditions()
 
-def _unheld(value: Expr) -> Expr:
-    return value.replace(Held, lambda inside: inside)
+    def form_conditions(self) -> Iterator[Condition]:
+        return self.course.form_conditions()
 
+    def corners(self) -> tuple[Expr, ...]:
+        return self.onset, *(self.onset + corner for corner in self.course.corners())
 
-def _as_growth(powers: list[tuple[Expr, Expr]]) -> tuple[Expr, Course] | None:
-    """A product of powers whose bases are constant, such as exp(a + b*t) or c^t."""
-    line = _as_line(sympy.Add(*(power * sympy.log(base) for base, power in powers)))
-    return (safe.apply(sympy.exp, [line[0]]), Growth(line[1])) if line else None
+    def convergence(self) -> Expr:
+        return self.course.convergence()
 
+    def total(self) -> Expr:
+        return self.course.total()
 
-def _as_power(base: Expr, power: Expr) -> tuple[Expr, Course] | None:
-    if (line := _as_line(base)) is None or any(map(is_subtracted, line)):
-        return None
-    start, slope = line
-    if start == 0:
-        return sympy.S.One, Power(1 / slope, power + 1)
-    # A whole power is multiplied out, so that a polynomial is a sum of Weibull hazards however it is typed.
-    if power.is_Integer and 0 < power <= 2:
-        return None
-    return sympy.S.One, ShiftedPower(start, slope, power + 1)
-
-
-def _as_line(expr: Expr) -> tuple[Expr, Expr] | None:
-    """(a, b) if it is a + b*t, with a b that is not 0."""
-    slope = expr.diff(t)
-    if slope == 0 or slope.has(t):
-        return None
-    return safe.substitute(expr, {t: sympy.S.Zero}), slope
+    def tail_index(self, coefficient: Expr) -> Expr:
+        return self.course.tail_index(coefficient)

@@ -137,8 +137,10 @@ class Normal(Law):
         kept, (survival, density) = normal_tail(start).survival, normal_tail(now)
         # Where both are scaled, the difference of their depths is taken without a subtraction.
         depth = builder.choose(_FAR_TAIL, start, time / sd * (start + now) / 2, survival.depth)
-        works, height = survival.mantissa / kept.mantissa, density.mantissa / (sd * kept.mantissa)
-        return Tail(Scaled(works, depth), Scaled(height, depth))
+        # All that is small goes into the depth, so that a product of many such lives does not underflow.
+        depth -= (survival.mantissa / kept.mantissa).apply("log")
+        hazard = density.mantissa / (survival.mantissa * sd)
+        return Tail(Scaled(builder.number(1), depth), Scaled(hazard, depth))
 
 
 def normal_tail(u: KernelValue) -> Tail:

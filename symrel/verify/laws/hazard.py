@@ -14,6 +14,7 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.identity import prove_equal
+from symrel.algebra.landmarks import kinks
 from symrel.algebra.names import t
 from symrel.algebra.program import Program
 from symrel.verify import numerics
@@ -49,6 +50,15 @@ class Hazard(LawDefinition):
     def integrals(self) -> int:
         return int(self._known_and_rest[1] != 0)
 
+    def corners(self) -> list[Real]:
+        """Where the argument of a step, or a difference within a max or a min, is a line through 0."""
+        lines = (kink for part in sympy.preorder_traversal(self.record["hazard"]) for kink in kinks(part))
+        slopes = ((line, line.diff(t)) for line in lines)
+        roots = (
+            -real(line, mp.zero) / real(slope) for line, slope in slopes if slope.is_number and slope != 0
+        )
+        return [time for time in roots if time > 0]
+
     def _cumulative_hazard(self, time: Real) -> Real:
         known, rest = self._known_and_rest
         # Early on, a difference such as exp(t) - 1 needs more digits.
@@ -57,7 +67,9 @@ class Hazard(LawDefinition):
         if rest == 0:
             return total
         with mp.workdps(numerics.DIGITS + 8):
-            return total + numerics.convolution(lambda age: _value(rest, age), lambda _: 1, time)
+            return total + numerics.convolution(
+                lambda age: _value(rest, age), lambda _: 1, time, self.corners()
+            )
 
     def survival(self, time: Real) -> Real:
         return exp(-self._cumulative_hazard(time))
