@@ -128,11 +128,8 @@ class Formula(FormulaAlgebra):
         >>> sr.mttf(sr.series("x").given(sr.Weibull(scale="a", shape="b"))).conditions
         (a > 0, b > 0)
         """
-        relations = (
-            r
-            for condition in conditions_on(self.parameters, self._written_conditions)
-            for r in condition.relations()
-        )
+        names = self._query.names if self._quantity.rests_on_cancelled_parameters else self.parameters
+        relations = (r for c in conditions_on(names, self._written_conditions) for r in c.relations())
         own = (r.func(self._notation.restore(r.args[0]), r.args[1], evaluate=False) for r in relations)
         return *dict.fromkeys(own), *dict.fromkeys(self._quantity.notes())
 
@@ -245,7 +242,7 @@ class Formula(FormulaAlgebra):
         return NumericFunction(routine, self._query.quantity, self._exact, backend)
 
     def __call__(self, /, *values: Any, **by_name: Any) -> Any:
-        """The value at numbers or arrays, as from `lambdify()`. A parameter that has cancelled may be given too.
+        """The value at numbers or arrays, as from `lambdify()`. It also takes a parameter that cancelled.
 
         >>> sr.reliability(sr.parallel("a", "b").given("p"))(p=[0.5, 0.9])
         array([0.75, 0.99])
@@ -316,10 +313,7 @@ class Formula(FormulaAlgebra):
         return with_value(abridged_text(self._shown(), self._notation.decimal), self._value_shown())
 
     def _repr_latex_(self) -> str:
-        quantity = self._quantity
-        return abridged_latex(
-            self._shown(), self._notation.decimal, quantity.lhs, self._value_shown(), quantity.is_approximate
-        )
+        return abridged_latex(self._shown(), self._notation.decimal, self._quantity.lhs, self._value_shown())
 
     def _value_shown(self) -> Expr | None:
         """The value of a formula that has no parameters left; None if it has some, or is a plain number."""
@@ -340,7 +334,7 @@ class Formula(FormulaAlgebra):
         return self._program
 
 
-class _FormulaWithSympy(SympyManners, Formula):  # type: ignore[misc]
+class _FormulaWithSympy(SympyManners, Formula):
     """The result of an operator with a SymPy expression on one side, and whatever is made of that."""
 
 

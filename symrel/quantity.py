@@ -24,6 +24,8 @@ class Quantity(ABC):
         is_approximate: Whether the formula only approximates what the symbol stands for.
         may_have_gaps: Whether the formula may lack a value where the quantity has one, as x log(x) does at 0.
             It is derived afresh at such a point.
+        rests_on_cancelled_parameters: Whether a condition matters even if the formula lacks its parameters.
+            The limit of 1 - (1 - p)^n is 1 only for p > 0.
     """
 
     name: ClassVar[str]
@@ -32,6 +34,7 @@ class Quantity(ABC):
     lhs: str
     is_approximate = False
     may_have_gaps = False
+    rests_on_cancelled_parameters = False
 
     def __init__(self, query: Query) -> None:
         self.query = query

@@ -20,10 +20,12 @@ class Program:
     """Each definition may use those before it.
 
     A definition is shorthand, not a value: inside an integral it varies with the variable of integration.
+    An approximate program, such as a series, is printed after "about" and not after "equals".
     """
 
     definitions: tuple[tuple[Expr, Expr], ...]
     result: Expr
+    is_approximate: bool = False
 
     @classmethod
     def pruned(cls, definitions: Iterable[tuple[Expr, Expr]], result: Expr) -> Program:

@@ -1,8 +1,8 @@
 """Proof that a polynomial keeps one sign over a box, by the signs of its Bernstein coefficients.
 
-Putting x = (low + high u)/(1 + u) and clearing the denominator gives a polynomial in u >= 0 whose coefficients
-are the Bernstein coefficients, each times a positive binomial. Halving the box sharpens the test. See J.
-Garloff, "Convergent bounds for the range of multivariate polynomials", 1986.
+Putting x = (low + high u)/(1 + u) and clearing the denominator gives a polynomial in u >= 0 whose
+coefficients are the Bernstein coefficients, each times a positive binomial. Halving the box sharpens the
+test. See J. Garloff, "Convergent bounds for the range of multivariate polynomials", 1986.
 """
 
 from collections.abc import Mapping, Sequence

@@ -1,12 +1,14 @@
 """The definitions of several programs in one list, from which a new program is made."""
 
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 
 import sympy
 from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.names import fresh_letter
+from symrel.algebra.plan import Implicit
 from symrel.algebra.program import Program
 from symrel.algebra.special import Sweep
 
@@ -83,13 +85,22 @@ class Definitions:
     def program(self, result: Expr) -> Program:
         """The result as one expression if that is short, and otherwise with names for its definitions."""
         if (whole := self.written_out(result)) is not None:
-            return Program((), whole)
+            return self._with_repeats_named(whole)
         result = self.values.get(result, result)
         needed = self.needed_by(result)
         names = self._names([symbol for symbol, _ in needed])
         return Program(
             tuple((names[x], value.xreplace(names)) for x, value in needed), result.xreplace(names)
         )
+
+    def _with_repeats_named(self, whole: Expr) -> Program:
+        """A root or an integral that stands in several places is written once."""
+        counts = Counter(_outermost(whole))
+        repeated = [part for part in sympy.ordered(counts) if counts[part] > 1]
+        letter = fresh_letter("hgy", self._taken)
+        numbered = (f"{letter}_{i + 1}" if len(repeated) > 1 else letter for i in range(len(repeated)))
+        names = dict(zip(repeated, map(sympy.Symbol, numbered), strict=True))
+        return Program(tuple((name, part) for part, name in names.items()), whole.xreplace(names))
 
     def _names(self, symbols: list[Expr]) -> dict[Expr, Expr]:
         """Each keeps its own name if all can. Otherwise they are numbered afresh."""
@@ -98,3 +109,12 @@ class Definitions:
             letter = fresh_letter("hgy", self._taken)
             own = [f"{letter}_{number}" for number in range(1, len(symbols) + 1)]
         return dict(zip(symbols, map(sympy.Symbol, own), strict=True))
+
+
+def _outermost(expr: Expr) -> Iterator[Expr]:
+    """The roots and integrals that lie within no other, and within no sum or product."""
+    if isinstance(expr, Implicit | sympy.Integral):
+        yield expr
+    elif not isinstance(expr, sympy.Sum | sympy.Product):
+        for arg in expr.args:
+            yield from _outermost(arg)

@@ -119,6 +119,7 @@ class RationalFunctions:
         self._known: dict[Expr, Ratio] = {}
         self._positions: dict[Expr, int] = {}
         self._units: dict[tuple[Expr, Expr], Expr] = {}
+        self._lowest_multiples: dict[tuple[Expr, Expr, Expr], Expr] = {}
 
     def current(self, x: Poly) -> Poly:
         """The polynomial among all the atoms that there are by now."""
@@ -148,6 +149,11 @@ class RationalFunctions:
             for part in sympy.ordered(expr.atoms(sympy.exp)):
                 for multiple, rest in self._summands(part.exp):
                     multiples.setdefault((sympy.E, rest), []).append(multiple)
+            for power in expr.atoms(sympy.Pow):
+                offset, multiple, rest = _as_line(power.exp)
+                if offset and multiple > 0:
+                    lowest = self._lowest_multiples.get((power.base, offset, rest), multiple)
+                    self._lowest_multiples[power.base, offset, rest] = min(lowest, multiple)
         for key, numbers in multiples.items():
             unit = sympy.Rational(math.gcd(*(x.p for x in numbers)), math.lcm(*(x.q for x in numbers)))
             self._units[key] = -unit
@@ -165,15 +171,23 @@ class RationalFunctions:
         if expr.is_Add:
             return sum(map(self.of, expr.args), self.number(0))
         if expr.is_Mul:
-            return math.prod(map(self.of, expr.args), start=self.number(1))  # type: ignore[return-value]
+            return math.prod(map(self.of, expr.args), start=self.number(1))
         if expr.is_Pow and expr.exp.is_Integer and abs(expr.exp) <= HIGHEST_DEGREE:
             return self.of(expr.base) ** int(expr.exp)
         if isinstance(expr, sympy.exp):
             powers = (self._power(sympy.E, multiple, rest) for multiple, rest in self._summands(expr.exp))
-            return math.prod(powers, start=self.number(1))  # type: ignore[return-value]
+            return math.prod(powers, start=self.number(1))
         if expr.is_Pow and not expr.exp.is_Integer:
-            return self._power(expr.base, *expr.exp.as_coeff_Mul(rational=True))
+            return self._of_real_power(expr.base, expr.exp)
         return self._atom(expr)
+
+    def _of_real_power(self, base: Expr, exponent: Expr) -> Ratio:
+        """Beside x^(b - 1), x^(2b - 1) is that times x^b. Taking out 1/x would lose the value at x = 0."""
+        offset, multiple, rest = _as_line(exponent)
+        lowest = self._lowest_multiples.get((base, offset, rest), multiple)
+        if lowest >= multiple:
+            return self._power(base, *exponent.as_coeff_Mul(rational=True))
+        return self._of_real_power(base, offset + lowest * rest) * self._power(base, multiple - lowest, rest)
 
     def _summands(self, exponent: Expr) -> Iterator[tuple[Expr, Expr]]:
         """An exponent as a sum of multiples of things."""
@@ -237,6 +251,13 @@ class RationalFunctions:
 
     def factored(self, ratio: Ratio) -> Expr:
         return sympy.Mul(*self.factors(ratio))
+
+
+def _as_line(exponent: Expr) -> tuple[Expr, Expr, Expr]:
+    """2b - 1 as (-1, 2, b)."""
+    offset, varying = exponent.as_coeff_Add(rational=True)
+    multiple, rest = varying.as_coeff_Mul(rational=True)
+    return offset, multiple, rest
 
 
 def _has_constant(x: Poly) -> bool:

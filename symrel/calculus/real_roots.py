@@ -1,7 +1,7 @@
 """Every place in an interval at which a polynomial changes its sign, however close two of them lie.
 
-SymPy isolates the roots in exact arithmetic, by the continued fractions of A. G. Akritas and A. W. Strzebonski,
-"A comparative study of two real root isolation methods", 2005.
+SymPy isolates the roots in exact arithmetic, by the continued fractions of A. G. Akritas and A. W.
+Strzebonski, "A comparative study of two real root isolation methods", 2005.
 """
 
 from collections.abc import Sequence

@@ -10,6 +10,7 @@ from sympy import Expr
 
 from symrel.algebra.conditions import NON_ZERO, POSITIVE, Condition, Point, Sampler
 from symrel.algebra.evaluate import evaluate
+from symrel.algebra.indexing import OfPart
 from symrel.algebra.special import BY_SYMPY, Held, IfPositive, Phi
 from symrel.calculus.bernstein import Bounds, sign_on_box
 from symrel.calculus.definitions import Definitions
@@ -69,7 +70,7 @@ class Signs:
         return self.of(self.field.of(expr))
 
     def of(self, ratio: Ratio, most_halvings: int = 0) -> int | None:
-        """1 if it is nowhere negative, -1 if nowhere positive, 0 if it is 0, and None if that is not known."""
+        """1 if it is nowhere negative, -1 if nowhere positive, 0 if it is 0, and None if that is unknown."""
         if not ratio:
             return 0
         sign, doubtful = self.split(ratio, most_halvings)
@@ -135,6 +136,10 @@ class Signs:
     def _own_bounds(self, atom: Expr) -> Bounds:
         if not self.definitions.symbols_in(atom):
             return self._around_number(atom)
+        if isinstance(atom, OfPart):
+            return self.bounds(atom.args[0])
+        if isinstance(atom, sympy.Sum | sympy.Product) and self.of_expression(atom.function) == 1:
+            return Bounds(_ZERO)
         if isinstance(atom, sympy.exp):
             return _of_positive_power(self.of_expression(atom.exp))
         if atom.is_Pow and self.of_expression(atom.base) == 1:
@@ -209,8 +214,8 @@ class Signs:
         return any(not list(self.unless_zero(self.field.of(term))) for term in self.field.terms(factor))
 
     def _atom_is_never_zero(self, atom: Expr) -> bool:
-        if atom.is_Pow:
-            return not list(self.unless_zero(self.field.of(atom.base)))
+        if atom.is_Pow or isinstance(atom, OfPart | sympy.Product):
+            return not list(self.unless_zero(self.field.of(atom.args[0])))
         low, high = self.bounds(atom)
         away_from_zero = (low is not None and low > 0) or (high is not None and high < 0)
         return away_from_zero or isinstance(atom, sympy.exp | sympy.gamma | sympy.erfc | Phi | Held)

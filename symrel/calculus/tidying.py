@@ -5,6 +5,7 @@ from contextlib import suppress
 import sympy
 from sympy import Expr
 
+from symrel.algebra import safe
 from symrel.algebra.program import Program
 from symrel.algebra.special import IfPositive
 from symrel.calculus.rational import Ratio, RationalFunctions
@@ -39,7 +40,30 @@ def _as_short_ratio(expr: Expr) -> Ratio | None:
 
 
 def shortest(ratio: Ratio) -> Expr:
-    return min(ratio.field.expanded(ratio), ratio.field.factored(ratio), key=length)
+    forms = ratio.field.expanded(ratio), ratio.field.factored(ratio)
+    return min(map(with_powers_joined, forms), key=length)
+
+
+def with_powers_joined(expr: Expr) -> Expr:
+    """x^b x^(1 - b) is x, and t^b a^-b is (t/a)^b. Both hold wherever the separate powers are real."""
+    if expr.is_Add:
+        return sympy.Add(*map(with_powers_joined, expr.args))
+    if not expr.is_Mul:
+        return expr
+    others, exponents = [], dict[Expr, Expr]()
+    for factor in expr.args:
+        if factor.is_Pow and not factor.exp.is_Integer and factor.base.free_symbols:
+            exponents[factor.base] = exponents.get(factor.base, 0) + factor.exp
+        else:
+            others.append(factor)
+    bases: dict[Expr, Expr] = {}
+    for base, exponent in sorted(exponents.items(), key=lambda power: power[1].could_extract_minus_sign()):
+        if exponent not in bases and -exponent in bases:
+            bases[-exponent] /= base
+        else:
+            bases[exponent] = bases.get(exponent, 1) * base
+    joined = sympy.Mul(*others, *(safe.power(base, exponent) for exponent, base in bases.items()))
+    return joined if len(bases) < len(expr.args) - len(others) else expr
 
 
 def tidied(expr: Expr) -> Expr:

@@ -1,4 +1,4 @@
-"""The commands `derive`, `check`, `compare` and `draw`. Each imports its work late, so that --help is quick."""
+"""The commands `derive`, `check`, `compare` and `draw`. They import late, so that --help is quick."""
 
 import re
 import sys

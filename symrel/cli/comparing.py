@@ -45,7 +45,7 @@ def _formula(source: str, question: Question, model: ModelOptions) -> Formula:
 
 
 def _options_of_each(sources: Sequence[str], model: ModelOptions) -> list[ModelOptions]:
-    """Each model gets the laws of its own components. A name that neither has goes to both, and is refused."""
+    """Each model gets the laws of its own components. A name that neither has goes to both, to fail."""
     components = [
         set(read_system([x], replace(model, given=None, selective=False)).components) for x in sources
     ]

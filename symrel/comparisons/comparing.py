@@ -44,10 +44,9 @@ def compare(first: object, second: object, *, time_limit: float = SECONDS) -> Co
     with suppress(TooLargeError):
         found = within(seconds, "the proof", lambda: prove(derivation))
     if found is None:
-        programs = [x._program if isinstance(x, Formula) else Program((), x) for x in sides]
-        found = within(
-            seconds, "comparing the two by sampling", Sampling(*programs, derivation, seconds).finding
-        )  # type: ignore[call-arg,arg-type]
+        one, other = (x._program if isinstance(x, Formula) else Program((), x) for x in sides)
+        sampling = Sampling(one, other, derivation, seconds)
+        found = within(seconds, "comparing the two by sampling", sampling.finding)
     if difference._quantity.is_approximate:
         found = found._replace(
             detail=f"{found.detail}; that is about an approximation, and not what it stands for"

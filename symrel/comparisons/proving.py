@@ -22,10 +22,11 @@ from symrel.calculus.real_roots import RealRoot, sign_changes
 from symrel.calculus.signs import Signs
 from symrel.comparisons.result import BY_SIGN, Finding
 from symrel.derivation import Derivation
-from symrel.errors import ModelError
+from symrel.errors import ModelError, TooLargeError
 from symrel.export.text import expression_text
 
 _MOST_HALVINGS, _POINTS = 400, 12
+_MOST_TERMS_FOR_NAMES = 2_000
 _BY_COEFFICIENTS = "each factor of the difference keeps its sign, as its Bernstein coefficients show"
 _NUDGE = sympy.Rational(1, 10**60)
 
@@ -51,6 +52,19 @@ def prove(difference: Derivation) -> Finding | None:
         return _by_roots(signs, sign, doubtful, positions.pop())
     sign = signs.of(ratio, _MOST_HALVINGS)
     return None if sign is None else Finding(BY_SIGN[sign], "proof", _BY_COEFFICIENTS)
+
+
+def deciding_parameters(difference: Derivation) -> tuple[str, ...]:
+    """Those of the factors that may change their sign; none if the difference is too long to factor."""
+    field, definitions = RationalFunctions(most_terms=_MOST_TERMS_FOR_NAMES), Definitions(difference.names)
+    whole = definitions.written_out(definitions.add(difference.program))
+    if whole is None or whole.has(sympy.nan):
+        return ()
+    with suppress(TooLargeError):
+        _, doubtful = Signs(field, difference.written_conditions, definitions).split(field.of(whole))
+        atoms = (field.atoms[position] for factor in doubtful for position in field.positions_in(factor))
+        return parameter_order(symbol.name for atom in atoms for symbol in atom.free_symbols)
+    return ()
 
 
 def _as_ratio(program: Program, field: RationalFunctions) -> Ratio:

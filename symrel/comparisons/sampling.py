@@ -1,4 +1,4 @@
-"""The sign of a difference from its values at many points. Each sign that is reported is confirmed exactly."""
+"""The sign of a difference from its values at many points. Each reported sign is confirmed exactly."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -15,6 +15,7 @@ from symrel.algebra.plan import Implicit
 from symrel.algebra.program import Program
 from symrel.algebra.root import Root
 from symrel.calculus.definitions import Definitions
+from symrel.comparisons.proving import deciding_parameters
 from symrel.comparisons.result import BY_SIGN, Finding
 from symrel.derivation import Derivation
 from symrel.errors import SymrelError, TooLargeError, listing
@@ -26,6 +27,7 @@ _DIGITS, _DIGITS_WITH_LOOPS = 200, 24
 _SCANNED_PARAMETERS, _SCANS_OF_EACH = 6, 4
 _EXACT_POINTS, _CONFIRMED = 6, 4
 _MOST_CROSSINGS = 20
+_GRAIN = 1_000  # Multiples of 1 over this make examples that are easy to read.
 
 
 class Sampling:
@@ -41,7 +43,7 @@ class Sampling:
         self.seen = 0
 
     def sign_at(self, point: Point) -> int | None:
-        """In high precision. It is 0 where the two agree to all its digits, and None where one has no value."""
+        """In high precision. It is 0 where the two agree in every digit, and None where one has no value."""
         with suppress(SymrelError):
             first, second = (evaluate(side, point, self.digits + 4) for side in self.sides)
             if first == second or (first.is_finite and abs(first - second) <= abs(first) / 10**self.digits):
@@ -50,7 +52,7 @@ class Sampling:
         return None
 
     def finding(self) -> Finding:
-        exact = [self.sampler.point() for _ in range(_EXACT_POINTS if self.names else 1)]
+        exact = [self.sampler.point(_GRAIN) for _ in range(_EXACT_POINTS if self.names else 1)]
         signs = [(self.sign_at(point), point) for point in exact]
         if not self.names and (sign := signs[0][0]) is not None:
             return Finding(BY_SIGN[sign], "numeric", f"both were evaluated to {self.digits} digits")
@@ -73,7 +75,7 @@ class Sampling:
         """Points at which floating point gives each sign: along each parameter, and scattered over all."""
         for _ in range(_SCANS_OF_EACH if len(self.names) > 1 else 1):
             for name in self.names[:_SCANNED_PARAMETERS]:
-                variable, others = sympy.Symbol(name), self.sampler.point()
+                variable, others = sympy.Symbol(name), self.sampler.point(_GRAIN)
                 scan = scanner.along(
                     variable,
                     interval_of(variable, self.conditions),
@@ -106,8 +108,9 @@ class Sampling:
             listing((f"{x} = {shown(witnesses[sign][x])}" for x in self.names), 12) for sign in (1, -1)
         )
         detail = f"the first is larger at {above}, and smaller at {below}"
-        variable = sympy.Symbol(self.names[0])
-        if len(self.names) > 1:
+        deciding = deciding_parameters(self.difference) or self.names
+        variable = sympy.Symbol(deciding[0])
+        if len(deciding) > 1:
             return Finding("crosses", "sampled", detail, variable.name, self._in_closed_form(variable))
         crossings = tuple(islice(self._along(scanner, variable, witnesses), _MOST_CROSSINGS + 1))
         if len(crossings) > _MOST_CROSSINGS:
@@ -119,12 +122,13 @@ class Sampling:
         with suppress(SymrelError):
             notation = self.difference.query.notation
             solution = Solution.of(self.difference, variable, sympy.S.Zero, None, notation, self.seconds)
-            if solution.closed_form is not None:
-                return (solution.closed_form.value,)
+            found = solution.closed_form
+            if found is not None and found.value not in interval_of(variable, self.conditions):
+                return (found.value,)
         return ()
 
     def _along(self, scanner: Scanner, variable: Expr, witnesses: dict[int, Point]) -> Iterator[Expr]:
-        """The crossings in the one parameter. For a count, each is the first whole number on the other side."""
+        """The crossings in one parameter. For a count, each is the first whole number on the other side."""
         whole, others = is_count(variable, self.conditions), witnesses[1]
         scan = scanner.along(variable, interval_of(variable, self.conditions), others, whole)
         places = {sympy.Rational(x) for bracket in scan.brackets() for x in bracket}

@@ -49,7 +49,9 @@ def _beginning(program: Program) -> tuple[Program, bool]:
     sizes = (Program((), expr).extent()[0] for expr in program.expressions())
     if len(program.definitions) < _MOST_ROWS and sum(sizes) <= _MOST_ATOMS:
         return program, False
-    return Program(program.definitions[-_ABRIDGED_ROWS:], cut(program.result)), True
+    return replace(
+        program, definitions=program.definitions[-_ABRIDGED_ROWS:], result=cut(program.result)
+    ), True
 
 
 def _in_order(expr: Expr) -> Sequence[Expr]:
@@ -83,15 +85,11 @@ def _aligned(rows: Iterable[str]) -> str:
     return r"\begin{aligned}" + _NEXT_ROW.join(rows) + r"\end{aligned}"
 
 
-def abridged_latex(program: Program, decimal: bool, lhs: str, value: Expr | None, approximate: bool) -> str:
+def abridged_latex(program: Program, decimal: bool, lhs: str, value: Expr | None) -> str:
     """The formula for Jupyter, with its value if it has one."""
     tex = _abridged_math(program, decimal, lhs)
-    if approximate:
-        tex = as_approximation(tex, lhs)
     if value is not None:
-        number = re.sub(r"e\+?(-?)0*([0-9]+)", r" \\cdot 10^{\1\2}", _value_text(value, 6)).replace(
-            "oo", r"\infty"
-        )
+        number = _value_latex(value)
         if tex.endswith(r"\end{aligned}"):
             body = tex.removeprefix(r"\begin{aligned}").removesuffix(r"\end{aligned}")
             tex = _aligned([rf"{lhs} &\approx {number}", body])
@@ -100,9 +98,9 @@ def abridged_latex(program: Program, decimal: bool, lhs: str, value: Expr | None
     return rf"$\displaystyle {tex}$"
 
 
-def as_approximation(tex: str, lhs: str) -> str:
-    """A typeset equation with the sign for "about" after its left-hand side."""
-    return re.sub(rf"({re.escape(lhs)} &?)=", r"\1\\approx", tex, count=1)
+def _value_latex(value: Expr) -> str:
+    with_power = re.sub(r"e\+?(-?)0*([0-9]+)", r" \\cdot 10^{\1\2}", _value_text(value, 6))
+    return with_power.replace("oo", r"\infty")
 
 
 def is_plain_number(program: Program, decimal: bool) -> bool:
@@ -172,9 +170,14 @@ class Steps(Sequence[Step]):
         for number, step in enumerate(self.items, 1):
             lines.append(textwrap.fill(f"{number}. {step.text}", 100, subsequent_indent="   "))
             if step.label:
-                right = "" if step.rhs is None else f" = {abridged_text(step.rhs, self.decimal)}"
-                lines.append(textwrap.indent(step.label + right, "     "))
+                lines.append(textwrap.indent(self._equation(step), "     "))
         return "\n".join(lines)
+
+    def _equation(self, step: Step) -> str:
+        if step.rhs is None:
+            return step.label
+        relation = "~" if step.rhs.is_approximate else "="
+        return f"{step.label} {relation} {abridged_text(step.rhs, self.decimal)}"
 
 
 def key_text(key: object) -> str:

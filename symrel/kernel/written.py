@@ -1,4 +1,4 @@
-"""A written formula with its definitions as kernel code, for results that have no better form of their own."""
+"""A written formula with its definitions as kernel code, for results with no better form of their own."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -117,7 +117,7 @@ class ProgramTranslator(Translator):
 
 
 def rounded(value: KernelValue, error: float = 1) -> KernelValue:
-    """Mark a value as computed, so that the guards see what a later subtraction or power makes of its error."""
+    """Mark a value as computed, so that the guards see what a subtraction or power makes of its error."""
     return (
         value if isinstance(value.constant, Fraction) else value.builder.may_cancel(value, error * abs(value))
     )

@@ -16,7 +16,7 @@ from symrel.calculus.asymptotics.approach import Approach, Finding, read_from_ea
 from symrel.calculus.asymptotics.scales import Scale, Undecided
 from symrel.calculus.asymptotics.sums import ScaleSum, ScaleSums, TooFewTerms
 from symrel.calculus.rational import Ratio
-from symrel.calculus.tidying import shortest
+from symrel.calculus.tidying import shortest, with_powers_joined
 from symrel.derivation import Derivation
 from symrel.errors import ModelError, TooLargeError, listing, unknown
 from symrel.operations.operation import Operation, Outcome, is_count, require_free_of, variable_of
@@ -113,8 +113,11 @@ class NearAPoint(Operation):
         def kept(conditions: Iterable[Condition]) -> list[Condition]:
             return [c for c in conditions if self.keeps_variables or not c.expr.has(*self.query.variables)]
 
-        # A condition that uses a definition cannot be stated, and so is put in words.
-        assumed = [c for c in self.finding.assumed if not c.expr.has(*self.definitions.values, sympy.Sum)]
+        # A condition that uses a definition or the index of a sum cannot be stated, and so is put in words.
+        parameters = set(map(sympy.Symbol, self.query.inner_names))
+        assumed = [
+            c for c in self.finding.assumed if c.expr.free_symbols <= parameters and not c.expr.has(sympy.Sum)
+        ]
         notes = list(notes)
         if len(assumed) < len(self.finding.assumed):
             notes.append("The coefficient of each leading term is taken not to be 0.")
@@ -137,7 +140,9 @@ def _sum_of(sums: ScaleSums, terms: Mapping[Scale, Ratio], x: Expr) -> Expr:
         if not sums.scales.signs.is_zero(coefficient):
             front, factor = shortest(coefficient), scale.written(x)
             is_bracket = front.is_Rational and front != 1 and factor.is_Add
-            written.append(sympy.Mul(front, factor, evaluate=not is_bracket))
+            written.append(
+                sympy.Mul(front, factor, evaluate=False) if is_bracket else with_powers_joined(front * factor)
+            )
     return sympy.Add(*written)
 
 
@@ -173,8 +178,8 @@ class Series(NearAPoint):
                 return scales.trend(plain) > 0
             except Undecided as undecided:
                 raise ModelError(
-                    f"which terms come first depends on {listing(map(str, undecided.expr.free_symbols))}; give "
-                    "that a number with subs, or take the leading term"
+                    f"which terms come first depends on {listing(map(str, undecided.expr.free_symbols))}; "
+                    "give that a number with subs, or take the leading term"
                 ) from None
 
         wanted = {scale: c for scale, c in expansion.terms.items() if is_wanted(scale)}
@@ -203,6 +208,8 @@ class LeadingTerm(NearAPoint):
         self.is_approximate = True
         rest = self.finding.rest
         error = f", with an error of order {self.text(rest)} at most" if rest else ""
+        if len(self.query.variables) > 1:
+            error = ", with an error of a higher order in them"
         return self.outcome_of([f"It is the leading term {self.tending}{error}."])
 
     def reading(self, sums: ScaleSums, expansion: ScaleSum, x: Expr) -> Finding:
@@ -222,6 +229,7 @@ class Limit(NearAPoint):
         self.find()
         operand, (variable,) = self.operands[0].quantity, self.query.variables
         self.title = f"The limit {self.tending}: {operand.title[0].lower()}{operand.title[1:]}"
+        self.is_approximate = operand.is_approximate
         self.label = f"limit({operand.label}, {self.text(variable)} -> {self.text(self.point)})"
         self.lhs = rf"\lim_{{{self.latex(variable)} \to {self.latex(self.point)}}} {operand.lhs_as_factor}"
         return self.outcome_of([])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from functools import cache, cached_property
 
 import sympy
@@ -14,9 +15,11 @@ from symrel.algebra import safe
 from symrel.algebra.names import fresh_letter
 from symrel.algebra.notation import Notation
 from symrel.algebra.program import Step
+from symrel.calculus.rational import RationalFunctions
+from symrel.calculus.signs import Signs
 from symrel.calculus.tidying import tidied
 from symrel.derivation import Derivation
-from symrel.errors import ModelError
+from symrel.errors import ModelError, SymrelError
 from symrel.kernel.builder import Builder, KernelValue
 from symrel.kernel.translator import Translator
 from symrel.kernel.written import ProgramTranslator, rounded
@@ -26,6 +29,7 @@ from symrel.operations.query import Operand, OperationQuery, names_in
 # The error of an operand, in units of a sum's rounding. A probability is a sum of positive terms.
 _ERROR_OF_A_PROBABILITY, _ERROR_OF_ANY_OTHER = 6, 60
 _LONGEST_LABEL = 24
+_MOST_TERMS_FOR_A_SIGN = 100
 _LARGEST_HARMLESS_POWER = 8
 
 
@@ -90,14 +94,27 @@ class Arithmetic(Operation):
             raise ModelError(f"{min(clash)} varies with the part in one formula, and not in the other")
 
     def _assumptions(self, parts: Mapping[Expr, Expr]) -> Iterator[str]:
+        """What the powers and divisions need, beyond what the conditions prove."""
         for power in sympy.ordered(self.expression.atoms(sympy.Pow)):
-            if power.base.is_number or safe.substitute(power.base, parts).is_number:
+            value = safe.substitute(power.base, parts)
+            is_root, exponent = not power.exp.is_Integer, safe.plain(power.exp)
+            may_divide = not exponent.is_positive and not exponent.free_symbols
+            if value.is_number or not (is_root or may_divide) or self._is_plainly_positive(value):
                 continue
             base = self.text(power.base.xreplace(self._letters))
-            if not power.exp.is_Integer:
+            if is_root:
                 yield f"{base} must not be negative."
-            if not safe.plain(power.exp).is_positive and not power.exp.free_symbols:
+            if may_divide:
                 yield f"{base} must not be 0."
+
+    def _is_plainly_positive(self, expr: Expr) -> bool:
+        if (whole := self.definitions.written_out(expr)) is None:
+            return False
+        with suppress(SymrelError):
+            signs = Signs(RationalFunctions(most_terms=_MOST_TERMS_FOR_A_SIGN), self.given, self.definitions)
+            ratio = signs.field.of(whole)
+            return signs.of(ratio) == 1 and not list(signs.unless_zero(ratio))
+        return False
 
     @cached_property
     def _letters(self) -> dict[Expr, Expr]:

@@ -47,6 +47,7 @@ class Differentiation(Operation):
     def _name_it(self, variable: sympy.Expr, order: int) -> None:
         operand = self.operands[0].quantity
         power, raised = (f"^{order}", f"^{{{order}}}") if order > 1 else ("", "")
+        self.is_approximate = operand.is_approximate
         self.title = f"A derivative in {variable}: {operand.title[0].lower()}{operand.title[1:]}"
         self.label = f"d{power}({operand.label})/d{self.text(variable)}{power}"
         below = rf"\partial {{{self.latex(variable)}}}{raised}"

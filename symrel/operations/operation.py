@@ -68,6 +68,7 @@ class Operation(Quantity):
     query: OperationQuery
     task: str
     may_have_gaps = True
+    rests_on_cancelled_parameters = True
 
     def __init__(self, query: Query) -> None:
         super().__init__(query)
@@ -134,7 +135,7 @@ class Operation(Quantity):
 
     @cached_property
     def _program(self) -> Program:
-        return self.written(self.outcome.result)
+        return replace(self.written(self.outcome.result), is_approximate=self.is_approximate)
 
     def program(self) -> Program:
         return self._program
@@ -229,15 +230,15 @@ def variable_of(operand: Derivation, parameter: object) -> Expr:
         operand.query.varying_names and operand.query.number_of_parts.has(sympy.Symbol(name))
     ):
         raise ModelError(
-            f"{name} belongs to the unlike parts of indexed(); give their number with subs first, which gives "
-            "each part a parameter of its own"
+            f"{name} belongs to the unlike parts of indexed(); give their number with subs first, which "
+            "gives each part a parameter of its own"
         )
     variable = sympy.Symbol(name)
     for condition in operand.conditions:
         if condition.range == ONE and condition.expr.has(variable):
             raise ModelError(
-                f"{name} cannot change by itself, since {expression_text(condition.expr)} must be 1; write one "
-                "of the weights as 1 minus the others"
+                f"{name} cannot change by itself, since {expression_text(condition.expr)} must be 1; write "
+                "one of the weights as 1 minus the others"
             )
     return variable
 

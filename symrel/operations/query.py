@@ -89,7 +89,7 @@ class OperationQuery(Query):
         return next(x.query.number_of_parts for x in self.operands if x.query.varying_names)
 
     def substituted(self, values: Mapping[Expr, Expr], notation: Notation | None = None) -> OperationQuery:
-        """The operands get the values, so that special ones are derived afresh. The variables get them last."""
+        """The operands get the values, so that special ones are derived afresh; the variables, last."""
         inner = {symbol: value for symbol, value in values.items() if symbol not in self.variables}
         brought = names_in(value for symbol, value in inner.items() if symbol.name in self.inner_names)
         taken = {*self.inner_names, *self.names, *names_in(values.values())}

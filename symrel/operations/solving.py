@@ -182,8 +182,11 @@ class Solution(Operation):
             notes.append(
                 f"{self.variable} is a whole number, so round this to the side that meets the target."
             )
-        needed = [condition for condition in conditions if not self._is_implied(condition)]
+        needed = _each_once(condition for condition in conditions if not self._is_implied(condition))
         forms = [condition for condition in self.given_forms if not condition.expr.has(self.variable)]
+        divisors = (x.base for x in sympy.Mul.make_args(candidate.value) if x.is_Pow and x.exp.is_negative)
+        for divisor in (x for x in divisors if x.is_Symbol):
+            forms += self._signs.unless_zero(self._signs.field.of(divisor))
         return Outcome(candidate.value, needed, forms, notes)
 
     @cached_property
@@ -199,14 +202,10 @@ class Solution(Operation):
         scanner = Scanner(self._excess, sorted(self._excess.names))
         scans = [scanner.along(self.variable, self._interval, point) for point in self._others(_SCANS)]
         self._sign, notes = self._sign_before_the_root(scans)
-        for condition in self._known:
-            if condition.expr.has(self.variable) and interval_of(self.variable, [condition]) == (
-                -sympy.oo,
-                sympy.oo,
-            ):
-                notes.append(
-                    f"It counts only if, at the solution, {self.text(condition.expr)} can {condition.range.phrase}."
-                )
+        for condition in (c for c in self._known if c.expr.has(self.variable)):
+            if all(end.is_infinite for end in interval_of(self.variable, [condition])):
+                subject = self.text(condition.expr)
+                notes.append(f"It counts only if, at the solution, {subject} can {condition.range.phrase}.")
         root = Root(sympy.Lambda(self.variable, self.inputs[0]), self.target, *self._interval)
         conditions, forms = (
             [c for c in own if not c.expr.has(self.variable)] for own in (self.given, self.given_forms)
@@ -268,3 +267,12 @@ class Solution(Operation):
             else "Undo each operation in turn"
         )
         yield Step(f"Set {self.equation}, and solve for {self.variable}. {how}.")
+
+
+def _each_once(conditions: Iterable[Condition]) -> list[Condition]:
+    """n >= 1 and n - 1 >= 0 are one condition."""
+    found: dict[object, Condition] = {}
+    for condition in conditions:
+        bounds = condition.range
+        found.setdefault((frozenset(margins_of(condition)) or condition, bounds.whole), condition)
+    return list(found.values())

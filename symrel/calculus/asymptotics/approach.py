@@ -111,7 +111,7 @@ class _Cases:
             test = undecided.expr
         if levels_left == 0 or test.has(*self.approach.variables, *self.definitions.values):
             raise ModelError(
-                f"the result depends on the sign of {test}, among others; give the parameters numbers with subs"
+                f"the result depends on the sign of {test}, among others; give parameters numbers with subs"
             )
         above, below = (
             self.read(expr, [*conditions, Condition(sign * test, POSITIVE, "a case")], levels_left - 1)

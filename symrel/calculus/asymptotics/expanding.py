@@ -9,10 +9,12 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.plan import Implicit
 from symrel.algebra.special import IfPositive, Sweep
+from symrel.algebra.wright import MeijerG, WrightCase
 from symrel.calculus.asymptotics.functions import of_function
 from symrel.calculus.asymptotics.sums import ScaleSum, ScaleSums
 from symrel.errors import ModelError
 
+_UNLIKE_ORDERS = "the factors of a product of symbolic length differ in their order"
 _LONGEST_WRITTEN_SUM = 2_000
 _LONGEST_WRITTEN_CONSTANT = 3_000  # A constant of more atoms is not multiplied out, and stays as it is named.
 
@@ -23,7 +25,7 @@ class Expander:
     def __init__(self, sums: ScaleSums, variables: Mapping[Expr, ScaleSum]) -> None:
         self.sums, self.definitions = sums, sums.scales.signs.definitions
         self._variables = frozenset(variables)
-        self._known = dict(variables)
+        self._known: dict[Expr, ScaleSum] = dict(variables)
 
     def __call__(self, expr: Expr) -> ScaleSum:
         for symbol, value in self.definitions.needed_by(expr):  # In order, so that no recursion is deep.
@@ -66,10 +68,19 @@ class Expander:
         if isinstance(expr, sympy.Integral | Implicit):
             kind = "an integral" if isinstance(expr, sympy.Integral) else "a root"
             raise ModelError(f"the formula holds {kind} with no closed form, which cannot be expanded")
+        if isinstance(expr, WrightCase) and self._is_case_of_wright(expr):
+            return expanded(expr.as_wright())
+        if isinstance(expr, sympy.expint):  # This is DLMF 8.19.1.
+            index, x = expr.args
+            return expanded(safe.power(x, index - 1) * sympy.uppergamma(1 - index, x, evaluate=False))
         if isinstance(expr, sympy.binomial):
             n, k = expr.args
             return expanded(sympy.gamma(n + 1) / (sympy.gamma(k + 1) * sympy.gamma(n - k + 1)))
         return of_function(sums, expr, list(map(expanded, expr.args)))
+
+    def _is_case_of_wright(self, call: WrightCase) -> bool:
+        """A cylinder function is one only for a negative order."""
+        return isinstance(call, MeijerG) or self.sums.scales.signs.of_expression(call.args[0]) == -1
 
     def _cell(self, a: ScaleSum, x: ScaleSum, b: ScaleSum, y: ScaleSum) -> ScaleSum:
         return self.sums.total([self.sums.product(a, x), self.sums.product(b, y)])
@@ -81,12 +92,23 @@ class Expander:
             raise ModelError("the number of terms of a sum or a product changes with the variable")
         if not (high - low).is_Integer or high - low > _LONGEST_WRITTEN_SUM:
             if isinstance(expr, sympy.Product):
-                return self.sums.exp(self._termwise(self.sums.log(self(body)), index, low, high))
+                return self._of_long_product(body, index, low, high)
             return self._of_long_sum(body, index, low, high)
         parts = (self(self.definitions.substituted(body, {index: low + j})) for j in range(high - low + 1))
         if isinstance(expr, sympy.Sum):
             return self.sums.total(parts)
         return reduce(self.sums.product, parts, self.sums.constant(1))
+
+    def _of_long_product(self, body: Expr, index: Expr, low: Expr, high: Expr) -> ScaleSum:
+        """Each factor is c s (1 + u). The product of the 1 + u is taken through their logarithms."""
+        sums, count = self.sums, high - low + 1
+        coefficient, scale, small = sums.factored(self(body))
+        if scale.holds(index):
+            raise ModelError(_UNLIKE_ORDERS)
+        shared, own = sums.field.factored(coefficient).as_independent(index, as_Add=False)
+        front = safe.power(shared, count) * (1 if own == 1 else sympy.Product(own, (index, low, high)))
+        logarithm = self._termwise(sums.log(sums.total([sums.constant(1), small])), index, low, high)
+        return sums.scaled(sums.exp(logarithm), sums.field.of(front), sums.scales.raised(scale, count))
 
     def _of_long_sum(self, body: Expr, index: Expr, low: Expr, high: Expr) -> ScaleSum:
         """Where the order of the terms rises steadily with the index, the one at the end is the largest."""
@@ -108,7 +130,7 @@ class Expander:
     def _termwise(self, summand: ScaleSum, index: Expr, low: Expr, high: Expr) -> ScaleSum:
         field, terms = self.sums.field, {}
         if any(scale.holds(index) for scale in (*summand.terms, *summand.rest)):
-            raise ModelError("the factors of a product of symbolic length differ in their order")
+            raise ModelError(_UNLIKE_ORDERS)
         for scale, coefficient in summand.terms.items():
             constant, varying = field.factored(coefficient).as_independent(index, as_Add=False)
             total = high - low + 1 if varying == 1 else sympy.Sum(varying, (index, low, high))

@@ -13,6 +13,7 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.polygamma import Polygamma
 from symrel.algebra.special import Phi, Probit
+from symrel.algebra.wright import Wright
 from symrel.calculus.asymptotics.sums import ScaleSum, ScaleSums
 from symrel.calculus.differentiating import Differentiator
 from symrel.calculus.rational import Ratio
@@ -138,13 +139,35 @@ def _upper_gamma(sums: ScaleSums, shape: ScaleSum, x: ScaleSum) -> ScaleSum:
         return sums.product(sums.product(sums.power(x, s - 1), sums.exp(_times(sums, x, -1))), series)
     if sums.parts(x)[1]:
         return _by_taylor(sums, sympy.uppergamma, shape, x)
+    if s.is_Integer and s < 0:  # This is the recurrence DLMF 8.8.2.
+        step = sums.product(sums.power(x, s), sums.exp(_times(sums, x, -1)))
+        return _times(sums, sums.difference(_upper_gamma(sums, sums.constant(s + 1), x), step), 1 / s)
     if s != 0:
+        if sums.scales.signs.of_expression(s) != 1 and s.free_symbols:
+            raise ModelError(f"the expansion of uppergamma turns on whether {s} is a whole number below 1")
         return sums.difference(sums.constant(safe.apply(sympy.gamma, [s])), _lower_gamma(sums, shape, x))
     minus_euler = Polygamma(0, 1)
     series = _series(
         sums, x, lambda k: sympy.Rational((-1) ** (k + 1), k * math.factorial(k)) if k else minus_euler
     )
     return sums.difference(series, sums.log(x))
+
+
+def _wright(sums: ScaleSums, *args: ScaleSum) -> ScaleSum:
+    """Near 0 it is the defining series. Far out, putting v = -z u^rho gives the function near 0 again."""
+    if len(args) > 3:
+        raise ModelError("there is no rule for Wright's function of several variables")
+    nu, rho, z = _constant_of(sums, args[0], Wright), _constant_of(sums, args[1], Wright), args[2]
+    if not _is_large(sums, z) and sums.parts(z)[1]:
+        return _by_taylor(sums, Wright, *args)
+    if sums.sign(z) > 0:
+        raise ModelError("there is no rule for Wright's function at a positive argument")
+    if not _is_large(sums, z):
+        return _series(sums, z, lambda j: safe.apply(sympy.gamma, [nu + rho * j]) / math.factorial(j))
+    size = _times(sums, z, -1)
+    inverse = _times(sums, sums.power(size, -1 / rho), -1)
+    swapped = _wright(sums, sums.constant(nu / rho), sums.constant(1 / rho), inverse)
+    return sums.product(_times(sums, sums.power(size, -nu / rho), 1 / rho), swapped)
 
 
 def _extreme(sign: int) -> Rule:
@@ -160,6 +183,7 @@ _RULES: dict[type, Rule] = {
     sympy.erf: _erf,
     sympy.erfc: _erfc,
     Phi: _phi,
+    Wright: _wright,
     sympy.gamma: _gamma,
     sympy.factorial: lambda sums, x: _gamma(sums, sums.total([x, sums.constant(1)])),
     sympy.lowergamma: _lower_gamma,

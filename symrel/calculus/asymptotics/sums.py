@@ -174,7 +174,7 @@ class ScaleSums:
 
         def binomial(k: int) -> Ratio:
             factors = ((own - self.field.number(j)) * self.field.number(fmpq(1, j + 1)) for j in range(k))
-            return math.prod(factors, start=self.field.number(1))  # type: ignore[return-value]
+            return math.prod(factors, start=self.field.number(1))
 
         front = self._power_of_coefficient(coefficient, exponent)
         return self.scaled(self.taylor(small, binomial), front, self.scales.raised(scale, exponent))
@@ -184,10 +184,8 @@ class ScaleSums:
         if exponent.is_Integer and abs(exponent) <= HIGHEST_DEGREE:
             return coefficient ** int(exponent)
         number, *factors = self.field.factors(coefficient)
-        powers = [
-            (abs(number), 1) if number.p != 1 else (1 / abs(number), -1),
-            *map(sympy.Expr.as_base_exp, factors),
-        ]
+        powers = [(abs(number), 1) if number.p != 1 else (1 / abs(number), -1)]
+        powers += [factor.args if factor.is_Pow else (factor, 1) for factor in factors]
         if number < 0 or any(self.scales.signs.of_expression(base) != 1 for base, _ in powers):
             powers = [(self.field.factored(coefficient), 1)]
         return self.field.of(

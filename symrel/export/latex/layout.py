@@ -127,7 +127,8 @@ class _Layout:
         for index, (name, lines) in enumerate(blocks):
             name = _WHERE + name if index == 1 else name
             self.left = max(self.left, name.width)
-            rows.append(f"{name.tex} &= {lines[0]}" if name.tex else f"&{lines[0]}")
+            relation = r"\approx" if self.program.is_approximate and index == 0 else "="
+            rows.append(f"{name.tex} &{relation} {lines[0]}" if name.tex else f"&{lines[0]}")
             rows += [f"&{line}" for line in lines[1:]]
             if index < len(blocks) - 1:
                 rows[-1] += ","

@@ -55,7 +55,8 @@ def _polygamma(call: Polygamma, box: Setter) -> Box:
 
 def _root(call: Root, box: Setter) -> Box:
     """The range is written only where the user may have chosen among several roots: it has two ends."""
-    ((variable,), curve), level, low, high = call.args[0].args, *call.args[1:]
+    function, level, low, high = call.args
+    (variable,), curve = function.args
     name = box(variable, "display")
     if not (low.is_infinite or high.is_infinite) or low not in (0, -oo):
         name += Box(r" \in ", 13) + bracketed(_listed((low, high), box, "slash"))

@@ -1,1 +1,1 @@
-"""The independent definitions of what can be done with a formula: arithmetic, derivatives, limits and roots."""
+"""The independent definitions of the operations on a formula: arithmetic, derivatives, limits and roots."""

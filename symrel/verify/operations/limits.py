@@ -1,7 +1,7 @@
 """Limits, leading terms and series, as they are defined: by how the error falls as the point is approached.
 
-The distance x from the point is squared twice, say from 1e-20 to 1e-80. An error of the form x^a log(x)^k then
-shows its a, whatever its k.
+The distance x from the point is squared twice, say from 1e-20 to 1e-80. An error of the form x^a log(x)^k
+then shows its a, whatever its k.
 """
 
 from abc import abstractmethod
@@ -46,7 +46,8 @@ class NearAPoint(OperationDefinition):
         """What holds at these ever nearer points, in words; None if they cannot tell."""
 
     def _near(self, point: Point, distance: sympy.Expr) -> Point:
-        variables, centre, side = self.problem.variables, at(self.problem.values[0], point), self.problem.side
+        variables, centre = self.problem.variables, at(self.problem.values[0], point)
+        side = self.problem.side or 1
         if len(variables) > 1:  # Their ratios are unequal, so that a mix-up of two shows.
             return point | {
                 x.name: distance * sympy.Rational(7 + 3 * i, 11 + 4 * i) for i, x in enumerate(variables)
@@ -120,7 +121,8 @@ class LeadingTerm(NearAPoint):
                 raise Refuted("order of the error", points[2], found[2][1], found[2][0])
         if not all(errors) or (order := _order_of_fall(errors, distances)) > 1e6:
             return "as a leading term: its relative error vanishes as the point is approached"
-        return f"as a leading term: its relative error falls to 0, with order {max(round(order, 1), 0):g} in the distance"
+        shown = max(round(order, 1), 0)
+        return f"as a leading term: its relative error falls to 0, with order {shown:g} in the distance"
 
 
 class Series(NearAPoint):
