@@ -203,9 +203,9 @@ def named_law(tag: str, args: list[Expr], probability: Expr) -> Law | None:
         return None
     if tag == "Weibull":
         scale, shape, shift = constants
-        if not shift.is_zero:
-            return Survival(1 - probability)
-        return Weibull(scale=as_written(scale / pace), shape=as_written(shape))
+        return Weibull(
+            scale=as_written(scale / pace), shape=as_written(shape), location=as_written(shift / pace)
+        )
     on_demand, rate, repair = constants if tag == "GLM" else (sympy.S.Zero, constants[0], sympy.S.Zero)
     rate, repair = rate * pace, repair * pace
     if not repair.is_zero:

@@ -34,8 +34,8 @@ _CEILING = 1e150  # A term is cut off here, so that a sum or an integral does no
 class Hazard(Law):
     """Any life, given by its failure rate at each age.
 
-    Powers, exponentials, 1/(c + t), sines, steps, ramps and their sums are integrated by rule. Any other term stays an
-    explicit integral. If the integral over all time is finite, some components never fail.
+    Powers, exponentials, 1/(c + t), sines, steps, ramps and their sums are integrated by rule. Any other term
+    stays an explicit integral. If the integral over all time is finite, some components never fail.
 
     Args:
         hazard: A formula in `t` that is never negative. Each symbolic coefficient is taken to have the sign
@@ -71,6 +71,8 @@ class Hazard(Law):
                 f"the hazard {shown(self.hazard)} becomes infinite; write a life that ends as Uniform(...) or "
                 "Survival(max(0, ...))"
             )
+        if self._is_in_numbers and checks.diverges_at_zero(self._rest):
+            raise ModelError(f"the hazard {shown(self.hazard)} has no finite integral from t = 0")
         polynomial = checks.as_polynomial(self.hazard)
         if polynomial is not None and any(map(is_subtracted, (polynomial.LC(), polynomial.EC()))):
             raise ModelError(f"{refusal}, {'late' if is_subtracted(polynomial.LC()) else 'early'} in life")
@@ -257,7 +259,9 @@ class Hazard(Law):
         builder = translate.builder
 
         def integrand(age: KernelValue, _: KernelValue) -> KernelValue:
-            return builder.call("min", translate.where(t, age)(self._rest), _CEILING)
+            # The ceiling rises towards t = 0, or it would hide the weight of a pole there.
+            ceiling = _CEILING / builder.call("max", builder.call("min", age, 1), 1 / _CEILING)
+            return builder.call("min", translate.where(t, age)(self._rest), ceiling)
 
         return builder.choose(0, time, integral_between(builder, integrand, time, 16), 0)
 

@@ -7,13 +7,15 @@ from itertools import chain
 import sympy
 from sympy import Expr
 
-from symrel.algebra.evaluate import evaluate
+from symrel.algebra.evaluate import evaluate, number
 from symrel.algebra.names import t
 from symrel.algebra.program import Program
 from symrel.errors import SymrelError
+from symrel.laws.hazard_corners import corners_of
 
 _HIGHEST_DEGREE, _MOST_TERMS = 40, 500
 _STEP = sympy.Integer(10) ** 500  # Its powers are times far past any scale that a float can hold.
+_BESIDE = sympy.Rational(1, 10**12)
 
 
 def as_polynomial(hazard: Expr) -> sympy.Poly | None:
@@ -57,7 +59,7 @@ def negative_at(hazard: Expr) -> Expr | None:
     if is_decided_exactly(hazard):
         times = _between_roots(sympy.Poly(hazard, t))
     else:
-        times = [sympy.Rational(f"{1.3**power:.3g}") for power in range(-105, 160)]
+        times = [sympy.Rational(f"{1.3**power:.3g}") for power in range(-105, 160)] + _near_corners(hazard)
     for time in times:
         try:
             if _value(hazard, time) < 0:
@@ -65,6 +67,22 @@ def negative_at(hazard: Expr) -> Expr | None:
         except SymrelError:
             continue
     return None
+
+
+def _near_corners(hazard: Expr) -> list[Expr]:
+    """A time just before and just after each corner, since a stretch between two may be very short."""
+    corners = [sympy.Rational(number(corner.time)) for corner in corners_of(hazard)]
+    return [time * (1 + side * _BESIDE) for time in corners if time > 0 for side in (-1, 1)]
+
+
+@lru_cache(maxsize=256)
+def diverges_at_zero(hazard: Expr) -> bool:
+    """Whether a formula in t alone rises towards t = 0 as fast as 1/t, so that it has no finite integral."""
+    try:
+        first, second = (abs(_value(t * hazard, _STEP**-n, 30)) for n in (1, 2))
+    except SymrelError:
+        return False
+    return bool(first.is_finite and second.is_finite and first != 0 and second > first * 0.999)
 
 
 def has_pole(hazard: Expr) -> bool:

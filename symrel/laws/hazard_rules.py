@@ -9,9 +9,20 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.names import t
 from symrel.algebra.special import Held
-from symrel.laws.hazard_terms import Course, FromOnset, Growth, Power, ShiftedPower, Wave, is_subtracted
+from symrel.laws.hazard_corners import as_line, corners_of
+from symrel.laws.hazard_terms import (
+    Course,
+    FromOnset,
+    Growth,
+    Power,
+    ShiftedPower,
+    UntilEnd,
+    Wave,
+    is_subtracted,
+)
 
 _MOST_TERMS = 60  # A product that would multiply out into more terms is left whole.
+_MOST_CORNERS = 6  # Each corner in a term may double the work.
 
 
 def split_hazard(hazard: Expr) -> tuple[dict[Course, Expr], Expr]:
@@ -20,7 +31,7 @@ def split_hazard(hazard: Expr) -> tuple[dict[Course, Expr], Expr]:
     rest, waiting = sympy.S.Zero, list(sympy.ordered(sympy.Add.make_args(hazard)))
     while waiting:
         constant, varying = waiting.pop(0).as_independent(t, as_Add=False)
-        if found := _by_rule(varying):
+        if (found := _by_rule(varying)) is not None:
             for course, factor in found.items():
                 coefficients[course] = coefficients.get(course, 0) + constant * factor
         elif terms := _multiplied_out(varying):
@@ -39,34 +50,31 @@ def _by_rule(varying: Expr) -> dict[Course, Expr] | None:
     if power == 2 and isinstance(base, sympy.sin | sympy.cos):
         sign = 1 if isinstance(base, sympy.cos) else -1
         return _wholly_by_rule(sympy.S.Half + sign * sympy.cos(2 * base.args[0]) / 2)
-    for factor in sympy.Mul.make_args(varying):
-        if found_from_onset := _from_onset(factor, varying / factor):
-            return found_from_onset
-    return None
+    return _at_a_corner(varying)
 
 
 def _wholly_by_rule(hazard: Expr) -> dict[Course, Expr] | None:
+    if hazard.has(sympy.zoo, sympy.nan):
+        return None
     terms, rest = split_hazard(hazard)
     return terms if rest == 0 else None
 
 
-def _from_onset(factor: Expr, others: Expr) -> dict[Course, Expr] | None:
-    """A product in which one factor is a step, Heaviside(t - c), or a power of a ramp, max(0, t - c)."""
-    base, power = factor.as_base_exp()
-    is_step = isinstance(factor, sympy.Heaviside)
-    is_ramp = isinstance(base, sympy.Max) and len(base.args) == 2 and 0 in base.args and not power.has(t)
-    line = _as_line(base.args[0] if is_step else sympy.Add(*base.args)) if is_step or is_ramp else None
-    if line is None or line[0] == 0 or is_subtracted(line[0]) == is_subtracted(line[1]):
+def _at_a_corner(varying: Expr) -> dict[Course, Expr] | None:
+    """A term with a step, a max, a min or an abs is one formula before its corner, and another after it."""
+    corners = corners_of(varying)
+    if not corners or len(corners) > _MOST_CORNERS:
         return None
-    start, slope = line
-    if not slope.is_number:
+    # Cutting first where the term ends needs no assumption about the order of symbolic corners.
+    corner = min(corners, key=lambda x: x.after != 0)
+    before, after = (safe.substitute(varying, {corner.part: x}) for x in (corner.before, corner.after))
+    if corner.time.is_number and not is_subtracted(-corner.time):
+        return _wholly_by_rule(after)
+    early, late = _wholly_by_rule(before), _wholly_by_rule(safe.substitute(after, {t: t + corner.time}))
+    if early is None or late is None:
         return None
-    if is_subtracted(slope):  # A step down is 1 less a step up.
-        return _wholly_by_rule(others - others * sympy.Heaviside(t + start / slope)) if is_step else None
-    onset = -start / slope
-    since_onset = safe.substitute(others, {t: t + onset}) * (1 if is_step else safe.power(slope * t, power))
-    terms = _wholly_by_rule(since_onset)
-    return {FromOnset(onset, course): value for course, value in terms.items()} if terms else None
+    ended: dict[Course, Expr] = {UntilEnd(corner.time, course): value for course, value in early.items()}
+    return ended | {FromOnset(corner.time, course): value for course, value in late.items()}
 
 
 def _multiplied_out(product: Expr) -> list[Expr]:
@@ -90,7 +98,7 @@ def _recognised(varying: Expr) -> tuple[Expr, Course] | None:
     """The expression as a constant factor and a course."""
     if not varying.has(t):
         return varying, Power(sympy.S.One, sympy.S.One)
-    if isinstance(varying, sympy.sin | sympy.cos) and (line := _as_line(varying.args[0])):
+    if isinstance(varying, sympy.sin | sympy.cos) and (line := as_line(varying.args[0])):
         start, slope = line
         return sympy.S.One, Wave(slope, start + sympy.pi / 2 if isinstance(varying, sympy.cos) else start)
     powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(varying)]
@@ -107,12 +115,12 @@ def _unheld(value: Expr) -> Expr:
 
 def _as_growth(powers: list[tuple[Expr, Expr]]) -> tuple[Expr, Course] | None:
     """A product of powers whose bases are constant, such as exp(a + b*t) or c^t."""
-    line = _as_line(sympy.Add(*(power * sympy.log(base) for base, power in powers)))
+    line = as_line(sympy.Add(*(power * sympy.log(base) for base, power in powers)))
     return (safe.apply(sympy.exp, [line[0]]), Growth(line[1])) if line else None
 
 
 def _as_power(base: Expr, power: Expr) -> tuple[Expr, Course] | None:
-    if (line := _as_line(base)) is None or any(map(is_subtracted, line)):
+    if (line := as_line(base)) is None or any(map(is_subtracted, line)):
         return None
     start, slope = line
     if start == 0:
@@ -121,11 +129,3 @@ def _as_power(base: Expr, power: Expr) -> tuple[Expr, Course] | None:
     if power.is_Integer and 0 < power <= 2:
         return None
     return sympy.S.One, ShiftedPower(start, slope, power + 1)
-
-
-def _as_line(expr: Expr) -> tuple[Expr, Expr] | None:
-    """(a, b) if it is a + b*t, with a b that is not 0."""
-    slope = expr.diff(t)
-    if slope == 0 or slope.has(t):
-        return None
-    return safe.substitute(expr, {t: sympy.S.Zero}), slope

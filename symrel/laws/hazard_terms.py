@@ -251,3 +251,38 @@ class FromOnset(Course):
 
     def tail_index(self, coefficient: Expr) -> Expr:
         return self.course.tail_index(coefficient)
+
+
+@dataclass(frozen=True)
+class UntilEnd(Course):
+    """A course that is 0 from some time on, as in a period of early failures."""
+
+    end: Expr
+    course: Course
+
+    @property
+    def may_be_negative(self) -> bool:
+        return self.course.may_be_negative
+
+    def integral(self, time: Expr) -> Expr:
+        return self.course.integral(safe.apply(sympy.Min, [time, self.end]) if time != 0 else time)
+
+    def integral_in_floats(self, time: KernelValue, translate: Translator) -> KernelValue:
+        until = translate.builder.call("min", time, translate(self.end))
+        return self.course.integral_in_floats(until, translate)
+
+    def conditions(self) -> Iterator[Condition]:
+        yield Condition(self.end, NON_NEGATIVE, "the time at which a term of a hazard ends")
+        yield from self.course.conditions()
+
+    def form_conditions(self) -> Iterator[Condition]:
+        return self.course.form_conditions()
+
+    def corners(self) -> tuple[Expr, ...]:
+        return *self.course.corners(), self.end
+
+    def convergence(self) -> Expr:
+        return sympy.S.One
+
+    def total(self) -> Expr:
+        return self.course.integral(self.end)
