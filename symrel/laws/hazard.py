@@ -66,7 +66,7 @@ class Hazard(Law):
         refusal = f"a hazard must not be negative, but {shown(self.hazard)} is"
         if self._is_in_numbers and (time := checks.negative_at(self.hazard)) is not None:
             raise ModelError(f"{refusal} at t = {float(time):.4g}")
-        if self._is_in_numbers and checks.has_pole(self._rest):
+        if checks.has_pole(self._rest):
             raise ModelError(
                 f"the hazard {shown(self.hazard)} becomes infinite; write a life that ends as Uniform(...) or "
                 "Survival(max(0, ...))"
@@ -107,6 +107,8 @@ class Hazard(Law):
             yield from course.conditions()
         if not (self._is_plainly_positive or self._is_in_numbers):
             yield Condition(self.hazard, NON_NEGATIVE, "a hazard")
+            for margin in checks.margins(self.hazard, self._terms if self._rest == 0 else {}):
+                yield Condition(margin, NON_NEGATIVE, "what keeps a hazard from turning negative")
         # A law's parameters are read from its conditions, so none may be missing from them.
         yield from (Condition(x, REAL, _COEFFICIENT) for x in sympy.ordered(self.hazard.free_symbols - {t}))
 

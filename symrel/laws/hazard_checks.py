@@ -1,17 +1,20 @@
 """What can be told of a hazard from its values: whether it turns negative, and how its integral ends."""
 
 import math
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from itertools import chain
 
 import sympy
 from sympy import Expr
 
+from symrel.algebra import safe
 from symrel.algebra.evaluate import evaluate, number
 from symrel.algebra.names import t
 from symrel.algebra.program import Program
 from symrel.errors import SymrelError
-from symrel.laws.hazard_corners import corners_of
+from symrel.laws.hazard_corners import as_line, corners_of
+from symrel.laws.hazard_terms import CONSTANT, Course, is_subtracted
 
 _HIGHEST_DEGREE, _MOST_TERMS = 40, 500
 _STEP = sympy.Integer(10) ** 500  # Its powers are times far past any scale that a float can hold.
@@ -69,6 +72,23 @@ def negative_at(hazard: Expr) -> Expr | None:
     return None
 
 
+def margins(hazard: Expr, terms: Mapping[Course, Expr]) -> Iterator[Expr]:
+    """Formulas in the parameters alone that are not negative unless the hazard is, at some time.
+
+    A numeric function can check these, but not the hazard at every time.
+
+    Args:
+        hazard: A formula with symbolic coefficients.
+        terms: The coefficient of each of its courses, if it has no other terms.
+    """
+    polynomial = as_polynomial(hazard)
+    if polynomial is not None and polynomial.degree() == 2 and is_subtracted(polynomial.nth(1)):
+        yield 4 * polynomial.nth(0) * polynomial.nth(2) - polynomial.nth(1) ** 2
+    varying = [course for course in terms if course != CONSTANT]
+    if len(varying) == 1 and (margin := varying[0].least(terms[varying[0]])) is not None:
+        yield terms.get(CONSTANT, 0) + margin
+
+
 def _near_corners(hazard: Expr) -> list[Expr]:
     """A time just before and just after each corner, since a stretch between two may be very short."""
     corners = [sympy.Rational(number(corner.time)) for corner in corners_of(hazard)]
@@ -86,9 +106,28 @@ def diverges_at_zero(hazard: Expr) -> bool:
 
 
 def has_pole(hazard: Expr) -> bool:
-    """Whether a divisor in a formula in t alone is seen to change its sign."""
+    """Whether a divisor is seen to reach 0 after t = 0."""
     divisors = (x.base for x in hazard.atoms(sympy.Pow) if x.exp.is_negative and x.base.has(t))
-    return any(negative_at(x) is not None and negative_at(-x) is not None for x in divisors)
+    if hazard.free_symbols <= {t}:
+        return any(map(_reaches_zero, divisors))
+    # Among symbols it cannot be told whether a step keeps the pole out.
+    return not hazard.has(sympy.Heaviside) and any(map(_is_line_through_zero, divisors))
+
+
+def _is_line_through_zero(formula: Expr) -> bool:
+    """Whether it is written as b - t is, or as the size of that."""
+    line = as_line(formula.args[0] if isinstance(formula, sympy.Abs) else formula)
+    return line is not None and is_subtracted(line[0] * line[1])
+
+
+def _reaches_zero(formula: Expr) -> bool:
+    if is_decided_exactly(formula):
+        _, simple = sympy.Poly(formula, t).sqf_part().terms_gcd()
+        return bool(simple.count_roots(inf=0))
+    corners = (corner.time for corner in corners_of(formula) if number(corner.time) > 0)
+    if any(safe.substitute(formula, {t: time}) == 0 for time in corners):
+        return True
+    return negative_at(formula) is not None and negative_at(-formula) is not None
 
 
 def _value(formula: Expr, time: Expr, digits: int = 5) -> Expr:

@@ -7,10 +7,12 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra import safe
+from symrel.algebra.evaluate import number
 from symrel.algebra.names import t
 from symrel.algebra.special import Held
-from symrel.laws.hazard_corners import as_line, corners_of
+from symrel.laws.hazard_corners import Corner, as_line, corners_of
 from symrel.laws.hazard_terms import (
+    CONSTANT,
     Course,
     FromOnset,
     Growth,
@@ -22,11 +24,26 @@ from symrel.laws.hazard_terms import (
 )
 
 _MOST_TERMS = 60  # A product that would multiply out into more terms is left whole.
-_MOST_CORNERS = 6  # Each corner in a term may double the work.
+_MOST_CORNERS = 40
+_MOST_SYMBOLIC_CORNERS = 4  # Their order is unknown, so that each may double the work.
 
 
 def split_hazard(hazard: Expr) -> tuple[dict[Course, Expr], Expr]:
     """The coefficient of each course that a rule fits, and the sum of the other terms."""
+    terms, rest = _term_by_term(hazard)
+    # In a*(1 - Heaviside(t - c)) + b*Heaviside(t - c) nothing is subtracted once the whole is cut at c.
+    if rest == 0 and _subtractions(terms) and hazard.is_Add:
+        in_pieces = _at_a_corner(hazard)
+        if in_pieces is not None and _subtractions(in_pieces) < _subtractions(terms):
+            return in_pieces, rest
+    return terms, rest
+
+
+def _subtractions(terms: dict[Course, Expr]) -> int:
+    return sum(is_subtracted(x) for value in terms.values() for x in sympy.Add.make_args(value))
+
+
+def _term_by_term(hazard: Expr) -> tuple[dict[Course, Expr], Expr]:
     coefficients: dict[Course, Expr] = {}
     rest, waiting = sympy.S.Zero, list(sympy.ordered(sympy.Add.make_args(hazard)))
     while waiting:
@@ -63,11 +80,10 @@ def _wholly_by_rule(hazard: Expr) -> dict[Course, Expr] | None:
 def _at_a_corner(varying: Expr) -> dict[Course, Expr] | None:
     """A term with a step, a max, a min or an abs is one formula before its corner, and another after it."""
     corners = corners_of(varying)
-    if not corners or len(corners) > _MOST_CORNERS:
+    if (corner := _first_cut(corners)) is None:
         return None
-    # Cutting first where the term ends needs no assumption about the order of symbolic corners.
-    corner = min(corners, key=lambda x: x.after != 0)
-    before, after = (safe.substitute(varying, {corner.part: x}) for x in (corner.before, corner.after))
+    before = safe.substitute(varying, {x.part: x.before for x in corners if _in_order(corner, x)})
+    after = safe.substitute(varying, {x.part: x.after for x in corners if _in_order(x, corner)})
     if corner.time.is_number and not is_subtracted(-corner.time):
         return _wholly_by_rule(after)
     early, late = _wholly_by_rule(before), _wholly_by_rule(safe.substitute(after, {t: t + corner.time}))
@@ -75,6 +91,20 @@ def _at_a_corner(varying: Expr) -> dict[Course, Expr] | None:
         return None
     ended: dict[Course, Expr] = {UntilEnd(corner.time, course): value for course, value in early.items()}
     return ended | {FromOnset(corner.time, course): value for course, value in late.items()}
+
+
+def _first_cut(corners: list[Corner]) -> Corner | None:
+    """The last corner in time, after which no other is left; None if there are none, or too many."""
+    if all(corner.time.is_number for corner in corners):
+        return max(corners, key=lambda x: number(x.time)) if 0 < len(corners) <= _MOST_CORNERS else None
+    # Cutting where the term ends needs no assumption about the order of symbolic corners.
+    return min(corners, key=lambda x: x.after != 0) if len(corners) <= _MOST_SYMBOLIC_CORNERS else None
+
+
+def _in_order(first: Corner, second: Corner) -> bool:
+    """Whether the first is known to come no later."""
+    gap = second.time - first.time
+    return bool(gap.is_number) and not is_subtracted(gap)
 
 
 def _multiplied_out(product: Expr) -> list[Expr]:
@@ -97,7 +127,7 @@ def _multiplied_out(product: Expr) -> list[Expr]:
 def _recognised(varying: Expr) -> tuple[Expr, Course] | None:
     """The expression as a constant factor and a course."""
     if not varying.has(t):
-        return varying, Power(sympy.S.One, sympy.S.One)
+        return varying, CONSTANT
     if isinstance(varying, sympy.sin | sympy.cos) and (line := as_line(varying.args[0])):
         start, slope = line
         return sympy.S.One, Wave(slope, start + sympy.pi / 2 if isinstance(varying, sympy.cos) else start)

@@ -59,6 +59,10 @@ class Course(ABC):
     def corners(self) -> tuple[Expr, ...]:
         return ()
 
+    def least(self, coefficient: Expr) -> Expr | None:
+        """The lowest value of the term, if that is below 0 and is known."""
+        return None
+
     def convergence(self) -> Expr:
         """Positive where its integral over all time is finite."""
         return sympy.S.Zero
@@ -107,6 +111,9 @@ class Power(Course):
         return Weibull(scale=self.scale * root, shape=self.shape)
 
 
+CONSTANT = Power(sympy.S.One, sympy.S.One)
+
+
 @dataclass(frozen=True)
 class ShiftedPower(Course):
     """(start + slope*t)^(rise - 1). With a rise of 0 its integral is a logarithm, as for a Lomax law."""
@@ -140,6 +147,10 @@ class ShiftedPower(Course):
     def form_conditions(self) -> Iterator[Condition]:
         if self.rise.free_symbols:
             yield Condition(self.rise, NON_ZERO, "1 plus a power in a hazard")
+
+    def least(self, coefficient: Expr) -> Expr | None:
+        rises_to_zero = is_subtracted(coefficient) and (self.rise - 1).is_negative
+        return coefficient * safe.power(self.start, self.rise - 1) if rises_to_zero else None
 
     def convergence(self) -> Expr:
         return -self.rise
@@ -179,6 +190,9 @@ class Growth(Course):
     def conditions(self) -> Iterator[Condition]:
         yield Condition(size_of(self.growth), POSITIVE, "the factor of t in an exponent of a hazard")
 
+    def least(self, coefficient: Expr) -> Expr | None:
+        return coefficient if is_subtracted(coefficient) and is_subtracted(self.growth) else None
+
     def convergence(self) -> Expr:
         return sympy.Integer(is_subtracted(self.growth))
 
@@ -211,6 +225,9 @@ class Wave(Course):
     def conditions(self) -> Iterator[Condition]:
         yield Condition(self.frequency, NON_ZERO, "the frequency in a hazard")
 
+    def least(self, coefficient: Expr) -> Expr:
+        return -size_of(coefficient)
+
     def tail_index(self, coefficient: Expr) -> Expr:
         return sympy.S.Zero
 
@@ -242,6 +259,10 @@ class FromOnset(Course):
 
     def corners(self) -> tuple[Expr, ...]:
         return self.onset, *(self.onset + corner for corner in self.course.corners())
+
+    def least(self, coefficient: Expr) -> Expr | None:
+        is_step_down = self.course == CONSTANT and is_subtracted(coefficient)
+        return coefficient if is_step_down else self.course.least(coefficient)
 
     def convergence(self) -> Expr:
         return self.course.convergence()
