@@ -25,6 +25,8 @@ from symrel.laws.terms import Decay, SurvivalTerm, over_scale
 
 WITH_CORNERS = (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign)
 _NEAR_UNDERFLOW = 1e-290
+_UNDERFLOW_DEPTH = 750
+_ROUNDING = 1e-14
 
 
 class Law(Parameterised, ABC):
@@ -162,6 +164,9 @@ class Law(Parameterised, ABC):
         ratio = Scaled(later.mantissa / now.mantissa, later.depth - now.depth).plain()
         if not now.depth.is_exactly(0):  # The difference of the two depths has their rounding.
             ratio = builder.may_cancel(ratio, ratio * abs(now.depth))
+            # A ratio of 0 passes that guard, so the difference must be seen to be more than the rounding.
+            margin = builder.call("max", later.depth - now.depth - _UNDERFLOW_DEPTH, 1)
+            ratio = builder.choose(margin, abs(now.depth) * _ROUNDING, math.nan, ratio)
         if self.timed and (self.smooth or self.integral_depth):  # Here 0 is an underflow, and no end of life.
             ratio = builder.choose(_NEAR_UNDERFLOW, now.mantissa, ratio, math.nan)
         else:

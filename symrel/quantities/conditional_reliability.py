@@ -3,7 +3,9 @@
 See Rausand and Høyland, "System Reliability Theory", where it is the conditional survivor function.
 """
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import sympy
 from sympy import Expr
@@ -11,23 +13,27 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.conditions import NON_NEGATIVE, Condition
 from symrel.algebra.names import t
+from symrel.algebra.notation import shown
 from symrel.algebra.pair import Pair
 from symrel.algebra.program import Step
 from symrel.domains.domain import Domain, Time, V
 from symrel.domains.floats import FloatDomain
 from symrel.domains.scaled import ScaledDomain
 from symrel.domains.symbols import SymbolicDomain
+from symrel.errors import UndefinedError
 from symrel.formula import Formula
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.tails import Scaled
 from symrel.kernel.translator import Translator, split_exponential
 from symrel.laws.law import Law
+from symrel.model.query import Query
 from symrel.model.system import System
 from symrel.quantities.requirements import require_lifetimes
 from symrel.quantities.system_quantity import SystemQuantity
 from symrel.syntax.values import ValueReader
 
 _AGE = "the age"
+_ROUNDING = 1e-10
 
 
 class ConditionalReliability(SystemQuantity):
@@ -36,6 +42,20 @@ class ConditionalReliability(SystemQuantity):
     label, lhs = "R(t | age)", r"R(t \mid \mathrm{age})"
     requires = (require_lifetimes,)
     defined_in_lockstep = True
+
+    def __init__(self, query: Query) -> None:
+        super().__init__(query)
+        if self._has_surely_failed():
+            raise UndefinedError(f"the system cannot reach the age {shown(self.age)}: it has failed by then")
+
+    def _has_surely_failed(self) -> bool:
+        """The system is coherent, so it is enough to try it with all working that can work at the age."""
+        ended = {law for law in self.system.distinct_laws if law.survival(self.age) == 0}
+        if not ended:
+            return False
+        states = {name: int(law not in ended) for name, law in self.system.all_laws.items()}
+        at_best = replace(self.system, dependences=()).given(states)
+        return bool(self.symbols().probability(at_best, sympy.S.Zero) == 0)
 
     @property
     def age(self) -> Expr:
@@ -65,11 +85,11 @@ class ConditionalReliability(SystemQuantity):
 
     def stable_form(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
         if not ScaledDomain.suits(self.system):
-            return floats.builder.call("min", self.definition(floats, time), 1)
+            return _at_most_one(self.definition(floats, time))
         age = floats.value(self.age)
         before, after = (_Aged(floats.translate, age, time, later) for later in (False, True))
         chance = after.ratio(after.probability(self.system, age + time), before.probability(self.system, age))
-        return floats.builder.call("min", chance.plain(), 1)
+        return _at_most_one(chance.plain())
 
     def own_steps(self) -> Iterator[Step]:
         yield self.reliability_step()
@@ -93,6 +113,12 @@ class _Aged(ScaledDomain):
     def pair_of(self, law: Law, time: Time) -> Pair:
         before, after = law.ageing(self._age, self._further, self.floats.translate)
         return Pair(after if self._later else before, Scaled.of(self.floats.pair_of(law, time).fails))
+
+
+def _at_most_one(chance: KernelValue) -> KernelValue:
+    """Only a rounding is cut off. To cut off more would hide from the guards that digits were lost."""
+    builder = chance.builder
+    return builder.choose(1 + _ROUNDING, chance, math.nan, builder.call("min", chance, 1))
 
 
 def _at(conditions: list[Condition], time: Expr) -> list[Condition]:
