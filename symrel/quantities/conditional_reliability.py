@@ -20,7 +20,7 @@ from symrel.domains.domain import Domain, Time, V
 from symrel.domains.floats import FloatDomain
 from symrel.domains.scaled import ScaledDomain
 from symrel.domains.symbols import SymbolicDomain
-from symrel.errors import UndefinedError
+from symrel.errors import ModelError
 from symrel.formula import Formula
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.tails import Scaled
@@ -46,7 +46,7 @@ class ConditionalReliability(SystemQuantity):
     def __init__(self, query: Query) -> None:
         super().__init__(query)
         if self._has_surely_failed():
-            raise UndefinedError(f"the system cannot reach the age {shown(self.age)}: it has failed by then")
+            raise ModelError(f"the system cannot reach the age {shown(self.age)}: it has failed by then")
 
     def _has_surely_failed(self) -> bool:
         """The system is coherent, so it is enough to try it with all working that can work at the age."""

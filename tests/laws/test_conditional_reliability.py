@@ -7,7 +7,6 @@ import pytest
 from laws.textbook import LIVES, Couple
 
 import symrel as sr
-from symrel.errors import UndefinedError
 
 RATE, WEAR = sr.Exponential(rate=1), sr.Weibull(scale=1, shape=2)
 ONE, SERIES, PARALLEL = sr.series("x"), sr.series("x", "y"), sr.parallel("x", "y")
@@ -75,7 +74,7 @@ def test_a_redundant_part_may_have_reached_its_end():
     ],
 )
 def test_an_age_that_cannot_be_reached_is_refused(system):
-    with pytest.raises(UndefinedError, match="cannot reach the age 2"):
+    with pytest.raises(sr.ModelError, match="cannot reach the age 2"):
         sr.conditional_reliability(system, 2)
 
 
