@@ -161,12 +161,7 @@ class Law(Parameterised, ABC):
         if (added := self.added_hazard(age, further, translate)) is not None:
             return Ageing.of(depth, added)
         later = self.tail(age + further, translate).survival
-        ratio = Scaled(later.mantissa / now.mantissa, later.depth - now.depth).plain()
-        if not now.depth.is_exactly(0):  # The difference of the two depths has their rounding.
-            ratio = builder.may_cancel(ratio, ratio * abs(now.depth))
-            # A ratio of 0 passes that guard, so the difference must be seen to be more than the rounding.
-            margin = builder.call("max", later.depth - now.depth - _UNDERFLOW_DEPTH, 1)
-            ratio = builder.choose(margin, abs(now.depth) * _ROUNDING, math.nan, ratio)
+        ratio = _ratio(later, now)
         if self.timed and (self.smooth or self.integral_depth):  # Here 0 is an underflow, and no end of life.
             ratio = builder.choose(_NEAR_UNDERFLOW, now.mantissa, ratio, math.nan)
         else:
@@ -265,6 +260,19 @@ class Law(Parameterised, ABC):
     def summary(self) -> str:
         """The law as a system lists it."""
         return repr(self)
+
+
+def _ratio(later: Scaled, now: Scaled) -> KernelValue:
+    """Of a survival function at two times. It is NaN where the rounding of the two depths matters."""
+    builder, quotient = now.depth.builder, later.mantissa / now.mantissa
+    if now.depth.is_exactly(0):
+        return Scaled(quotient, later.depth).plain()
+    # Each depth is guarded, and not their difference: two that are rounded alike would give an exact 0.
+    size = abs(now.depth)
+    deeper = builder.may_cancel(later.depth, size / 2) + builder.may_cancel(-now.depth, size / 2)
+    # A ratio of 0 passes that guard, so the difference must also be seen to be more than the rounding.
+    margin = builder.call("max", deeper - _UNDERFLOW_DEPTH, 1)
+    return builder.choose(margin, size * _ROUNDING, math.nan, Scaled(quotient, deeper).plain())
 
 
 def _tail_of_formula(works: Expr, translate: Translator) -> Tail:
