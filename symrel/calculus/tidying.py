@@ -50,10 +50,12 @@ def with_powers_joined(expr: Expr) -> Expr:
         return sympy.Add(*map(with_powers_joined, expr.args))
     if not expr.is_Mul:
         return expr
-    others, exponents = [], dict[Expr, Expr]()
+    powers = [x for x in expr.args if x.is_Pow and not x.exp.is_Integer and x.exp.free_symbols | x.base.free_symbols]
+    others, exponents = [], dict.fromkeys((x.base for x in powers), sympy.S.Zero)
     for factor in expr.args:
-        if factor.is_Pow and not factor.exp.is_Integer and factor.base.free_symbols:
-            exponents[factor.base] = exponents.get(factor.base, 0) + factor.exp
+        base, exponent = factor.as_base_exp()
+        if base in exponents and not factor.is_Rational:
+            exponents[base] = min(total := exponents[base] + exponent, sympy.expand_mul(total), key=length)
         else:
             others.append(factor)
     bases: dict[Expr, Expr] = {}

@@ -1,7 +1,7 @@
 """A written formula with its definitions as kernel code, for results with no better form of their own."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Self
@@ -35,10 +35,10 @@ class ProgramTranslator(Translator):
         self,
         builder: Builder,
         values: Mapping[Expr, KernelValue],
-        definitions: Sequence[tuple[Expr, Expr]] = (),
+        definitions: Iterable[tuple[Expr, Expr]] = (),
     ) -> None:
         super().__init__(builder, values)
-        self._definitions = definitions
+        self._definitions = dict(definitions)
 
     @classmethod
     def beside(cls, translate: Translator, names: frozenset[str]) -> Self:
@@ -48,22 +48,26 @@ class ProgramTranslator(Translator):
         )
 
     def where(self, symbol: Expr, value: KernelValue) -> Self:
-        inner = type(self)(self.builder, {**self._given, symbol: value}, self._definitions)
-        inner._define()
-        return inner
+        return type(self)(self.builder, {**self._given, symbol: value}, self._definitions.items())
 
     def of_program(self, program: Program) -> KernelValue:
         inner = type(self)(self.builder, self._given, program.definitions)
-        inner._define()
+        inner._define_for(program.result)
         return inner(program.result)
 
-    def _define(self) -> None:
-        """Translate, in order, the definitions whose variables all have values."""
-        for symbol, value in self._definitions:
-            if all(other in self._known for other in value.free_symbols):
+    def _define_for(self, expr: Expr) -> None:
+        """Translate in order, so that no recursion is deep, the definitions that an expression needs.
+
+        One that holds the variable of an integral is left until that has a value.
+        """
+        for symbol, value in Program.pruned(self._definitions.items(), expr).definitions:
+            if symbol not in self._known and all(other in self._known for other in value.free_symbols):
                 self._known[symbol] = rounded(self(value))
 
     def _translate(self, expr: Expr) -> KernelValue:
+        if expr in self._definitions:
+            self._define_for(self._definitions[expr])
+            return rounded(self(self._definitions[expr]))
         if isinstance(expr, Sweep):
             return self._sweep(expr)
         if not expr.free_symbols and not self._definitions:

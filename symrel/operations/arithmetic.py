@@ -14,7 +14,7 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.names import fresh_letter
 from symrel.algebra.notation import Notation
-from symrel.algebra.program import Step
+from symrel.algebra.program import Program, Step
 from symrel.calculus.rational import RationalFunctions
 from symrel.calculus.signs import Signs
 from symrel.calculus.tidying import tidied
@@ -166,10 +166,7 @@ class Arithmetic(Operation):
         """From the operands' own numbers, unless the written form is plainly the better."""
         program = self.program()
         has_cancelled = any(set(operand.parameters) - program.names for operand in self.operands)
-        is_simple = (
-            len(program.names) == 1 and not program.definitions and program.result.is_rational_function()
-        )
-        if is_simple or (has_cancelled and not program.definitions) or program.result.is_Rational:
+        if _is_short_fraction(program) or (has_cancelled and not program.definitions) or program.result.is_Rational:
             return super().value(translate)
         values = {symbol: translate(symbol) for symbol in map(sympy.Symbol, sorted(self.query.names))}
         complements: dict[Expr, Expr] = {}
@@ -194,6 +191,14 @@ class Arithmetic(Operation):
             if not harmless and any(symbol.is_Dummy for symbol in factor.free_symbols):
                 return False
         return True
+
+
+def _is_short_fraction(program: Program) -> bool:
+    """Whether it is a ratio of polynomials in one parameter. One of a high degree would lose its digits."""
+    result = program.result
+    if len(program.names) != 1 or program.definitions or not result.is_rational_function():
+        return False
+    return all(abs(power.exp) <= _LARGEST_HARMLESS_POWER for power in result.atoms(sympy.Pow))
 
 
 class _AmongProbabilities(ProgramTranslator):

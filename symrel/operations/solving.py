@@ -215,8 +215,10 @@ class Solution(Operation):
     def _sign_before_the_root(self, scans: list[Scan]) -> tuple[int, list[str]]:
         """The sign of the excess below the solution, which must be the only one; and how that is known."""
         counts = [len(scan.brackets()) for scan in scans]
+        if not self.query.names and not len(scans[0].values):
+            raise TooLargeError(f"{self.equation} cannot be solved: floating point gives it no value anywhere")
         if not self.query.names and counts == [0]:
-            raise self._no_solution()
+            raise ModelError(f"{self._no_solution()}, as far as {len(scans[0].values):,} sampled values show")
         if trend := self._proved_trend():
             return -trend, []
         sampled = [
