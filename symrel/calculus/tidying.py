@@ -27,11 +27,15 @@ def length(expr: Expr) -> int:
     return sum(map(length, expr.args)) + (len(expr.args) if expr.is_Add else 1)
 
 
-def _as_short_ratio(expr: Expr) -> Ratio | None:
+def short_fractions() -> RationalFunctions:
+    """A field that soon gives up on a long polynomial."""
+    return RationalFunctions(most_terms=_MOST_TERMS_ON_THE_WAY)
+
+
+def as_short_ratio(expr: Expr, field: RationalFunctions) -> Ratio | None:
     if expr.has(sympy.nan, sympy.zoo) or expr.is_infinite or not Program((), expr).fits(_MOST_ATOMS):
         return None
     with suppress(TooLargeError):
-        field = RationalFunctions(most_terms=_MOST_TERMS_ON_THE_WAY)
         field.share_units([expr])
         ratio = field.of(expr)
         if len(ratio.top) + len(ratio.bottom) <= _MOST_TERMS:
@@ -72,14 +76,7 @@ def tidied(expr: Expr) -> Expr:
     """The expression as it is, multiplied out, or in factors."""
     if isinstance(expr, IfPositive):
         return IfPositive(expr.args[0], *map(tidied, expr.args[1:]))
-    ratio = _as_short_ratio(expr)
+    ratio = as_short_ratio(expr, short_fractions())
     return expr if ratio is None else min(shortest(ratio), expr, key=length)
 
 
-def in_factors(expr: Expr) -> Expr:
-    """The form for floating point: a factor such as (1 - p)^3 keeps the digits that its terms would lose."""
-    ratio = _as_short_ratio(expr)
-    if ratio is None:
-        return expr
-    factored = ratio.field.factored(ratio)
-    return factored if length(factored) <= 2 * length(expr) else expr

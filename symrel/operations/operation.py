@@ -19,8 +19,9 @@ from symrel.algebra.notation import Notation
 from symrel.algebra.program import Program, Step
 from symrel.algebra.special import IfPositive
 from symrel.calculus.definitions import Definitions
-from symrel.calculus.signs import margins_of
-from symrel.calculus.tidying import in_factors
+from symrel.calculus.float_forms import for_floats
+from symrel.calculus.signs import Signs, margins_of
+from symrel.calculus.tidying import short_fractions
 from symrel.derivation import Derivation
 from symrel.errors import ModelError, unknown
 from symrel.export.latex.layout import single_line, to_rows
@@ -146,7 +147,10 @@ class Operation(Quantity):
     @cached_property
     def _for_floats(self) -> Program:
         program = self._program
-        return program if program.definitions else Program((), in_factors(program.result))
+        if program.definitions:
+            return program
+        signs = Signs(short_fractions(), list(self.conditions()), self.definitions)
+        return Program((), for_floats(program.result, signs))
 
     def value(self, translate: Translator) -> KernelValue:
         """The written form, which is NaN where that does not hold."""
