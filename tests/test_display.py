@@ -136,9 +136,10 @@ def test_no_value_is_added_to_a_plain_number_or_to_a_formula_with_parameters():
     assert "approx" not in VOTER._repr_latex_()
 
 
-def test_showing_a_formula_does_not_wait_for_a_long_sum():
+def test_a_long_sum_is_shown_with_its_value():
+    """The value is the integral of SciPy's binomial tail."""
     tex = sr.mttf(sr.identical(300, k=100).given(sr.Gamma(shape=2, scale=1)))._repr_latex_()
-    assert r"\sum" in tex and "approx" not in tex
+    assert r"\sum" in tex and r"\approx 2.29795" in tex
 
 
 def test_a_table_does_not_round_a_risk_away():

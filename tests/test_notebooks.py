@@ -9,7 +9,12 @@ from nbclient import NotebookClient
 FOLDER = Path(__file__).parents[1] / "notebooks"
 # What each notebook must arrive at: the papers' worked examples, and values computed apart from symrel.
 RESULTS = {
-    "1-tour": ["2*p^2 + 2*p^3 - 5*p^4 + 2*p^5", f"{2 / 1.2e-4 - 1 / 2.2e-4:.2f}", "holds (proof)", "they cross at t = log(2)/lambda"],
+    "1-tour": [
+        "2*p^2 + 2*p^3 - 5*p^4 + 2*p^5",
+        f"{2 / 1.2e-4 - 1 / 2.2e-4:.2f}",
+        "holds (proof)",
+        "they cross at t = log(2)/lambda",
+    ],
     "2-selective-assembly": [
         "right: printed 1.45",
         "write Delta_2 for Delta",

@@ -15,7 +15,10 @@ REFUTED = sr.check("2p + p^2", FORMULA)
 # The members that are promised, of each kind of object that users hold.
 MEMBERS = {
     "System": (PAIR, "components notes given symbolic selective common_load"),
-    "Formula": (FORMULA, "expr parameters conditions steps subs evalf latex lambdify code verify diff series leading limit solve"),
+    "Formula": (
+        FORMULA,
+        "expr parameters conditions steps subs evalf latex lambdify code verify diff series leading limit solve",
+    ),
     "Comparison": (sr.compare(FORMULA, "p"), "relation method detail parameter crossings difference as_dict"),
     "steps": (FORMULA.steps, "latex markdown"),
     "Verdict": (
@@ -37,7 +40,9 @@ MEMBERS = {
 
 
 def described(name, item):
-    made_by_us = name in ("Formula", "System") or name.endswith(("Verdict", "Duplication", "Comparison", "Error"))
+    made_by_us = name in ("Formula", "System") or name.endswith(
+        ("Verdict", "Duplication", "Comparison", "Error")
+    )
     if made_by_us or not (inspect.isroutine(item) or inspect.isclass(item)):
         return name
     parameters = inspect.signature(item).parameters.values()

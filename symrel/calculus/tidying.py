@@ -54,7 +54,9 @@ def with_powers_joined(expr: Expr) -> Expr:
         return sympy.Add(*map(with_powers_joined, expr.args))
     if not expr.is_Mul:
         return expr
-    powers = [x for x in expr.args if x.is_Pow and not x.exp.is_Integer and x.exp.free_symbols | x.base.free_symbols]
+    powers = [
+        x for x in expr.args if x.is_Pow and not x.exp.is_Integer and x.exp.free_symbols | x.base.free_symbols
+    ]
     others, exponents = [], dict.fromkeys((x.base for x in powers), sympy.S.Zero)
     for factor in expr.args:
         base, exponent = factor.as_base_exp()
@@ -78,5 +80,3 @@ def tidied(expr: Expr) -> Expr:
         return IfPositive(expr.args[0], *map(tidied, expr.args[1:]))
     ratio = as_short_ratio(expr, short_fractions())
     return expr if ratio is None else min(shortest(ratio), expr, key=length)
-
-

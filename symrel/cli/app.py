@@ -111,8 +111,8 @@ def check(
 @with_groups
 def compare(
     *,
-    first: Annotated[str, Argument(metavar="FIRST", help="Structure text or a file.", show_default=False)],
-    second: Annotated[
+    one: Annotated[str, Argument(metavar="FIRST", help="Structure text or a file.", show_default=False)],
+    other: Annotated[
         str, Argument(metavar="SECOND", help="The model to hold it against.", show_default=False)
     ],
     question: Question,
@@ -126,7 +126,7 @@ def compare(
     """
     from symrel.cli.comparing import compare_models
 
-    raise typer.Exit(compare_models((first, second), question, model, time_limit, to))
+    raise typer.Exit(compare_models((one, other), question, model, time_limit, to))
 
 
 @app.command()

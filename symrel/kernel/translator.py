@@ -9,10 +9,12 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra.evaluate import number
+from symrel.algebra.polygamma import Polygamma
 from symrel.algebra.special import BY_SYMPY, Held, IfPositive, Phi
 from symrel.errors import ModelError
 from symrel.kernel.builder import Builder, KernelValue
 from symrel.kernel.integral_functions import BY_INTEGRAL
+from symrel.kernel.polygamma import polygamma
 
 HUGE = 1e300  # An exponent is cut off here, so that the difference of two is never infinity less infinity.
 _LARGE_POWER = 1000
@@ -182,6 +184,8 @@ class Translator:
         if isinstance(expr, sympy.erfinv):
             value = ((1 + args[0]) / 2).apply("ndtri") / math.sqrt(2)
             return builder.may_cancel(value, (value * value).apply("exp"))
+        if isinstance(expr, Polygamma):
+            return polygamma(*args)
         if expr.func not in BY_SYMPY:
             raise ModelError(f"symrel cannot turn {type(expr).__name__} into numeric code")
         row = BY_SYMPY[expr.func]

@@ -10,7 +10,6 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra.plan import Implicit
-from symrel.algebra.polygamma import Polygamma
 from symrel.algebra.program import Program
 from symrel.algebra.root import Root, place_between
 from symrel.algebra.special import Sweep
@@ -18,7 +17,6 @@ from symrel.kernel.builder import SMALLEST_NORMAL, Builder, KernelValue
 from symrel.kernel.translator import Translator
 
 _LOG_REACH = (-690, 230)  # A root is sought between these logarithms of its distance from an end.
-_SHIFT, _BERNOULLI_TERMS = 12, 9
 _ERROR_OF_A_LOOP = 20  # That of an integral or a root, in units of a sum's rounding.
 
 
@@ -76,8 +74,6 @@ class ProgramTranslator(Translator):
             return rounded(self._root(expr), _ERROR_OF_A_LOOP)
         if isinstance(expr, sympy.Integral):
             return rounded(super()._translate(expr), _ERROR_OF_A_LOOP)
-        if isinstance(expr, Polygamma) and expr.args[0].is_Integer:
-            return polygamma(int(expr.args[0]), self(expr.args[1]))
         return super()._translate(expr)
 
     def _product(self, factors: Sequence[Expr]) -> KernelValue:
@@ -145,18 +141,3 @@ def falling_root(
         return builder.choose(value, 0, value, builder.choose(-1, value, value, builder.choose(y, 0, 1, -1)))
 
     return place(builder.loop("root", along, *_LOG_REACH))
-
-
-def polygamma(order: int, x: KernelValue) -> KernelValue:
-    """For x > 0, by the recurrence DLMF 5.15.5 and then the asymptotic series DLMF 5.11.2 and 5.15.9."""
-    builder, shift = x.builder, _SHIFT + 2 * order
-    far, factorial = x + shift, math.factorial
-    first = -far.apply("log") if order == 0 else factorial(order - 1) / far**order
-    terms = [factorial(order) / (x + j) ** (order + 1) for j in range(shift)]
-    terms.append(factorial(order) / (2 * far ** (order + 1)))
-    for k in range(2, 2 * _BERNOULLI_TERMS, 2):
-        number = sympy.bernoulli(k) * factorial(k + order - 1) / factorial(k)
-        terms.append(builder.number(Fraction(number.p, number.q)) / far ** (k + order))
-    rest = builder.total(terms)
-    total = builder.may_cancel(first + rest, abs(first) + rest) if order == 0 else first + rest
-    return builder.choose(0, x, (-1) ** (order + 1) * total, math.nan)

@@ -166,7 +166,11 @@ class Arithmetic(Operation):
         """From the operands' own numbers, unless the written form is plainly the better."""
         program = self.program()
         has_cancelled = any(set(operand.parameters) - program.names for operand in self.operands)
-        if _is_short_fraction(program) or (has_cancelled and not program.definitions) or program.result.is_Rational:
+        if (
+            _is_short_fraction(program)
+            or (has_cancelled and not program.definitions)
+            or program.result.is_Rational
+        ):
             return super().value(translate)
         values = {symbol: translate(symbol) for symbol in map(sympy.Symbol, sorted(self.query.names))}
         complements: dict[Expr, Expr] = {}

@@ -216,7 +216,9 @@ class Solution(Operation):
         """The sign of the excess below the solution, which must be the only one; and how that is known."""
         counts = [len(scan.brackets()) for scan in scans]
         if not self.query.names and not len(scans[0].values):
-            raise TooLargeError(f"{self.equation} cannot be solved: floating point gives it no value anywhere")
+            raise TooLargeError(
+                f"{self.equation} cannot be solved: floating point gives it no value anywhere"
+            )
         if not self.query.names and counts == [0]:
             raise ModelError(f"{self._no_solution()}, as far as {len(scans[0].values):,} sampled values show")
         if trend := self._proved_trend():

@@ -227,3 +227,36 @@ def test_help_lists_every_quantity_and_loads_nothing_heavy():
     text, loaded = run(sys.executable, "-c", script).split("loaded")
     assert set(QUANTITIES) <= set(text.split())
     assert not {"sympy", "numpy"} & set(loaded.split())
+
+
+def test_a_series_takes_values_for_its_own_parameter_too(symrel):
+    found = data(symrel, VOTER, *RATE, "-q", "unreliability", "--series", "t", "--below", 3, "--at", "t=0.01")
+    assert found["value"] == pytest.approx(3 * 0.02**2)
+    assert found["verdict"]["holds"] is True
+
+
+def test_the_leading_term_at_infinity(symrel):
+    assert symrel("derive", VOTER, *RATE, "--leading", "t", "--about", "oo")[:2] == (0, "3*exp(-4*t)\n")
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["--below", 3], "--below needs --series"),
+        (["--series", "t", "--leading", "t"], "choose one"),
+        (["--series", "x"], "parameter 'x'"),
+        (["-q", "min-cuts", "--leading", "t"], "need a quantity that is a formula"),
+    ],
+)
+def test_an_approximation_that_has_no_meaning_is_refused(symrel, words, cause):
+    status, out, err = symrel("derive", VOTER, *RATE, *words)
+    assert (status, out) == (2, "")
+    assert cause in err
+
+
+def test_compare(symrel):
+    status, out, err = symrel("compare", VOTER, "a", *RATE, "--to", "json")
+    found = json.loads(out)
+    assert (status, found["relation"], found["method"]) == (0, "crosses", "proof")
+    assert sympy.sympify(found["crossings"]) == [sympy.log(2) / 2]
+    assert err.count("holds (proof)") == 2

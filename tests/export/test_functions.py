@@ -28,6 +28,7 @@ IN_MPMATH = {
 }
 # The functions whose arguments cannot be any three numbers.
 OWN_CALLS = {
+    "polygamma": ("1, x + 1", lambda x, y, z: mp.psi(1, x + 1)),
     "expint": ("x, y", lambda x, y, z: mp.expint(x, y)),
     "wright": (
         "x, y, -z",
@@ -64,7 +65,8 @@ def cases():
 @pytest.mark.parametrize("target", RUNNERS)
 def test_in_every_target(target, cases, tmp_path):
     refused = judged(target, cases, tmp_path, tolerance=1e-13)
-    beyond_excel = ["uppergamma(x, y)", *(f"{name}({call[0]})" for name, call in OWN_CALLS.items())]
+    integrals = (f"{name}({call[0]})" for name, call in OWN_CALLS.items() if name != "polygamma")
+    beyond_excel = ["uppergamma(x, y)", *integrals]
     assert refused == ([f"1/2 + {call}/8" for call in beyond_excel] if target == "excel" else [])
 
 

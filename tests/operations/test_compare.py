@@ -1,0 +1,65 @@
+"""Comparisons. Those of redundancy are in R. E. Barlow and F. Proschan, "Statistical Theory of Reliability"."""
+
+import mpmath as mp
+import pytest
+import sympy
+from operations.systems import PAIR, PART, RATE, VOTER, WEIBULL
+
+import symrel as sr
+
+R = sr.reliability
+
+
+def outcome(first, second):
+    found = sr.compare(first, second)
+    assert found.difference.verify().holds
+    return found.relation, found.method, found.parameter, found.crossings
+
+
+def test_two_of_three_crosses_one_part_at_a_half():
+    assert outcome(R(VOTER.given("p")), R(PART.given("p"))) == ("crosses", "proof", "p", (sympy.S.Half,))
+
+
+def test_with_exponential_lives_they_cross_at_the_median():
+    median = sympy.log(2) / sympy.Symbol("r")
+    assert outcome(R(VOTER.given(RATE)), R(PART.given(RATE))) == ("crosses", "proof", "t", (median,))
+
+
+def test_duplicating_each_part_is_never_worse_than_duplicating_the_chain():
+    laws = {"a": "p", "a2": "p", "b": "q", "b2": "q"}
+    each, whole = (R(sr.parse(x).given(laws)) for x in ("(a | a2) & (b | b2)", "(a & b) | (a2 & b2)"))
+    assert outcome(each, whole) == (">=", "proof", None, ())
+    assert outcome(whole, each) == ("<=", "proof", None, ())
+
+
+def test_that_holds_for_four_unlike_parts_too():
+    each, whole = (R(sr.parse(x)) for x in ("(a | c) & (b | d)", "(a & b) | (c & d)"))
+    assert outcome(each, whole)[:2] == (">=", "proof")
+
+
+def test_two_ways_to_write_one_system_are_equal():
+    assert outcome(R(VOTER), R(sr.parse("(x & y) | (x & z) | (y & z)")))[:2] == ("=", "proof")
+
+
+def test_a_crossing_is_found_however_narrow():
+    part, low = R(PART.given("p")), sympy.Rational(1, 3)
+    high = low + sympy.Rational(1, 10**40)
+    assert outcome((part - low) * (part - high), 0) == ("crosses", "proof", "p", (low, high))
+
+
+def test_touching_is_not_crossing():
+    assert outcome(R(PAIR.given("p")) - R(PART.given("p")), 0.25)[:2] == ("<=", "proof")
+
+
+def test_what_is_not_proved_is_called_sampled():
+    relation, method, parameter, (shape,) = outcome(
+        sr.mttf(VOTER.given(WEIBULL)), sr.mttf(PART.given(WEIBULL))
+    )
+    assert (relation, method, parameter) == ("crosses", "sampled", "b")
+    wanted = mp.findroot(lambda b: 3 * 2 ** (-1 / b) - 2 * 3 ** (-1 / b) - 1, 3)
+    assert float(shape) == pytest.approx(float(wanted), rel=1e-12)
+
+
+def test_two_things_that_are_no_formulas_are_refused():
+    with pytest.raises(sr.ModelError, match="compare takes formulas"):
+        sr.compare(VOTER, PART)
