@@ -185,7 +185,7 @@ class FormulaAlgebra:
             time_limit: In seconds. Past it, TooLargeError is raised.
 
         >>> sr.reliability(sr.series("a", "b").given(sr.Exponential(rate="r"))).solve("r", equals=0.99)
-        -log(0.99)/(2*t)
+        -0.5*log(0.99)/t
         """
         from symrel.operations.solving import Solution
 

@@ -17,7 +17,8 @@ MEMBERS = {
     "System": (PAIR, "components notes given symbolic selective common_load"),
     "Formula": (
         FORMULA,
-        "expr parameters conditions steps subs evalf latex lambdify code verify diff series leading limit solve",
+        "expr parameters conditions steps subs evalf latex lambdify code verify "
+        "diff series leading limit solve",
     ),
     "Comparison": (sr.compare(FORMULA, "p"), "relation method detail parameter crossings difference as_dict"),
     "steps": (FORMULA.steps, "latex markdown"),

@@ -18,7 +18,7 @@ def polygamma(given_order: KernelValue, x: KernelValue) -> KernelValue:
         raise ModelError(
             f"numeric code needs the order of polygamma as a whole number up to {_HIGHEST_ORDER}"
         )
-    order = int(given_order.constant)
+    order = int(given_order.constant or 0)
     builder, shift = x.builder, _SHIFT + 2 * order
     far, factorial = x + shift, math.factorial
     first = -far.apply("log") if order == 0 else factorial(order - 1) / far**order

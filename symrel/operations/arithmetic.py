@@ -166,11 +166,9 @@ class Arithmetic(Operation):
         """From the operands' own numbers, unless the written form is plainly the better."""
         program = self.program()
         has_cancelled = any(set(operand.parameters) - program.names for operand in self.operands)
-        if (
-            _is_short_fraction(program)
-            or (has_cancelled and not program.definitions)
-            or program.result.is_Rational
-        ):
+        # A cell has no room for each operand's pair, since it cannot name a value that it uses twice.
+        prefers_written = (has_cancelled or translate.builder.for_spreadsheet) and not program.definitions
+        if prefers_written or _is_short_fraction(program) or program.result.is_Rational:
             return super().value(translate)
         values = {symbol: translate(symbol) for symbol in map(sympy.Symbol, sorted(self.query.names))}
         complements: dict[Expr, Expr] = {}

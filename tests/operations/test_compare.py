@@ -1,4 +1,4 @@
-"""Comparisons. Those of redundancy are in R. E. Barlow and F. Proschan, "Statistical Theory of Reliability"."""
+"""Comparisons. Those of redundancy are in Barlow and Proschan, "Statistical Theory of Reliability"."""
 
 import mpmath as mp
 import pytest

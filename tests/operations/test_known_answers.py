@@ -1,5 +1,6 @@
 """Results of operations, against forms that were worked out by hand."""
 
+import math
 import pickle
 
 import pytest
@@ -73,7 +74,7 @@ def test_an_approximation_says_so_everywhere():
 
 def test_a_value_is_shown_once_no_parameter_is_left():
     mean = T(PAIR.given(sr.Weibull(scale=1000, shape=1.5)))
-    assert repr(mean).endswith("= 1236.796707")
+    assert repr(mean).endswith(f"= {1000 * (2 - 2 ** (-2 / 3)) * math.gamma(5 / 3):.10g}")
 
 
 def test_the_derivative_of_a_life_that_has_no_closed_form():
