@@ -1,7 +1,7 @@
 """A written formula with its definitions as kernel code, for results with no better form of their own."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Self
@@ -10,7 +10,6 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra.plan import Implicit
-from symrel.algebra.polygamma import Polygamma
 from symrel.algebra.program import Program
 from symrel.algebra.root import Root, place_between
 from symrel.algebra.special import Sweep
@@ -18,7 +17,6 @@ from symrel.kernel.builder import SMALLEST_NORMAL, Builder, KernelValue
 from symrel.kernel.translator import Translator
 
 _LOG_REACH = (-690, 230)  # A root is sought between these logarithms of its distance from an end.
-_SHIFT, _BERNOULLI_TERMS = 12, 9
 _ERROR_OF_A_LOOP = 20  # That of an integral or a root, in units of a sum's rounding.
 
 
@@ -35,10 +33,10 @@ class ProgramTranslator(Translator):
         self,
         builder: Builder,
         values: Mapping[Expr, KernelValue],
-        definitions: Sequence[tuple[Expr, Expr]] = (),
+        definitions: Iterable[tuple[Expr, Expr]] = (),
     ) -> None:
         super().__init__(builder, values)
-        self._definitions = definitions
+        self._definitions = dict(definitions)
 
     @classmethod
     def beside(cls, translate: Translator, names: frozenset[str]) -> Self:
@@ -48,22 +46,26 @@ class ProgramTranslator(Translator):
         )
 
     def where(self, symbol: Expr, value: KernelValue) -> Self:
-        inner = type(self)(self.builder, {**self._given, symbol: value}, self._definitions)
-        inner._define()
-        return inner
+        return type(self)(self.builder, {**self._given, symbol: value}, self._definitions.items())
 
     def of_program(self, program: Program) -> KernelValue:
         inner = type(self)(self.builder, self._given, program.definitions)
-        inner._define()
+        inner._define_for(program.result)
         return inner(program.result)
 
-    def _define(self) -> None:
-        """Translate, in order, the definitions whose variables all have values."""
-        for symbol, value in self._definitions:
-            if all(other in self._known for other in value.free_symbols):
+    def _define_for(self, expr: Expr) -> None:
+        """Translate in order, so that no recursion is deep, the definitions that an expression needs.
+
+        One that holds the variable of an integral is left until that has a value.
+        """
+        for symbol, value in Program.pruned(self._definitions.items(), expr).definitions:
+            if symbol not in self._known and all(other in self._known for other in value.free_symbols):
                 self._known[symbol] = rounded(self(value))
 
     def _translate(self, expr: Expr) -> KernelValue:
+        if expr in self._definitions:
+            self._define_for(self._definitions[expr])
+            return rounded(self(self._definitions[expr]))
         if isinstance(expr, Sweep):
             return self._sweep(expr)
         if not expr.free_symbols and not self._definitions:
@@ -72,8 +74,6 @@ class ProgramTranslator(Translator):
             return rounded(self._root(expr), _ERROR_OF_A_LOOP)
         if isinstance(expr, sympy.Integral):
             return rounded(super()._translate(expr), _ERROR_OF_A_LOOP)
-        if isinstance(expr, Polygamma) and expr.args[0].is_Integer:
-            return polygamma(int(expr.args[0]), self(expr.args[1]))
         return super()._translate(expr)
 
     def _product(self, factors: Sequence[Expr]) -> KernelValue:
@@ -141,18 +141,3 @@ def falling_root(
         return builder.choose(value, 0, value, builder.choose(-1, value, value, builder.choose(y, 0, 1, -1)))
 
     return place(builder.loop("root", along, *_LOG_REACH))
-
-
-def polygamma(order: int, x: KernelValue) -> KernelValue:
-    """For x > 0, by the recurrence DLMF 5.15.5 and then the asymptotic series DLMF 5.11.2 and 5.15.9."""
-    builder, shift = x.builder, _SHIFT + 2 * order
-    far, factorial = x + shift, math.factorial
-    first = -far.apply("log") if order == 0 else factorial(order - 1) / far**order
-    terms = [factorial(order) / (x + j) ** (order + 1) for j in range(shift)]
-    terms.append(factorial(order) / (2 * far ** (order + 1)))
-    for k in range(2, 2 * _BERNOULLI_TERMS, 2):
-        number = sympy.bernoulli(k) * factorial(k + order - 1) / factorial(k)
-        terms.append(builder.number(Fraction(number.p, number.q)) / far ** (k + order))
-    rest = builder.total(terms)
-    total = builder.may_cancel(first + rest, abs(first) + rest) if order == 0 else first + rest
-    return builder.choose(0, x, (-1) ** (order + 1) * total, math.nan)
