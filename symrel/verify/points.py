@@ -1,7 +1,7 @@
 """The values of the parameters at which a formula is verified. They are seeded, and chosen to be telling."""
 
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, product
 
 import sympy
 
@@ -24,6 +24,9 @@ _POINTS = 3
 _MOST_COMPONENTS_IN_TAILS = 12
 _LAWS_THAT_SET_THE_TIME = 6
 _WIDER_SPREADS = (6, 10, 15, 20, 30, 40)
+_MOST_CHOICES_OF_UNITS = 256
+_LEAST_SURVIVAL = 1e-3
+_MOST_MOVED_PAST_CORNERS = 6
 
 
 def inner_points(delivered: Delivered) -> Iterator[Point]:
@@ -45,7 +48,40 @@ def inner_points(delivered: Delivered) -> Iterator[Point]:
 
 def _timely_point(problem: Problem, sampler: Sampler, level: float) -> Point:
     point = _with_light_tails(problem, sampler)
+    if (age := quantity_of(problem.quantity).age(problem)) is not None:
+        point = _reaching(problem, sampler, point, age, level)
     return _at_level(problem, sampler, point, level) or point
+
+
+def _reaching(problem: Problem, sampler: Sampler, point: Point, age: sympy.Expr, level: float) -> Point:
+    """The point, moved so that the components may well live to the age. Otherwise both sides are 0, or 0/0."""
+    if age.is_Symbol:
+        time = _typical_time(problem.at(point), (1 + level) / 2)
+        moved = point | {age.name: sympy.Rational(f"{float(time):.3g}")} if 0 < time < 1e200 else point
+        return moved if sampler.allows(moved) else point
+    if not (age.is_Rational and age > 0):
+        return point
+    for law in dict.fromkeys(problem.laws.values()):
+        fitting = (x for x in _in_units_of(age, law, point) if sampler.allows(x) and _may_last(law, x, age))
+        point = next(fitting, point)
+    return point
+
+
+def _names_in(law: Record) -> list[str]:
+    own = {symbol.name for _, value in law.values for symbol in value.free_symbols} - {"t"}
+    return sorted(own.union(*map(_names_in, law.parts)))
+
+
+def _in_units_of(unit: sympy.Expr, law: Record, point: Point) -> Iterator[Point]:
+    """Each way to take the law's parameters as pure numbers, times, rates and slopes of rates."""
+    names = [name for name in _names_in(law) if name in point]
+    for powers in islice(product((0, 1, -1, -2), repeat=len(names)), _MOST_CHOICES_OF_UNITS):
+        yield point | {name: point[name] * unit**power for name, power in zip(names, powers, strict=True)}
+
+
+def _may_last(law: Record, point: Point, age: sympy.Expr) -> bool:
+    values = {sympy.Symbol(name): value for name, value in point.items() if name != "t"}
+    return bool(law_of(law.substituted(values)).survival(numerics.real(age)) > _LEAST_SURVIVAL)
 
 
 def _has_value(program: Program, point: Point) -> bool:
@@ -58,6 +94,8 @@ def _has_value(program: Program, point: Point) -> bool:
 def _at_level(problem: Problem, sampler: Sampler, point: Point, level: float) -> Point | None:
     """The point, at the time when the components' reliability is about `level`; None if there is none."""
     time = _typical_time(problem.at(point), level) if problem.time == sympy.Symbol("t") else 0
+    if time and (age := quantity_of(problem.quantity).age(problem.at(point))) is not None:
+        time = max(time - numerics.real(age), time / 10)
     if not 1e-200 < time < 1e200:
         return None
     timely = point | {"t": sympy.Rational(f"{float(time):.3g}")}
@@ -96,9 +134,20 @@ def edge_points(delivered: Delivered, inner: Point) -> Iterator[Point]:
         return
     # A function loses its digits in the tails.
     yield from filter(None, (_at_level(problem, sampler, inner, level) for level in _LEVELS_IN_TAILS))
+    yield from _past_corners(problem, sampler, inner)
     # The closed form of a moment often gives a finite number where the moment is infinite.
     lowered = filter(sampler.allows, (inner | {name: _SMALL_SHAPE} for name in inner))
     yield from islice((x for x in lowered if not has_light_tails(problem.at(x), factor=1)), 1)
+
+
+def _past_corners(problem: Problem, sampler: Sampler, inner: Point) -> Iterator[Point]:
+    """With one parameter made small, a life or an age may come to lie on the other side of a corner."""
+    at_inner = problem.at(inner).laws
+    bent = (law for name, law in problem.laws.items() if law_of(at_inner[name]).corners())
+    names = dict.fromkeys(name for law in bent for name in _names_in(law) if name in inner)
+    for name in islice(names, _MOST_MOVED_PAST_CORNERS):
+        if sampler.allows(moved := inner | {name: inner[name] / 100}):
+            yield _at_level(problem, sampler, moved, 0.5) or moved
 
 
 def _between_cases(program: Program, sampler: Sampler, inner: Point) -> Iterator[Point]:

@@ -5,6 +5,7 @@ import math
 import mpmath as mp
 import pytest
 from laws.textbook import LIVES, Couple
+from verify.test_corruption import coefficient, corrupted
 
 import symrel as sr
 
@@ -85,6 +86,12 @@ def test_an_age_that_cannot_be_reached_is_refused(system):
 def test_bad_arguments_are_refused(law, age, message):
     with pytest.raises(sr.ModelError, match=message):
         sr.conditional_reliability(ONE.given(law), age)
+
+
+@pytest.mark.parametrize("name", ["gompertz", "uniform"])
+def test_an_age_in_hours_beside_symbolic_laws_is_verified(name):
+    formula = sr.conditional_reliability(PARALLEL.given(LIVES[name].text), 8760)
+    assert formula.verify().holds and not corrupted(formula, coefficient).verify().holds
 
 
 @pytest.mark.long

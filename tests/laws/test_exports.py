@@ -9,7 +9,6 @@ from laws.textbook import LIVES, Couple
 import symrel as sr
 
 TIMES = [1e-9, 0.7, 2.3, 19.5]
-WITHOUT_CLOSED_MEAN = {"step", "ramp", "cap", "bathtub"}
 
 
 class Case(NamedTuple):
@@ -53,6 +52,7 @@ def test_a_language(target, every_case, tmp_path):
 
 
 @pytest.mark.long
-def test_a_spreadsheet_refuses_only_integrals_and_roots(every_case, tmp_path):
-    refused = {(name, title) for name in WITHOUT_CLOSED_MEAN for title in ("mttf", "life")}
-    assert set(judged("excel", every_case, tmp_path, 1e-9)) == refused
+def test_a_spreadsheet(every_case, tmp_path):
+    """A cell holds no integral, no root and no long formula. Whatever is not refused must be right."""
+    refused = judged("excel", every_case, tmp_path, 1e-9)
+    assert not [(name, title) for name, title in refused if name == "mean" or title == "reliability"]

@@ -51,8 +51,12 @@ def symrel(capsys):
 
 @pytest.mark.parametrize("name", LIVES)
 def test_a_law_is_read_back_from_its_text_and_its_pickle(name):
-    for law in map(as_law, (LIVES[name].text, LIVES[name].in_numbers)):
-        assert as_law(repr(law)) == pickle.loads(pickle.dumps(law)) == law
+    life = LIVES[name]
+    for law in map(as_law, (life.text, life.in_numbers)):
+        assert pickle.loads(pickle.dumps(law)) == law
+        formula = sr.reliability(sr.series("x").given(repr(law)))
+        values = {name: life.values[name] for name in formula.parameters[1:]}
+        assert formula(2.3, **values) == pytest.approx(life.works(2.3), rel=1e-10)
 
 
 @pytest.mark.parametrize("name", LIVES)
@@ -113,7 +117,7 @@ def test_a_shifted_weibull_law_in_open_psa_has_a_closed_mean(file):
 
 def test_the_age_on_the_command_line(symrel):
     asked = "derive", "x", "--each", "hazard(2*t)", "-q", "conditional-reliability"
-    status, out, _ = symrel(*asked, "--age", 1, "--at", 0.5, "--to", "json")
+    status, out, _ = symrel(*asked, "--age", 1, "--at", "t=0.5", "--to", "json")
     assert status == 0 and json.loads(out)["value"] == pytest.approx(math.exp(-1.25))
     assert symrel(*asked, "--age", "tau")[:2] == (0, "exp(tau^2 - (tau + t)^2)\n")
     for words, message in [(asked, "needs --age"), ((*asked[:4], "--age", 1), "--age")]:

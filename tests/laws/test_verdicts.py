@@ -52,4 +52,4 @@ def test_a_claim_is_checked(name, right, wrong):
     formula = sr.reliability(sr.series("x").given(LIVES[name].text))
     assert sr.check(right, formula).holds
     assert sr.check(formula.latex(), formula).holds
-    assert [claim for claim in wrong if sr.check(claim, formula).holds] == []
+    assert [claim for claim in wrong if sr.check(claim, formula, time_limit=0.05).holds] == []

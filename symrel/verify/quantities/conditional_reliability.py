@@ -1,7 +1,10 @@
 """The conditional reliability, as it is defined: the chance that T > age + t, given that T > age."""
 
+from sympy import Expr
+
 from symrel.verify.numerics import real
 from symrel.verify.oracle import Oracle
+from symrel.verify.problem import Problem
 from symrel.verify.quantities.definition import QuantityDefinition
 from symrel.verify.simulation import Estimate, Simulation, batch_means
 from symrel.verify.states import Number
@@ -10,6 +13,9 @@ from symrel.verify.states import Number
 class ConditionalReliability(QuantityDefinition):
     kind = "conditional_reliability"
     needs_lifetimes = True
+
+    def age(self, problem: Problem) -> Expr:
+        return problem.values[0]
 
     def exact(self, oracle: Oracle) -> Number:
         age = oracle.number(oracle.problem.values[0])

@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+from sympy import Expr
+
 from symrel.verify.oracle import Oracle
 from symrel.verify.problem import OutOfReach, Problem
 from symrel.verify.registry import definition_of
@@ -34,6 +36,10 @@ class QuantityDefinition(ABC):
     def highest_moment(self, problem: Problem) -> float:
         """The order of the highest moment of the life that it takes."""
         return 0
+
+    def age(self, problem: Problem) -> Expr | None:
+        """The age that the system is known to have reached, if its time is counted from one."""
+        return None
 
     def simulated(self, simulation: Simulation) -> Estimate:
         raise OutOfReach("this quantity cannot be simulated")
