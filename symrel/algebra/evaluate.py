@@ -31,6 +31,10 @@ class UndefinedError(ModelError):
     """The formula has no real value at the point."""
 
 
+class CancellationError(UndefinedError):
+    """The formula has a value at the point, but cancels more digits than can be carried."""
+
+
 def evaluate(program: Program, point: Mapping[str, Expr], digits: int, *, strict: bool = False) -> Expr:
     """The value as a SymPy Float with `digits` right digits, or 0 or ±oo.
 
@@ -100,7 +104,8 @@ def _as_number(ball: arb, digits: int, has_integral: bool, strict: bool) -> Expr
             "the digits asked for are out of reach: the integrals show only that the value is "
             f"{ball.str(5)}; use float(), which needs no subtraction"
         )
-    raise UndefinedError("the formula has no value here: it is 0/0, infinite or not real")
+    kind = CancellationError if ball.is_finite() else UndefinedError
+    raise kind("the formula has no value here: it is 0/0, infinite or not real")
 
 
 def _as_float(value: arb, digits: int) -> Expr:

@@ -14,7 +14,7 @@ from symrel.algebra.plan import Implicit
 from symrel.algebra.program import Program
 from symrel.algebra.special import Sweep
 from symrel.claims.cases import Cases
-from symrel.claims.reference import Reference, found_in, value_at
+from symrel.claims.reference import Reference, cancels_at, found_in, value_at
 from symrel.claims.vocabulary import stem_of
 from symrel.errors import ModelError, listing
 from symrel.verify.verdict import Counterexample, Verdict, number_text
@@ -76,12 +76,17 @@ class Judge:
 
     def _first_failure(self, points: Iterable[Point], lenient: bool = True) -> Counterexample | None:
         for trial in self._trials(points):
-            if lenient and self.agreed and _is_out_of_reach(trial):
+            if lenient and self.agreed and (_is_out_of_reach(trial) or self._cancels(trial)):
                 continue
             if _gap(trial) > self.tolerance:
                 return trial
             self.agreed += 1
         return None
+
+    def _cancels(self, trial: Counterexample) -> bool:
+        """Whether the claim gives no value only for want of digits, which says nothing against it."""
+        is_complete = self.claim.names <= trial.point.keys()
+        return trial.claimed is sympy.nan and is_complete and cancels_at(self.claim, trial.point, self.digits)
 
     def verdict(self, explained: bool = True) -> Verdict:
         """Values come first: they refute quickly, and no proof is trusted against them.

@@ -16,7 +16,7 @@ import sympy
 from sympy import Expr, Integer, Rational
 
 from symrel.algebra.conditions import Point, Sampler
-from symrel.algebra.evaluate import evaluate
+from symrel.algebra.evaluate import CancellationError, evaluate
 from symrel.algebra.program import Program
 from symrel.errors import ModelError
 from symrel.formula import Formula
@@ -35,6 +35,15 @@ def value_at(program: Program, point: Point, digits: int) -> Expr:
         return evaluate(program, point, digits)
     except ModelError:
         return sympy.nan
+
+
+def cancels_at(program: Program, point: Point, digits: int) -> bool:
+    """Whether it has a value that is out of reach, as (1 - Phi(x))/Phi(-x) has for a large x."""
+    try:
+        evaluate(program, point, digits)
+    except ModelError as error:
+        return isinstance(error, CancellationError)
+    return False
 
 
 def found_in(program: Program, *kinds: type) -> set[Expr]:
