@@ -20,6 +20,7 @@ from symrel.kernel.builder import KernelValue
 from symrel.kernel.tails import Scaled, Tail, log_works, pair_from_logarithm
 from symrel.kernel.translator import HUGE, Translator, integral_between
 from symrel.laws import hazard_checks as checks
+from symrel.laws.hazard_corners import in_cases
 from symrel.laws.hazard_rules import split_hazard
 from symrel.laws.hazard_terms import Course, Power, is_subtracted, size_of
 from symrel.laws.law import WITH_CORNERS, Law
@@ -68,8 +69,8 @@ class Hazard(Law):
             raise ModelError(f"{refusal} at t = {float(time):.4g}")
         if checks.has_pole(self._rest):
             raise ModelError(
-                f"the hazard {shown(self.hazard)} becomes infinite; write a life that ends as Uniform(...) or "
-                "Survival(max(0, ...))"
+                f"the hazard {shown(self.hazard)} becomes infinite; write a life that ends as Uniform(...) "
+                "or Survival(max(0, ...))"
             )
         if self._is_in_numbers and checks.diverges_at_zero(self._rest):
             raise ModelError(f"the hazard {shown(self.hazard)} has no finite integral from t = 0")
@@ -90,6 +91,10 @@ class Hazard(Law):
     def _rest(self) -> Expr:
         """The part that stays under an integral sign."""
         return self._split[1]
+
+    @cached_property
+    def _in_cases(self) -> Expr:
+        return in_cases(self.hazard)
 
     @property
     def _is_in_numbers(self) -> bool:
@@ -201,7 +206,7 @@ class Hazard(Law):
         return self.hazard_at(time) * self.survival(time)
 
     def hazard_at(self, time: Expr) -> Expr:
-        return safe.substitute(self.hazard, {t: time})
+        return safe.substitute(self._in_cases, {t: time})
 
     @property
     def _ends_by_rule(self) -> bool:
@@ -279,7 +284,9 @@ class Hazard(Law):
     def tail(self, time: KernelValue, translate: Translator) -> Tail:
         builder = translate.builder
         depth = builder.call("min", self._cumulative_hazard(time, translate), HUGE)
-        hazard = builder.call("min", translate.where(t, time)(self.hazard), HUGE)
+        hazard = translate.where(t, time)(self._in_cases)
+        # An overflow where nothing survives must give a density of 0. A pole at the start must stay infinite.
+        hazard = builder.choose(depth, _CEILING, hazard, builder.call("min", hazard, HUGE))
         return Tail(Scaled(builder.number(1), depth), Scaled(hazard, depth))
 
     def __repr__(self) -> str:

@@ -7,11 +7,12 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.names import t
+from symrel.algebra.special import IfPositive
 from symrel.laws.hazard_terms import is_subtracted
 
 
 class Corner(NamedTuple):
-    """A part of a formula, such as max(0, t - c), with the formulas that it equals before and after a time."""
+    """A part of a formula, such as max(0, t - c), with what it equals before and after a time."""
 
     part: Expr
     time: Expr
@@ -23,6 +24,26 @@ def corners_of(hazard: Expr) -> list[Corner]:
     """Those that are decided by the sign of a line in t."""
     parts = sympy.ordered(hazard.atoms(sympy.Heaviside, sympy.sign, sympy.Abs, sympy.Max, sympy.Min))
     return [corner for part in parts if (corner := _corner(part))]
+
+
+def in_cases(hazard: Expr) -> Expr:
+    """The hazard with each step as two cases.
+
+    At a jump a hazard has the value that follows, and not the mean of the two. And what a step turns off is
+    not worked out, since it may have no value there.
+    """
+    return sympy.Add(*map(_term_in_cases, sympy.Add.make_args(hazard)))
+
+
+def _term_in_cases(term: Expr) -> Expr:
+    jumps = [x for x in corners_of(term) if isinstance(x.part, sympy.Heaviside | sympy.sign)]
+    if not jumps:
+        return term
+    constant, varying = term.as_independent(t, as_Add=False)
+    if varying.is_Add:
+        return constant * in_cases(varying)
+    part, time, *sides = jumps[0]
+    return constant * IfPositive(time - t, *(in_cases(safe.substitute(varying, {part: x})) for x in sides))
 
 
 def _corner(part: Expr) -> Corner | None:

@@ -26,6 +26,7 @@ _LAWS_THAT_SET_THE_TIME = 6
 _WIDER_SPREADS = (6, 10, 15, 20, 30, 40)
 _MOST_CHOICES_OF_UNITS = 256
 _LEAST_SURVIVAL = 1e-3
+_BESIDE = sympy.Rational(1, 10**4)
 _MOST_MOVED_PAST_CORNERS = 6
 
 
@@ -54,7 +55,7 @@ def _timely_point(problem: Problem, sampler: Sampler, level: float) -> Point:
 
 
 def _reaching(problem: Problem, sampler: Sampler, point: Point, age: sympy.Expr, level: float) -> Point:
-    """The point, moved so that the components may well live to the age. Otherwise both sides are 0, or 0/0."""
+    """The point, moved so that the components may live to the age. Otherwise both sides are 0, or 0/0."""
     if age.is_Symbol:
         time = _typical_time(problem.at(point), (1 + level) / 2)
         moved = point | {age.name: sympy.Rational(f"{float(time):.3g}")} if 0 < time < 1e200 else point
@@ -98,8 +99,18 @@ def _at_level(problem: Problem, sampler: Sampler, point: Point, level: float) ->
         time = max(time - numerics.real(age), time / 10)
     if not 1e-200 < time < 1e200:
         return None
-    timely = point | {"t": sympy.Rational(f"{float(time):.3g}")}
+    timely = point | {"t": _rounded_off_corners(problem.at(point), time)}
     return timely if sampler.allows(timely) else None
+
+
+def _rounded_off_corners(problem: Problem, time: numerics.Real) -> sympy.Expr:
+    """A round time that is no corner of a law, since a density may have a pole there."""
+    rounded = sympy.Rational(f"{float(time):.3g}")
+    corners = (corner for law in set(problem.laws.values()) for corner in law_of(law).corners())
+    is_corner = any(abs(numerics.real(rounded) - corner) < corner * 1e-12 for corner in corners)
+    return (
+        rounded * (1 + _BESIDE if time >= numerics.real(rounded) else 1 - _BESIDE) if is_corner else rounded
+    )
 
 
 def has_light_tails(problem: Problem, factor: float) -> bool:

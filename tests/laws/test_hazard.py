@@ -50,6 +50,24 @@ def test_a_window_holds_for_any_order_of_its_ends(start, end, inside):
     assert formula(t=3, a=start, b=end) == pytest.approx(math.exp(-inside))
 
 
+def test_at_a_jump_the_hazard_is_the_one_that_follows():
+    formula = sr.hazard(single("1 + 2*(1 - Heaviside(t - 1)) + 5*Heaviside(t - 2)"))
+    assert list(formula([0, 1, 2])) == pytest.approx([3, 1, 6])
+    assert formula.subs(t=2).verify().holds
+
+
+def test_what_a_step_turns_off_needs_no_value():
+    formula = sr.hazard(single("1 + Heaviside(t - 1)*sqrt(t - 1)"))
+    assert [formula(0.5), formula(5), float(formula.subs(t=0.5).evalf(15))] == pytest.approx([1, 3, 1])
+    assert formula.verify().holds
+
+
+def test_a_pole_at_the_start_is_infinite():
+    assert sr.hazard(single("1/sqrt(t)"))(0) == math.inf
+    with pytest.warns(RuntimeWarning):  # It is 0 times infinity, whose limit is 4.
+        assert math.isnan(sr.density(sr.parallel("x", "y").given(sr.Hazard("1/sqrt(t)")))(0))
+
+
 def test_a_hazard_without_a_rule_stays_an_integral():
     system = single("2*t/(1 + t^2)")  # Its reliability is 1/(1 + t^2).
     assert "Integral" in str(sr.reliability(system))

@@ -53,3 +53,11 @@ def test_a_claim_is_checked(name, right, wrong):
     assert sr.check(right, formula).holds
     assert sr.check(formula.latex(), formula).holds
     assert [claim for claim in wrong if sr.check(claim, formula, time_limit=0.05).holds] == []
+
+
+def test_no_point_is_taken_on_a_pole_of_the_density():
+    early, late = (
+        sr.Weibull(scale=0.39, shape=0.5, location=1.6),
+        sr.Weibull(scale=0.52, shape=2, location=2.7),
+    )
+    assert sr.hazard(sr.parallel("x", "y").given({"x": early, "y": late})).verify().holds

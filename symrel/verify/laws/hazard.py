@@ -116,4 +116,16 @@ def _bounded(expr: Expr) -> Expr:
 
 
 def _value(expr: Expr, time: Real) -> Real:
-    return real(_bounded(expr), time)
+    """The steps are decided first, since what one turns off may have no real value."""
+    steps = tuple((step, int(real(step.args[0], time) >= 0)) for step in _steps_in(expr))
+    return real(_with_steps(expr, steps), time)
+
+
+@lru_cache(maxsize=256)
+def _steps_in(expr: Expr) -> tuple[Expr, ...]:
+    return tuple(expr.atoms(sympy.Heaviside))
+
+
+@lru_cache(maxsize=1024)
+def _with_steps(expr: Expr, steps: tuple[tuple[Expr, int], ...]) -> Expr:
+    return _bounded(safe.substitute(expr, {step: sympy.Integer(value) for step, value in steps}))
