@@ -4,6 +4,7 @@ See Barlow and Proschan, "Importance of System Components and Fault Tree Events"
 Here a component may also be dead from the start; those that are count as failing at t = 0, in random order.
 """
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -21,9 +22,10 @@ from symrel.engine.fold import Fold
 from symrel.engine.polynomials import Polynomials, monomials
 from symrel.errors import TooLargeError
 from symrel.kernel.builder import KernelValue
-from symrel.kernel.translator import integral_over_time
+from symrel.kernel.pieces import MOST_CUTS, integral_over_time_in_pieces
 from symrel.laws.law import Law
 from symrel.quantities.component_measure import Caption, ComponentMeasure
+from symrel.quantities.corners import corners_in_floats
 from symrel.quantities.requirements import require_independent, require_lifetimes, require_like_units
 from symrel.settings import current_limits
 
@@ -62,9 +64,11 @@ class BarlowProschan(ComponentMeasure):
     def _rate_of_fatal_failures(self, domain: Domain[V], time: Time) -> V:
         if not self.law.timed:
             return domain.number(0)
+        return domain.product([domain.density_of(self.law, time), self._critical(domain, time)])
+
+    def _critical(self, domain: Domain[V], time: Time) -> V:
         components = IndependentComponents(domain, self.system.all_laws, time)
-        critical = domain.derivative_of_system(self.system, components.pair, [self.component])
-        return domain.product([domain.density_of(self.law, time), critical])
+        return domain.derivative_of_system(self.system, components.pair, [self.component])
 
     def _at_the_start(self, domain: Domain[V]) -> V:
         """Each dead component draws a uniform place in the order. Before u lie a share u of them."""
@@ -159,9 +163,27 @@ class BarlowProschan(ComponentMeasure):
         )
         units = floats.value(self.system.submodel.size) if self.system.submodel else len(self.relevant)
         panels = 32 + 2 * sharpest * builder.call("sqrt", units)
-        return total + integral_over_time(
-            builder, lambda x: self._rate_of_fatal_failures(floats, x), builder.number(1), panels
+        return total + self._later_in_floats(floats, panels)
+
+    def _later_in_floats(self, floats: FloatDomain, panels: KernelValue) -> KernelValue:
+        """The integral is cut at the corners, or it could miss a density that is 0 but for a short time.
+
+        It runs over the time since the law's delay, at which the density may have a pole.
+        """
+        delay, life = (
+            floats.value(self.law.delay),
+            self.law if self.law.delay == 0 else self.law.without_delay(),
         )
+        cuts = corners_in_floats(self.system, floats)
+        if not 0 < len(cuts) <= MOST_CUTS:
+            cuts = list(map(floats.value, self.law.corners()))
+        if len(cuts) > MOST_CUTS:
+            return floats.builder.number(math.nan)
+
+        def rate(x: KernelValue) -> KernelValue:
+            return floats.product([floats.density_of(life, x), self._critical(floats, delay + x)])
+
+        return integral_over_time_in_pieces(rate, floats.number(1), [cut - delay for cut in cuts], panels)
 
     def own_steps(self) -> Iterator[Step]:
         yield from super().own_steps()

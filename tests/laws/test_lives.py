@@ -135,6 +135,26 @@ def test_a_location_of_zero_and_a_mean_give_the_usual_laws():
     assert sr.Exponential(mean=4) == sr.Exponential(rate=0.25)
 
 
+@pytest.mark.parametrize(
+    ("law", "share"),
+    [
+        ("uniform(low=1000, high=1000.001)", -math.expm1(-1e-6) * 1e6 / math.e),
+        ("hazard(100*Heaviside(t - 1000))", 1 / (1 + 1e-5) / math.e),
+        ("weibull(scale=0.001, shape=1, location=1000)", 1 / (1 + 1e-6) / math.e),
+        (
+            "weibull(scale=1000, shape=0.5, location=1000)",
+            math.pi**0.5 / 2 * math.exp(-0.75) * math.erfc(0.5),
+        ),
+    ],
+)
+def test_a_brief_density_is_not_missed_as_the_cause_of_failure(law, share):
+    """The share is the Laplace transform of the density, at the other part's rate."""
+    shares = sr.importance(
+        sr.series("x", "y").given({"x": law, "y": "exponential(mean=1000)"}), "barlow_proschan"
+    )
+    assert [float(shares["x"]), float(shares["y"])] == close([share, 1 - share])
+
+
 def test_unequal_locations():
     lives = [stats.weibull_min(1, loc=loc) for loc in (1, 3)]
     assert float(sr.mttf(sr.series("x", "y").given(dict(zip("xy", lives, strict=True))))) == close(
