@@ -197,20 +197,23 @@ class Planner:
         return _with_bodies(integrate, bodies, [low, high])
 
     def _parts(self, expr: Expr, variable: Expr) -> list[Expr]:
-        """The subexpressions that depend on a variable, through definitions too, but not in inner loops."""
+        """The subexpressions that depend on a variable, through definitions and sums, but not integrals."""
         parts: dict[Expr, None] = {}
         waiting = [expr]
         while waiting:
             part = waiting.pop()
             if part not in parts and variable in self._varies_with(part):
                 parts[part] = None
-                if not isinstance(part, (*_WITH_LIMITS, Implicit)):
+                if isinstance(part, sympy.Sum | sympy.Product):
+                    waiting.append(part.function)
+                elif not isinstance(part, (*_WITH_LIMITS, Implicit)):
                     waiting += [self.definitions[part]] if part in self.definitions else part.args
         return list(parts)
 
     def _marks(self, find: Callable[[Expr], list[Expr]], parts: list[Expr], variable: Expr) -> list[Expr]:
         """The landmarks of an integrand that are cheap to find."""
-        known = frozenset().union(*map(self._varies_with, parts))
+        # The first part is the whole. A mark that depends on the index of a sum inside it is left out.
+        known = self._varies_with(parts[0]) if parts else frozenset()
         marks = dict.fromkeys(mark for part in parts for mark in find(part))
         return [x for x in marks if {variable} <= self._varies_with(x) <= known and not self.depth(x)]
 

@@ -4,10 +4,12 @@ import math
 
 import mpmath as mp
 import pytest
+import sympy
 from laws.textbook import LIVES, Couple
 from scipy import stats
 
 import symrel as sr
+from symrel.algebra.evaluate import evaluate
 
 EARLY, MIDDLE, LATE = 1e-9, 1.7, 19.5
 each_life = pytest.mark.parametrize("name", LIVES)
@@ -153,6 +155,13 @@ def test_a_brief_density_is_not_missed_as_the_cause_of_failure(law, share):
         sr.series("x", "y").given({"x": law, "y": "exponential(mean=1000)"}), "barlow_proschan"
     )
     assert [float(shares["x"]), float(shares["y"])] == close([share, 1 - share])
+
+
+def test_a_short_life_is_not_missed_under_a_sum_of_any_size():
+    """The third of four uniform lives has the beta law (3, 2), whose moment of order 3/2 is 16/33."""
+    formula = sr.moment(sr.identical("n", k="k").given(sr.Uniform(low=0, high="b")), 1.5)
+    point = {"n": sympy.Integer(4), "k": sympy.Integer(2), "b": sympy.Rational(1, 100)}
+    assert float(evaluate(formula._program, point, 12)) == close(16 / 33 / 1000)
 
 
 def test_unequal_locations():
