@@ -183,4 +183,6 @@ class Sampler:
         scale = sympy.Integer(10) ** self.random.randint(0, attempt // 12)
         if attempt > 30 and bounds.high is None and self.random.random() < 0.4:
             return value * scale * (self.random.choice((1, -1)) if bounds.low is None else 1)
+        if attempt > 30 and bounds.high == 1 and self.random.random() < 0.4:
+            return 1 - value / scale
         return value / scale

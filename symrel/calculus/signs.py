@@ -52,9 +52,12 @@ class Signs:
             self._assume(field.of(margin))
             if strict:
                 self._never_zero.append(field.of(margin))
+            self._never_zero.append(field.polynomial(field.of(margin).bottom))
 
     def _assume(self, margin: Ratio) -> None:
         """A margin that is linear in one atom bounds that atom."""
+        if margin and margin.top.is_constant():  # The scale 1/r is positive where r is.
+            margin = margin**-1
         top, atoms = margin.top, self.field.atoms_in(margin)
         if len(atoms) != 1 or not margin.bottom.is_one() or top.total_degree() > 1:
             self._margins.append(margin)
@@ -76,10 +79,15 @@ class Signs:
         sign, doubtful = self.split(ratio, most_halvings)
         if not doubtful:
             return sign
-        for sign, signed in ((1, ratio), (-1, -ratio)):
-            if any(_is_positive_multiple(signed, margin) for margin in self._margins):
-                return sign
+        # A margin with the same factors in doubt settles them: 1/(a c) has the sign of a c.
+        for margin in filter(None, self._margins):
+            of_margin, others = self.split(margin) if self._share_an_atom(ratio, margin) else (0, [])
+            if sorted(map(str, others)) == sorted(map(str, doubtful)):
+                return sign * of_margin
         return None
+
+    def _share_an_atom(self, x: Ratio, y: Ratio) -> bool:
+        return not set(self.field.atoms_in(x)).isdisjoint(self.field.atoms_in(y))
 
     def split(self, ratio: Ratio, most_halvings: int = 0) -> tuple[int, list[Poly]]:
         """The sign of the factors that keep theirs, and the other factors of odd power."""
@@ -225,10 +233,3 @@ def _of_positive_power(sign_of_logarithm: int | None) -> Bounds:
     if sign_of_logarithm == -1:
         return Bounds(_ZERO, _ONE)
     return Bounds(_ONE) if sign_of_logarithm == 1 else Bounds(_ZERO)
-
-
-def _is_positive_multiple(x: Ratio, y: Ratio) -> bool:
-    if not y:
-        return False
-    quotient = x / y
-    return bool(quotient.bottom.is_one() and quotient.top.is_constant() and quotient.top.coefficient(0) > 0)

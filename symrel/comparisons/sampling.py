@@ -1,8 +1,9 @@
 """The sign of a difference from its values at many points. Each reported sign is confirmed exactly."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice, pairwise
+from itertools import islice, pairwise, product
 
 import numpy as np
 import sympy
@@ -27,6 +28,8 @@ _DIGITS, _DIGITS_WITH_LOOPS = 200, 24
 _SCANNED_PARAMETERS, _SCANS_OF_EACH = 6, 4
 _EXACT_POINTS, _CONFIRMED = 6, 4
 _MOST_CROSSINGS = 20
+_FAR_PLACES = (10**3, 10**4, 10**6, 10**12)  # Floating point may underflow there, so they are tried exactly.
+_VANISHING = sympy.Float("1e-440")  # Beside a smaller value, a 0 may be one that was lost to cancellation.
 _GRAIN = 1_000  # Multiples of 1 over this make examples that are easy to read.
 
 
@@ -48,7 +51,8 @@ class Sampling:
             first, second = (evaluate(side, point, self.digits + 4) for side in self.sides)
             if first == second or (first.is_finite and abs(first - second) <= abs(first) / 10**self.digits):
                 return 0
-            return 1 if first > second else -1
+            if first * second != 0 or abs(first - second) > _VANISHING:
+                return 1 if first > second else -1
         return None
 
     def finding(self) -> Finding:
@@ -64,12 +68,26 @@ class Sampling:
                 witnesses[sign] = point
             if len(witnesses) == 2:
                 return self._crossing(scanner, witnesses)
+        for point in self._far_points(exact[0]):
+            if len(witnesses) < 2 and (sign := self.sign_at(point)):
+                witnesses.setdefault(sign, point)
         if len(witnesses) == 2:
             return self._crossing(scanner, witnesses)
         if not self.seen:
             raise TooLargeError("the two cannot be compared: no point was found at which both have a value")
-        detail = f"that is so at {self.seen:,} sampled points; a crossing between them would be missed"
+        counts = [name for name in self.names if is_count(sympy.Symbol(name), self.conditions)]
+        reach = f", with {listing(counts)} up to {scanner.largest_count:,}" if counts else ""
+        detail = f"that is so at {self.seen:,} sampled points{reach}; a crossing elsewhere would be missed"
         return Finding(BY_SIGN[next(iter(witnesses), 0)], "sampled", detail)
+
+    def _far_points(self, others: Point) -> Iterator[Point]:
+        if self.digits == _DIGITS_WITH_LOOPS or any(
+            side.has(sympy.Sum, sympy.Product) for side in self.sides
+        ):
+            return
+        for name, place in product(self.names[:_SCANNED_PARAMETERS], _FAR_PLACES):
+            if self.sampler.allows(point := others | {name: sympy.Integer(place)}):
+                yield point
 
     def _candidates(self, scanner: Scanner, idle: Point) -> Iterator[tuple[int, Point]]:
         """Points at which floating point gives each sign: along each parameter, and scattered over all."""
@@ -111,6 +129,9 @@ class Sampling:
         deciding = deciding_parameters(self.difference) or self.names
         variable = sympy.Symbol(deciding[0])
         if len(deciding) > 1:
+            detail += (
+                f"; the sign depends on {listing(deciding)}, and crossings were sought in {variable} only"
+            )
             return Finding("crosses", "sampled", detail, variable.name, self._in_closed_form(variable))
         crossings = tuple(islice(self._along(scanner, variable, witnesses), _MOST_CROSSINGS + 1))
         if len(crossings) > _MOST_CROSSINGS:
@@ -138,10 +159,14 @@ class Sampling:
         curve = sympy.Lambda(variable, definitions.add(self.difference.program))
         for (low, before), (high, after) in pairwise(signed):
             if before != after and whole:
-                yield next(
-                    n
-                    for n in map(sympy.Integer, range(low + 1, high + 1))
-                    if self.sign_at(others | {variable.name: n}) == after
-                )
+                yield self._first_count(variable, others, range(low, high + 1), after)
             elif before != after:
                 yield evaluate(definitions.as_it_stands(Root(curve, 0, low, high)), others, 15)
+
+    def _first_count(self, variable: Expr, others: Point, counts: range, sign: int) -> Expr:
+        """The first of the counts from which on the difference has this sign."""
+
+        def has_it(count: int) -> bool:
+            return self.sign_at(others | {variable.name: sympy.Integer(count)}) == sign
+
+        return sympy.Integer(counts[bisect_left(counts, True, key=has_it)])

@@ -22,7 +22,6 @@ _EXACT_BITS = 256  # Longer fractions are rounded to doubles, so that folding co
 _SHORT_BITS = 8
 _LARGEST_EXACT_CIRCUIT = 60
 _ROUNDING = 1.5e-15  # The error that a sum may have, as a share of the size of its terms.
-_TOLERANCE = 1e-10  # A result that the nudges move by more than this share has lost its digits.
 _GOLDEN_RATIO = 0.618034  # The fractional parts of its multiples stay far from each other.
 SMALLEST_NORMAL = 2.3e-308  # Smaller doubles have fewer digits, and a spreadsheet has none of them.
 _SUBNORMAL_NOISE = 1e-318
@@ -72,11 +71,13 @@ class Builder:
 
     Attributes:
         never_negative: The expressions that the conditions of the formula keep from being negative.
+        tolerance: A result that the nudges move by more than this share has lost its digits.
     """
 
     def __init__(self, unrolled: int = 150, for_export: bool = False, for_spreadsheet: bool = False) -> None:
         self.unrolled, self.for_export, self.for_spreadsheet = unrolled, for_export, for_spreadsheet
         self.never_negative: frozenset[object] = frozenset()
+        self.tolerance = 1e-10
         self._values: dict[Any, KernelValue] = {}
         self._sums_in_doubt: list[tuple[KernelValue, KernelValue]] = []
         self._nudging = self._has_pole = False
@@ -237,7 +238,9 @@ class Builder:
         if self._has_pole:  # Rounding noise divided by zero is infinite too, where the truth may be 0/0.
             noisy = (self.choose(abs(x), size * _ROUNDING, 1, 0) for x, size in sums if not x.loops)
             otherwise = self.choose(0, self.total(noisy), math.nan, otherwise)
-        allowed = _TOLERANCE * abs(result) + (SMALLEST_NORMAL if self.for_spreadsheet else _SUBNORMAL_NOISE)
+        allowed = self.tolerance * abs(result) + (
+            SMALLEST_NORMAL if self.for_spreadsheet else _SUBNORMAL_NOISE
+        )
         return schedule(self.choose(abs(again - result), allowed, result, otherwise))
 
     def _common_infinity(self, a: KernelValue, b: KernelValue) -> KernelValue:

@@ -126,9 +126,18 @@ class Operation(Quantity):
         return self._placed(self.outcome.form_conditions)
 
     def notes(self) -> Iterator[str]:
-        for operand in self.operands:
-            yield from operand.quantity.notes()
+        yield from self._notes_of_operands()
         yield from self.outcome.notes
+
+    def _notes_of_operands(self) -> Iterator[str]:
+        """What is said of an operation's result, such as the order of its error, holds for that alone."""
+        for quantity in (operand.quantity for operand in self.operands):
+            if not isinstance(quantity, Operation):
+                yield from quantity.notes()
+                continue
+            yield from quantity._notes_of_operands()
+            for note in quantity.outcome.notes:
+                yield f"Of {quantity.label}, which it comes from: {note}"
 
     def written(self, expr: Expr) -> Program:
         """An expression in the operation's definitions, with the variables at their places."""

@@ -25,7 +25,8 @@ _STEP, _STEP_WITH_LOOPS = 0.02, 0.25
 _OFFSET = 0.00731  # It keeps the points off round numbers, where a difference is often exactly 0.
 _SMALLEST = 1e-290
 _SCATTERED_PER_STEP, _SPREADS = 100, (1.0, 3.0, 8.0)
-_LARGEST_COUNT, _LARGEST_SCATTERED_COUNT = 1_000, 50
+_LARGEST_COUNT, _LARGEST_COUNT_WITH_LOOPS, _LARGEST_SCATTERED_COUNT = 10**12, 100_000, 50
+_TOLERANCE_OF_A_SIGN = 0.01
 
 
 class Interval(NamedTuple):
@@ -69,11 +70,19 @@ class Scan:
 
 
 class Scanner:
-    """Scans one formula. Its kernel is built once."""
+    """Scans one formula. Its kernel is built once.
+
+    Attributes:
+        largest_count: How far a whole number is followed. A sum of that many terms must stay quick.
+    """
 
     def __init__(self, derivation: Derivation, names: Sequence[str]) -> None:
-        self._routine = derivation.routine(names, Builder())
-        self._step = _STEP if len(self._routine.kernel.nested()) == 1 else _STEP_WITH_LOOPS
+        builder = Builder()
+        builder.tolerance = _TOLERANCE_OF_A_SIGN
+        self._routine = derivation.routine(names, builder)
+        has_loops = len(self._routine.kernel.nested()) > 1
+        self._step = _STEP_WITH_LOOPS if has_loops else _STEP
+        self.largest_count = _LARGEST_COUNT_WITH_LOOPS if has_loops else _LARGEST_COUNT
 
     def along(self, variable: Expr, interval: Interval, others: Point, whole: bool = False) -> Scan:
         low, high = (None if end.is_infinite else float(number(end)) for end in interval.at(others))
@@ -81,7 +90,7 @@ class Scanner:
         logarithms = np.concatenate([-far[::-1], np.arange(-_NEAR, _NEAR, self._step), far]) + _OFFSET
         with np.errstate(all="ignore"):
             places = place_between(logarithms, low, high, np.exp)
-            places = np.unique(np.round(places[places < _LARGEST_COUNT]) if whole else places)
+            places = np.unique(np.round(places[places < self.largest_count]) if whole else places)
         columns = {name: np.float64(value) for name, value in others.items()} | {variable.name: places}
         values, good = self._at(columns, places.shape)
         return Scan(places[good], values[good])

@@ -217,7 +217,7 @@ class Solution(Operation):
         counts = [len(scan.brackets()) for scan in scans]
         if not self.query.names and not len(scans[0].values):
             raise TooLargeError(
-                f"{self.equation} cannot be solved: floating point gives it no value anywhere"
+                f"{self.equation} cannot be solved: its two sides differ by no more than rounding"
             )
         if not self.query.names and counts == [0]:
             raise ModelError(f"{self._no_solution()}, as far as {len(scans[0].values):,} sampled values show")

@@ -25,6 +25,7 @@ _PRECISIONS_WITH_INTEGRALS = (40, 110, 400, 500)
 _PRECISION_FOR_ZERO = 400
 _FUNCTION_TOLERANCE = 1e-9
 UNDERFLOW = 1e-300
+_TOO_DEEP = "1e-10000"  # A reliability below this, written as 1 - Q, cannot be told from 0.
 
 
 class NoValue(ModelError):
@@ -47,6 +48,8 @@ def compare_formula(
     try:
         written = evaluate(delivered.program, point, DIGITS + 4)
     except UndefinedError:
+        if oracle.structure and oracle.problem.time and 0 < oracle.works(oracle.time) < mp.mpf(_TOO_DEEP):
+            raise OutOfReach("the written formula cancels past any precision so far out") from None
         written = sympy.nan
     except ModelError as error:
         raise OutOfReach(str(error)) from None

@@ -1,5 +1,7 @@
 """Comparisons. Those of redundancy are in Barlow and Proschan, "Statistical Theory of Reliability"."""
 
+import math
+
 import mpmath as mp
 import pytest
 import sympy
@@ -63,3 +65,34 @@ def test_what_is_not_proved_is_called_sampled():
 def test_two_things_that_are_no_formulas_are_refused():
     with pytest.raises(sr.ModelError, match="compare takes formulas"):
         sr.compare(VOTER, PART)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "crossings"),
+    [
+        (lambda: R(sr.identical("n").given(0.9999)), 0.5, [math.ceil(math.log(0.5) / math.log(0.9999))]),
+        (lambda: R(sr.identical("n", k=1).given(0.001)), 0.99, [math.ceil(math.log(0.01) / math.log(0.999))]),
+        (
+            lambda: sr.mttf(PART.given(sr.Weibull(scale=1, shape="b"))),
+            0.999,
+            [1 / mp.findroot(lambda x: mp.gamma(1 + x) - 0.999, start) for start in (1, 0.001)],
+        ),
+    ],
+)
+def test_sampling_finds_crossings_far_out_and_on_a_flat_curve(first, second, crossings):
+    found = sr.compare(first(), second).crossings
+    assert list(map(float, found)) == pytest.approx(list(map(float, crossings)), rel=1e-10)
+
+
+def test_a_crossing_is_found_where_floating_point_underflows():
+    """The pair's 2 exp(-r t) meets exp(-t) where (r - 1) t is log 2."""
+    part, pair = PART.given(sr.Exponential(rate=1)), PAIR.given(sr.Exponential(rate="1 + sqrt(2)/2000"))
+    (crossing,) = sr.compare(R(part), R(pair)).crossings
+    assert float(crossing) == pytest.approx(2000 * math.log(2) / math.sqrt(2), rel=1e-10)
+
+
+def test_a_list_of_crossings_that_may_be_partial_says_so():
+    def mean(weight):
+        return sr.mttf(PART.given(sr.Mixture([RATE, sr.Exponential(rate=1)], weights=[weight])))
+
+    assert "depends on r, w, and crossings were sought in r only" in sr.compare(mean("w"), mean(0.5)).detail

@@ -31,6 +31,11 @@ ANSWERS = {
     "t**2*(r_x*r_y + r_x*r_z + r_y*r_z)": lambda: Q(VOTER.given(UNLIKE)).leading("r_x", "r_y", "r_z"),
     "3*exp(-2*r*t)": lambda: R(VOTER.given(RATE)).leading("t", at=sympy.oo),
     "(r*t)**n": lambda: Q(ONE_OF_N.given(RATE)).leading("r"),
+    "exp(-t)": lambda: R(PAIR.given({"x": "exponential(rate=1)", "y": "exponential(rate=2)"})).leading(
+        "t", at="oo"
+    ),
+    "(r*t)**(3/2)": lambda: Q(PART.given(sr.Weibull(scale="1/r", shape=1.5))).leading("t"),
+    "(t/(a*c))**b": lambda: Q(PART.given(sr.Weibull(scale="a*c", shape="b"))).leading("t"),
     "2*r": lambda: sr.hazard(VOTER.given(RATE)).limit("t", sympy.oo),
     "1/r": lambda: sr.mean_residual_life(PAIR.given(RATE)).limit("t", sympy.oo),
     "a": lambda: T(PAIR.given(WEIBULL)).limit("b", sympy.oo),
@@ -127,3 +132,18 @@ def test_what_has_no_meaning_is_refused_with_the_cause(attempt, cause):
 def test_past_the_time_limit_it_says_what_could_not_be_done():
     with pytest.raises(sr.TooLargeError, match="finding the series did not finish"):
         Q(grid(5).given(RATE)).series("t", 60, time_limit=0.001)
+
+
+def test_a_target_is_met_on_a_flat_curve():
+    mean = T(PART.given(sr.Weibull(scale=1, shape="b")))
+    shape = float(mean.solve("b", equals=0.886, between=(2.2, 2.5)))
+    assert math.gamma(1 + 1 / shape) == pytest.approx(0.886, rel=1e-13)
+
+
+def test_a_solution_that_holds_only_near_1_is_verified():
+    assert R(sr.series("x", "y").given({"x": "p", "y": "q"})).solve("p", equals=0.99).verify().holds
+
+
+def test_the_order_of_an_error_is_not_claimed_for_what_is_made_of_the_series():
+    (note,) = (x for x in Q(VOTER.given(RATE)).series("t", 4).diff("t").conditions if isinstance(x, str))
+    assert note.startswith("Of Q(t), which it comes from")

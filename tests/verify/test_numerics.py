@@ -3,6 +3,7 @@
 import pytest
 from mpmath import mp
 
+import symrel as sr
 from symrel.errors import TooLargeError
 from symrel.verify.numerics import convolution, exp, integrate, normal, over_time
 
@@ -109,3 +110,12 @@ def test_an_integral_that_does_not_settle_is_refused(monkeypatch):
     monkeypatch.setattr("symrel.verify.numerics._MOST_PANELS", 20)
     with pytest.raises(TooLargeError, match="does not settle"):
         over_time(lambda t: mp.exp(-mp.floor(10 * t)))
+
+
+def test_a_formula_that_cancels_far_out_in_a_tail_is_not_refuted():
+    laws = {
+        "x": sr.LogLogistic(scale=2, shape=3),
+        "y": sr.Weibull(scale=2, shape=3),
+        "z": "exponential(rate=r)",
+    }
+    assert sr.hazard(sr.parse("(x & y) | z").given(laws)).verify().holds

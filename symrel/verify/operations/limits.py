@@ -24,6 +24,7 @@ from symrel.verify.states import Number
 _DISTANCES = tuple(sympy.Rational(1, n) for n in (10**20, 100, 2, 10**300))
 _DIGITS = 40
 _NEGLIGIBLE = 1e-30
+_VANISHING = "1e-440"
 _FALL = 0.8  # An error that tends to 0 falls at least by this factor each time. That of 1/log(x) halves.
 _SLACK_IN_ORDER = 0.02
 
@@ -61,6 +62,8 @@ class NearAPoint(OperationDefinition):
         true, claimed = (
             value_of(program, point, digits) for program in (self.operand.program, approximation)
         )
+        if true == 0 and 0 < abs(claimed) < mp.mpf(_VANISHING):
+            raise UndefinedError("the formula's value may have been lost to cancellation")
         with mp.workdps(digits):
             error = abs(true - claimed)
             return true, claimed, error if error > abs(true) * mp.mpf(10) ** (5 - digits) else mp.zero
