@@ -36,6 +36,7 @@ def cases(name, joint):
     yield case("life", sr.life(system, reliability=0.9), lambda _: pair.life(0.9), [0])
 
 
+@pytest.mark.long
 def test_numpy(tmp_path):
     assert judged("numpy", [case for name in LIVES for case in cases(name, "|")], tmp_path, 1e-9) == []
 

@@ -16,7 +16,7 @@ QUANTITIES = {
 
 
 def tried(name, quantity):
-    is_quick = quantity == "reliability" or (name, quantity) == ("lomax", "conditional_reliability")
+    is_quick = name in ("gompertz", "uniform") and "reliability" in quantity
     return pytest.param(name, quantity, marks=() if is_quick else pytest.mark.long)
 
 
