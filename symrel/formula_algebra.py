@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import numbers
 import operator
+from abc import abstractmethod
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, Self
@@ -42,9 +43,9 @@ class FormulaAlgebra:
     _op_priority = 20.0  # With a priority above its own, SymPy leaves `x * formula` to us.
     __array_ufunc__ = None  # This tells NumPy the same.
 
+    @abstractmethod
     def _made_of(self, make: Callable[[], Quantity], other_side: object = None) -> Self:
         """The formula of a new quantity. `other_side` is what an operator joined this one with."""
-        raise NotImplementedError
 
     def _combined(self, function: Callable[[Any, Any], Any], other: object, reflected: bool) -> Any:
         from symrel.operations.arithmetic import Arithmetic

@@ -3,6 +3,8 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from symrel.cli.app import main
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -12,6 +14,18 @@ settings.register_profile(
     suppress_health_check=HealthCheck,
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def symrel(capsys):
+    """Runs the command line, and gives its exit status, its output and its errors."""
+
+    def call(*words):
+        with pytest.raises(SystemExit) as ended:
+            main(list(map(str, words)))
+        return ended.value.code, *capsys.readouterr()
+
+    return call
 
 
 def _refuse_skip(report):

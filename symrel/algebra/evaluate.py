@@ -25,6 +25,8 @@ _MOST_BITS_IN_NESTED_INTEGRALS = 500
 _GUARD_BITS = 8
 _GUARD_DIGITS = 4
 _VANISHING = arb(2) ** -1_500
+# Beside a value below this, a 0 from `evaluate` may be a like value that was lost to cancellation.
+MAY_PASS_FOR_ZERO = sympy.Float("1e-440")
 
 
 class UndefinedError(ModelError):

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import sys
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any, ClassVar
@@ -174,8 +175,9 @@ def _raised(tex: str, exponent: str | None) -> str:
 class WrightCase(SpecialFunction):
     """A special case of Wright's function that has a name of its own."""
 
+    @abstractmethod
     def as_wright(self) -> Expr:
-        raise NotImplementedError
+        """The same value, written with Wright's function."""
 
     def _slope_in_first_argument(self) -> Expr:
         first = sympy.Dummy()

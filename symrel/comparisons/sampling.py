@@ -10,7 +10,7 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra.conditions import Point, Sampler
-from symrel.algebra.evaluate import evaluate, number
+from symrel.algebra.evaluate import MAY_PASS_FOR_ZERO, evaluate, number
 from symrel.algebra.notation import shown
 from symrel.algebra.plan import Implicit
 from symrel.algebra.program import Program
@@ -29,7 +29,6 @@ _SCANNED_PARAMETERS, _SCANS_OF_EACH = 6, 4
 _EXACT_POINTS, _CONFIRMED = 6, 4
 _MOST_CROSSINGS = 20
 _FAR_PLACES = (10**3, 10**4, 10**6, 10**12)  # Floating point may underflow there, so they are tried exactly.
-_VANISHING = sympy.Float("1e-440")  # Beside a smaller value, a 0 may be one that was lost to cancellation.
 _GRAIN = 1_000  # Multiples of 1 over this make examples that are easy to read.
 
 
@@ -40,9 +39,8 @@ class Sampling:
         self.sides, self.difference, self.seconds = (first, second), difference, seconds
         self.conditions, self.names = difference.written_conditions, difference.parameters
         self.sampler = Sampler(difference.names, self.conditions)
-        self.digits = (
-            _DIGITS_WITH_LOOPS if any(x.has(sympy.Integral, Implicit) for x in self.sides) else _DIGITS
-        )
+        self.has_loops = any(side.has(sympy.Integral, Implicit) for side in self.sides)
+        self.digits = _DIGITS_WITH_LOOPS if self.has_loops else _DIGITS
         self.seen = 0
 
     def sign_at(self, point: Point) -> int | None:
@@ -51,7 +49,7 @@ class Sampling:
             first, second = (evaluate(side, point, self.digits + 4) for side in self.sides)
             if first == second or (first.is_finite and abs(first - second) <= abs(first) / 10**self.digits):
                 return 0
-            if first * second != 0 or abs(first - second) > _VANISHING:
+            if first * second != 0 or abs(first - second) > MAY_PASS_FOR_ZERO:
                 return 1 if first > second else -1
         return None
 
@@ -81,9 +79,7 @@ class Sampling:
         return Finding(BY_SIGN[next(iter(witnesses), 0)], "sampled", detail)
 
     def _far_points(self, others: Point) -> Iterator[Point]:
-        if self.digits == _DIGITS_WITH_LOOPS or any(
-            side.has(sympy.Sum, sympy.Product) for side in self.sides
-        ):
+        if self.has_loops or any(side.has(sympy.Sum, sympy.Product) for side in self.sides):
             return
         for name, place in product(self.names[:_SCANNED_PARAMETERS], _FAR_PLACES):
             if self.sampler.allows(point := others | {name: sympy.Integer(place)}):

@@ -157,7 +157,7 @@ class Series(NearAPoint):
     def work(self) -> Outcome:
         self.find()
         operand = self.operands[0].quantity
-        self.title = f"A series {self.tending}: {operand.title[0].lower()}{operand.title[1:]}"
+        self.title = self.title_after(f"A series {self.tending}")
         self.label, self.lhs = operand.label, operand.lhs
         self.is_approximate = True
         rest = self.finding.rest
@@ -203,7 +203,7 @@ class LeadingTerm(NearAPoint):
     def work(self) -> Outcome:
         self.find()
         operand = self.operands[0].quantity
-        self.title = f"The leading term {self.tending}: {operand.title[0].lower()}{operand.title[1:]}"
+        self.title = self.title_after(f"The leading term {self.tending}")
         self.label, self.lhs = operand.label, operand.lhs
         self.is_approximate = True
         rest = self.finding.rest
@@ -228,7 +228,7 @@ class Limit(NearAPoint):
     def work(self) -> Outcome:
         self.find()
         operand, (variable,) = self.operands[0].quantity, self.query.variables
-        self.title = f"The limit {self.tending}: {operand.title[0].lower()}{operand.title[1:]}"
+        self.title = self.title_after(f"The limit {self.tending}")
         self.is_approximate = operand.is_approximate
         self.label = f"limit({operand.label}, {self.text(variable)} -> {self.text(self.point)})"
         self.lhs = rf"\lim_{{{self.latex(variable)} \to {self.latex(self.point)}}} {operand.lhs_as_factor}"

@@ -48,7 +48,7 @@ class Differentiation(Operation):
         operand = self.operands[0].quantity
         power, raised = (f"^{order}", f"^{{{order}}}") if order > 1 else ("", "")
         self.is_approximate = operand.is_approximate
-        self.title = f"A derivative in {variable}: {operand.title[0].lower()}{operand.title[1:]}"
+        self.title = self.title_after(f"A derivative in {variable}")
         self.label = f"d{power}({operand.label})/d{self.text(variable)}{power}"
         below = rf"\partial {{{self.latex(variable)}}}{raised}"
         self.lhs = rf"\frac{{\partial{raised}}}{{{below}}} {operand.lhs_as_factor}"

@@ -196,6 +196,11 @@ class Operation(Quantity):
         yield from operand.quantity.steps()
         yield Step(f"{operand.quantity.title}.", label, lhs, operand.program)
 
+    def title_after(self, heading: str) -> str:
+        """The heading, and then the title of the operand."""
+        title = self.operands[0].quantity.title
+        return f"{heading}: {title[0].lower()}{title[1:]}"
+
     def text(self, expr: Expr) -> str:
         return expression_text(expr, self.query.notation.decimal)
 

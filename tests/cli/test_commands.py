@@ -8,7 +8,6 @@ import sympy
 from programs import pdflatex, run
 
 import symrel as sr
-from symrel.cli.app import main
 from symrel.cli.quantities import QUANTITIES
 from symrel.verify import tables
 
@@ -16,16 +15,6 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 VOTER = "k_of_n(2, a, b, c)"
 LOT = "mixture(weibull(scale=a_1, shape=b), weibull(scale=a_2, shape=b), weights=[Delta])"
 RATE = ["--each", "exponential(rate=2)"]
-
-
-@pytest.fixture
-def symrel(capsys):
-    def call(*words):
-        with pytest.raises(SystemExit) as ended:
-            main(list(map(str, words)))
-        return ended.value.code, *capsys.readouterr()
-
-    return call
 
 
 def data(symrel, *words):

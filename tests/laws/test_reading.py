@@ -8,7 +8,6 @@ import pytest
 from laws.textbook import LIVES
 
 import symrel as sr
-from symrel.cli.app import main
 from symrel.formats.table import read_table
 from symrel.laws.registry import as_law
 
@@ -37,16 +36,6 @@ def file(tmp_path):
         return tmp_path / name
 
     return written
-
-
-@pytest.fixture
-def symrel(capsys):
-    def call(*words):
-        with pytest.raises(SystemExit) as ended:
-            main(list(map(str, words)))
-        return ended.value.code, *capsys.readouterr()
-
-    return call
 
 
 @pytest.mark.parametrize("name", LIVES)

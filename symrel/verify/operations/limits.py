@@ -11,7 +11,7 @@ import sympy
 from mpmath import mp
 
 from symrel.algebra.conditions import Point
-from symrel.algebra.evaluate import UndefinedError
+from symrel.algebra.evaluate import MAY_PASS_FOR_ZERO, UndefinedError
 from symrel.algebra.program import Program
 from symrel.errors import TooLargeError
 from symrel.verify.comparison import Refuted
@@ -24,7 +24,6 @@ from symrel.verify.states import Number
 _DISTANCES = tuple(sympy.Rational(1, n) for n in (10**20, 100, 2, 10**300))
 _DIGITS = 40
 _NEGLIGIBLE = 1e-30
-_VANISHING = "1e-440"
 _FALL = 0.8  # An error that tends to 0 falls at least by this factor each time. That of 1/log(x) halves.
 _SLACK_IN_ORDER = 0.02
 
@@ -62,7 +61,7 @@ class NearAPoint(OperationDefinition):
         true, claimed = (
             value_of(program, point, digits) for program in (self.operand.program, approximation)
         )
-        if true == 0 and 0 < abs(claimed) < mp.mpf(_VANISHING):
+        if true == 0 and 0 < abs(claimed) < mp.mpf(MAY_PASS_FOR_ZERO):
             raise UndefinedError("the formula's value may have been lost to cancellation")
         with mp.workdps(digits):
             error = abs(true - claimed)
