@@ -24,6 +24,7 @@ from symrel.laws.hazard import Hazard as Hazard
 from symrel.laws.loglogistic import LogLogistic as LogLogistic
 from symrel.laws.lognormal import Lognormal as Lognormal
 from symrel.laws.lomax import Lomax as Lomax
+from symrel.laws.repairable import Repairable as Repairable
 from symrel.laws.mixture import Mixture as Mixture
 from symrel.laws.normal import Normal as Normal
 from symrel.laws.uniform import Uniform as Uniform
@@ -35,6 +36,8 @@ from symrel.model.builders import indexed as indexed
 from symrel.model.builders import k_of_n as k_of_n
 from symrel.model.builders import parallel as parallel
 from symrel.model.builders import series as series
+from symrel.model.builders import standby as standby
+from symrel.model.markov import markov as markov
 from symrel.model.builders import units as units
 from symrel.model.networks import network as network
 from symrel.model.structure_text import parse as parse

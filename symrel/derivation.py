@@ -136,7 +136,7 @@ class Derivation:
     @cached_property
     def problem(self) -> Problem:
         query, system = self.query, self.query.subject
-        arguments = query.components, query.values, query.count, query.time, query.every_unit
+        arguments = query.components, query.values, query.count, query.time, query.every_unit, query.steady
         if system is None:
             return Problem(query.quantity, None, {}, (), *arguments)
         structure = system.submodel.record if system.submodel else system.structure

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +12,8 @@ from sympy import Expr
 from symrel.algebra.special import Sweep
 from symrel.errors import TooLargeError
 
+# Given the letters that would suit it and a value, this returns a numbered name that stands for the value.
+Define = Callable[[str, Expr], Expr]
 _DEEPEST = 120  # SymPy recurses several frames for each level
 
 

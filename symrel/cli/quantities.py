@@ -12,10 +12,9 @@ from symrel.cli.reading import assignments, blaming, names_in, read_system
 from symrel.errors import ModelError, unknown
 from symrel.export.display import Table
 from symrel.formula import Formula
-from symrel.model.system import System
+from symrel.model.system import MOST_NAMED_UNITS, System
 from symrel.public_names import QUANTITIES
 from symrel.quantities.importance import MEASURE_NAMES
-from symrel.quantities.requirements import MOST_NAMED_UNITS
 from symrel.syntax.values import ValueReader
 
 _MOST_ORDER_DIGITS = 9

@@ -14,8 +14,8 @@ from symrel.kernel.tails import Tail
 from symrel.kernel.translator import Translator
 from symrel.laws.convolution import Convolution
 from symrel.laws.delay import Delayed
-from symrel.laws.gamma import MOST_STAGES, Gamma
-from symrel.laws.law import Law
+from symrel.laws.gamma import Gamma
+from symrel.laws.law import MOST_STAGES, Law
 from symrel.laws.mixture import Mixture
 from symrel.laws.registry import read_parts
 from symrel.laws.stages import Stages, one_spelling
@@ -57,6 +57,10 @@ class ColdStandby(Law):
 
     def terms(self) -> list[SurvivalTerm] | None:
         return self._sum.terms()
+
+    def stage_rates(self) -> tuple[Expr, ...] | None:
+        of_units = [rates for unit in self.parts if (rates := unit.stage_rates()) is not None]
+        return sum(of_units, ()) if len(of_units) == len(self.parts) else None
 
     def pair(self, time: KernelValue, translate: Translator) -> Pair:
         return self._sum.pair(time, translate)

@@ -13,11 +13,10 @@ from symrel.algebra.rewriting import common_factors
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.tails import Scaled, Tail
 from symrel.kernel.translator import HUGE, Translator
-from symrel.laws.law import Law
+from symrel.laws.law import MOST_STAGES, Law
 from symrel.laws.parameters import Parameter
 from symrel.laws.terms import Decay, SurvivalTerm, over_scale
 
-MOST_STAGES = 60  # A longer sum of stages is not written out term by term.
 _LARGEST_SHAPE = 1e4  # Past this, x^shape / Gamma(shape) loses its digits in logarithms.
 _FAR_TAIL = 1e-200
 

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import ClassVar
 
 import sympy
 from sympy import Expr
 
 from symrel.algebra import safe
+from symrel.algebra.chain import Chain
+from symrel.algebra.program import Define, Step
 from symrel.algebra.conditions import Condition
 from symrel.algebra.names import t
 from symrel.algebra.pair import Pair
@@ -24,6 +26,7 @@ from symrel.laws.power_tail import index_of_power_tail
 from symrel.laws.terms import Decay, SurvivalTerm, over_scale
 
 WITH_CORNERS = (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign)
+MOST_STAGES = 60  # A longer sum of stages is not written out term by term.
 _NEAR_UNDERFLOW = 1e-290
 _UNDERFLOW_DEPTH = 750
 _ROUNDING = 1e-14
@@ -39,13 +42,18 @@ class Law(Parameterised, ABC):
         name: Its name in law text, in tables and for the verifier.
         tabular: Whether a row of a table can give it, with a column for each parameter.
         implied_by_columns: Whether those columns mean this law even where the table does not name it.
-        has_life: Whether the component fails once and for all. A repaired one does not.
+        has_life: Whether `survival` is that of one life. Otherwise it is a probability that may rise again.
+        has_states: Whether the component is repaired, tested or a chain of states. A quantity never sees such
+            a law, but its `first_life`, `over_time` or `long_run`.
+        needs_crew: Whether the transitions out of the down states of its `chain` wait for a shared crew.
         parts: The laws that it is made of.
     """
 
     tabular: ClassVar[bool] = True
     implied_by_columns: ClassVar[bool] = False
     has_life: ClassVar[bool] = True
+    has_states: ClassVar[bool] = False
+    needs_crew: ClassVar[bool] = False
     parts: tuple[Law, ...] = ()
 
     @abstractmethod
@@ -56,6 +64,17 @@ class Law(Parameterised, ABC):
         if self.decay:
             return self.decay.hazard(time) * self.decay.at(time)
         return safe.substitute(slope_in_time(-self.survival(t)), {t: time})
+
+    def written_pair(self, time: Expr, define: Define) -> Pair:
+        """`survival` and its complement, for a law whose formulas need definitions or differ in form."""
+        return Pair.from_works(self.survival(time))
+
+    def written_density(self, time: Expr, define: Define) -> Expr:
+        return self.density(time)
+
+    def steps(self) -> Iterable[Step]:
+        """How its formulas come about, where that takes more than writing them down."""
+        return ()
 
     def hazard_at(self, time: Expr) -> Expr | None:
         """The hazard, if it has a shorter form than the density over the survival function."""
@@ -193,6 +212,50 @@ class Law(Parameterised, ABC):
             return sympy.S.One, self.decay.scale
         return None
 
+    def stage_rates(self) -> tuple[Expr, ...] | None:
+        """The rates of the exponential stages that the life is the sum of, if it is such a sum."""
+        shape, scale = self.shape_and_scale_as_gamma() or (sympy.nan, sympy.nan)
+        return (1 / scale,) * int(shape) if shape.is_Integer and shape <= MOST_STAGES else None
+
+    def chain(self) -> Chain | None:
+        """The component as a Markov chain, if it is one. It can then be a part of a larger chain."""
+        if not self.timed:
+            return Chain.of(("working", "failed"), (), enumerate(Pair.from_works(self.survival(t))), [0])
+        if (rates := self.stage_rates()) is None:
+            return None
+        stages = ((stage, stage + 1, rate) for stage, rate in enumerate(rates))
+        names = [*stage_names("working", len(rates)), "failed"]
+        return Chain.of(names, stages, [(0, sympy.S.One)], range(len(rates)))
+
+    @property
+    def restored(self) -> bool:
+        """Whether repair or a test can put the component back to work."""
+        return False
+
+    def first_life(self) -> Law:
+        """The law of the time to the component's own first failure."""
+        return self
+
+    def over_time(self) -> Law:
+        """The law whose `survival` is the component's availability."""
+        return self
+
+    def long_run(self) -> Law | None:
+        """What the availability settles to: a `LongRun`, or a timed law if it settles to a cycle of tests.
+
+        None leaves it to `survival_at_infinity`.
+        """
+        return None
+
+    def share_of_hazard(self, share: Expr, struck: Sequence[Law]) -> Law | None:
+        """The law of a common-cause event that takes this share of the hazard; None if there is none.
+
+        Args:
+            share: From 0 to 1.
+            struck: The laws of the components that the event strikes, of which this law is the first.
+        """
+        return None
+
     @property
     def delay(self) -> Expr:
         """The time before which no component fails."""
@@ -260,6 +323,10 @@ class Law(Parameterised, ABC):
     def summary(self) -> str:
         """The law as a system lists it."""
         return repr(self)
+
+
+def stage_names(name: str, count: int) -> list[str]:
+    return [name] if count == 1 else [f"{name}, stage {stage}" for stage in range(1, count + 1)]
 
 
 def _ratio(later: Scaled, now: Scaled) -> KernelValue:

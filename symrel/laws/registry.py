@@ -46,6 +46,8 @@ def read_parts(laws: object, kind: str) -> tuple[tuple[Law, ...], Notation]:
     """The laws in a user's list, and the notation that they are written in."""
     if isinstance(laws, str) or not isinstance(laws, Iterable) or not (parts := tuple(map(as_law, laws))):
         raise ModelError(f"{kind} needs a list of at least one law")
+    if stateful := [part for part in parts if part.has_states]:
+        raise ModelError(f"{kind} takes plain lives and probabilities, and not {stateful[0]!r:.80}")
     notation = Notation()
     for part in parts:
         notation |= part.notation

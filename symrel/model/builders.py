@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -15,9 +14,10 @@ from symrel.laws.law import Law
 from symrel.model.dependence import Dependence
 from symrel.model.identical import Identical
 from symrel.model.indexed import Indexed
-from symrel.model.structure import UNIT, Node, at_least
+from symrel.model.standby import with_equal_standbys_joined
+from symrel.model.structure import UNIT, Node, Standby, at_least
 from symrel.model.system import LARGEST_WRITTEN_OUT, System
-from symrel.syntax.values import ValueReader
+from symrel.syntax.values import ValueReader, whole_number
 
 NameOrSystem = str | System
 MOST_UNITS = 1_000_000
@@ -63,6 +63,23 @@ def k_of_n(k: int, *parts: NameOrSystem) -> System:
     if needed > len(parts):
         raise ModelError(f"k_of_n needs {needed} working parts but has only {len(parts)}")
     return system
+
+
+def standby(*parts: NameOrSystem, dormancy: object = 0, switch: object = 1) -> System:
+    """The first part runs, and the others wait to take over, in their order.
+
+    Args:
+        parts: Names of components, or systems that wait and run as a whole.
+        dormancy: The factor on the failure rate of a part that waits: 0 is cold, and 1 is hot.
+        switch: The chance that each switch-over succeeds. If one does not, the standby has failed.
+
+    >>> sr.mttf(sr.standby("main", "spare", switch="c").given(sr.Exponential(rate="lambda")))
+    (1 + c)/lambda
+    """
+    system, reader = _combine("standby", 1, parts), ValueReader()
+    values = reader.read_constant(dormancy, "the dormancy"), reader.read_constant(switch, "the switch")
+    group = Standby(1, len(parts), system.structure.inputs, *values)  # type: ignore[union-attr]
+    return replace(system, structure=group, notation=system.notation | reader.notation, memo={}).checked()
 
 
 def units(name: str, count: int) -> tuple[str, ...]:
@@ -164,12 +181,6 @@ def _read_sizes(n: object, k: object) -> tuple[Expr, Expr, Notation]:
     return size, needed, Notation(reader.notation.symbols)
 
 
-def whole_number(value: object, role: str, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0 or value < least:
-        raise ModelError(f"{role} must be a whole number, {least} or more, not {value!r}")
-    return int(value)  # type: ignore[call-overload, no-any-return]
-
-
 def component_name(name: object) -> str:
     if isinstance(name, sympy.Symbol):
         name = name.name
@@ -203,7 +214,7 @@ def _combine(builder: str, k: int, parts: Sequence[NameOrSystem]) -> System:
     laws: dict[str, Law] = {}
     dependences: dict[int, Dependence] = {}
     notes: dict[str, None] = {}
-    notation = Notation()
+    notation, standbys = Notation(), list[Standby]()
     for part in parts:
         if not isinstance(part, System):
             inputs.append(component_name(part))
@@ -218,8 +229,13 @@ def _combine(builder: str, k: int, parts: Sequence[NameOrSystem]) -> System:
         laws.update(part.laws.copy())  # type: ignore[attr-defined]
         notes.update(dict.fromkeys(part.notes))
         notation |= part.notation
+        standbys += part.standbys
     in_order = tuple(dependences[rank] for rank in sorted(dependences))
-    return System(at_least(k, inputs), laws, in_order, tuple(notes), notation)
+    if len(standbys) > 1:
+        structure = with_equal_standbys_joined(at_least(k, inputs))
+        return System(structure, laws, in_order, tuple(notes), notation).checked()
+    # Searching the whole structure for them at every level of a deep one would be slow.
+    return System(at_least(k, inputs), laws, in_order, tuple(notes), notation, {"standbys": tuple(standbys)})
 
 
 def _with_gates(part: System) -> System:

@@ -6,8 +6,9 @@ import json
 import re
 from collections.abc import Iterable, Mapping
 
+from symrel.algebra.notation import shown
 from symrel.laws.law import Law
-from symrel.model.structure import BlackBox, Gate, Network, Node, bottom_up, key_of
+from symrel.model.structure import BlackBox, Gate, Network, Node, Standby, bottom_up, key_of
 
 _LONGEST = 200
 MOST_LAWS_SHOWN = 8
@@ -53,11 +54,15 @@ def describe_laws(laws: Mapping[str, Law], components: int) -> list[str]:
 def _gate(gate: Gate, parts: list[str]) -> str:
     if not parts:
         return "works" if gate.low == 0 else "failed"
+    if isinstance(gate, Standby):
+        usual = {"dormancy": (gate.dormancy, 0), "switch": (gate.switch, 1)}
+        values = [f"{name}={shown(value)}" for name, (value, default) in usual.items() if value != default]
+        return f"standby({', '.join([*parts, *values])})"
     if _infix(gate):
-        shown = [
+        terms = [
             f"({text})" if _infix(node) else text for text, node in zip(parts, gate.inputs, strict=False)
         ]
-        return (" | " if gate.low == 1 else " & ").join(shown)
+        return (" | " if gate.low == 1 else " & ").join(terms)
     if gate.monotone:
         return parts[0] if len(parts) == gate.low == 1 else f"k_of_n({', '.join([str(gate.low), *parts])})"
     return f"not({parts[0]})" if len(parts) == 1 else f"between({gate.low}, {gate.high}, {', '.join(parts)})"
@@ -66,6 +71,7 @@ def _gate(gate: Gate, parts: list[str]) -> str:
 def _infix(node: Node) -> bool:
     return (
         isinstance(node, Gate)
+        and not isinstance(node, Standby)
         and node.monotone
         and len(node.inputs) > 1
         and node.low in (1, len(node.inputs))

@@ -29,6 +29,7 @@ class Query:
     moment), and `count` a whole number (the order of a gain, the n of the doubling rule). `time` is None
     for a quantity that is no function of time. In a sub-model a component stands for many units: `every_unit`
     says that all of them are meant, as in a gain. Otherwise each mention of it means one more of them.
+    `steady` asks for the long run, in place of a function of time.
     """
 
     quantity: str
@@ -39,6 +40,7 @@ class Query:
     time: Expr | None = None
     notation: Notation = field(default_factory=Notation)
     every_unit: bool = False
+    steady: bool = False
 
     @classmethod
     def about(
@@ -57,11 +59,14 @@ class Query:
             system: What the user gave as the system.
             over_time: Whether it is a function of t where the system has lifetimes. A moment is not.
             reader: The reader of its own arguments, which knows their notation.
-            rest: The fields `components`, `values`, `count` and `every_unit`.
+            rest: The fields `components`, `values`, `count`, `every_unit` and `steady`.
         """
         subject = as_system(system)
         notation = subject.notation | reader.notation if reader else subject.notation
         timed = subject.timed or any(t in value.free_symbols for value in rest.get("values", ()))
+        if not isinstance(steady := rest.get("steady", False), bool):
+            raise ModelError(f"steady must be True or False, not {steady!r}")
+        over_time = over_time and not steady
         query = cls(quantity, subject, time=t if over_time and timed else None, notation=notation, **rest)
         return query._settled()
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from types import SimpleNamespace
 from typing import Any, TypeAlias
 
 from sympy import Expr
 
+from symrel.algebra import safe
 from symrel.algebra.record import Record
 
 UNIT = "unit"  # This one name stands for each of the components of `identical` and `indexed`.
@@ -28,6 +29,19 @@ class Gate:
     @property
     def monotone(self) -> bool:
         return self.high >= len(self.inputs)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Standby(Gate):
+    """One input runs, and the others wait to take over in their order. As a gate it is one of parallel.
+
+    Attributes:
+        dormancy: The factor on the failure rates of an input that waits.
+        switch: The chance that a switch-over succeeds.
+    """
+
+    dormancy: Expr
+    switch: Expr
 
 
 @dataclass(frozen=True)
@@ -78,13 +92,23 @@ class _BlackBoxRow:
 
 
 @dataclass(frozen=True)
+class _StandbyRow:
+    """A standby in a flat structure, where its inputs are known by their positions."""
+
+    dormancy: Expr
+    switch: Expr
+    positions: tuple[int, ...]
+
+
+@dataclass(frozen=True)
 class SubmodelRecord(Record):
     """A sub-model as plain data. Its `part` is a structure, or the record of another sub-model."""
 
     part: Node | SubmodelRecord = UNIT
 
     def substituted(self, point: Mapping[Expr, Expr]) -> SubmodelRecord:
-        part = self.part.substituted(point) if isinstance(self.part, SubmodelRecord) else self.part
+        inner = self.part
+        part = inner.substituted(point) if isinstance(inner, SubmodelRecord) else with_values(inner, point)
         return replace(self, values=super().substituted(point).values, part=part)
 
 
@@ -135,13 +159,49 @@ def bottom_up(root: Node) -> list[Node]:
     return order
 
 
+def components_of(root: Node) -> tuple[str, ...]:
+    return tuple(node for node in bottom_up(root) if isinstance(node, str))
+
+
+def rewritten(root: Node, change: Callable[[Node, Node], Node]) -> Node:
+    """The structure with every node changed, from the bottom up. A network keeps its components.
+
+    Args:
+        root: The structure.
+        change: It is given a node, and the same node over its changed inputs, and returns the new node.
+    """
+    made: dict[str | int, Node] = {}
+    for node in bottom_up(root):
+        new = node
+        if isinstance(node, Gate | BlackBox):
+            inputs = tuple(made[key_of(part)] for part in node.inputs)
+            if list(map(key_of, inputs)) != list(map(key_of, node.inputs)):
+                new = replace(node, inputs=inputs) if isinstance(node, Gate) else node.around(inputs[0])
+        made[key_of(node)] = change(node, new)
+    return made[key_of(root)]
+
+
+def with_values(root: Node, values: Mapping[Expr, Expr]) -> Node:
+    """The structure with values for the parameters of its standbys. One without any is returned itself."""
+
+    def change(_: Node, node: Node) -> Node:
+        if not isinstance(node, Standby):
+            return node
+        dormancy, switch = (safe.substitute(x, values) for x in (node.dormancy, node.switch))
+        return replace(node, dormancy=dormancy, switch=switch)
+
+    return rewritten(root, change)
+
+
 def flatten(root: Node) -> tuple[Any, ...]:
     """The structure as a flat value, for comparing and pickling. A gate is (low, high, positions)."""
     position: dict[str | int, int] = {}
     rows: dict[Any, int] = {}
     for node in bottom_up(root):
         row: Any = node
-        if isinstance(node, Gate):
+        if isinstance(node, Standby):
+            row = _StandbyRow(node.dormancy, node.switch, tuple(position[key_of(x)] for x in node.inputs))
+        elif isinstance(node, Gate):
             row = (node.low, node.high, tuple(position[key_of(part)] for part in node.inputs))
         elif isinstance(node, BlackBox):
             row = _BlackBoxRow(node.around(UNIT), position[key_of(node.part)])
@@ -154,6 +214,9 @@ def unflatten(rows: tuple[Any, ...]) -> Node:
     for row in rows:
         if isinstance(row, tuple):
             nodes.append(Gate(row[0], row[1], tuple(nodes[i] for i in row[2])))
+        elif isinstance(row, _StandbyRow):
+            inputs = tuple(nodes[i] for i in row.positions)
+            nodes.append(Standby(1, len(inputs), inputs, row.dormancy, row.switch))
         else:
             nodes.append(row.box.around(nodes[row.position]) if isinstance(row, _BlackBoxRow) else row)
     return nodes[-1]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
@@ -19,18 +19,21 @@ from symrel.errors import ModelError, TooLargeError, unknown
 from symrel.laws.formulas import Survival
 from symrel.laws.law import Law
 from symrel.laws.registry import as_law
-from symrel.model import copies
+from symrel.model import copies, standby
+from symrel.model.common_causes import CauseGroup, CommonCauses, chosen_model
+from symrel.model.crews import Pool, SharedRepair
 from symrel.model.common_load import CommonLoad
 from symrel.model.dependence import Dependence, Scenario
 from symrel.model.describe import describe, describe_laws
 from symrel.model.identical import Identical
 from symrel.model.selective_assembly import SelectiveAssembly
-from symrel.model.structure import UNIT, Family, Node, bottom_up, flatten, unflatten
+from symrel.model.structure import UNIT, Family, Node, Standby, components_of, flatten, unflatten, with_values
 from symrel.model.submodel import Submodel
-from symrel.syntax.values import ValueReader
+from symrel.syntax.values import ValueReader, whole_number
 
 T = TypeVar("T")
 LARGEST_WRITTEN_OUT = 200  # A sub-model of up to this many units is replaced by gates over named units.
+MOST_NAMED_UNITS = 5_000  # It is so up to this many, for what cannot be had in any other way.
 MOST_UNLIKE_PARTS = 20_000
 _MOST_RECALLED = 16
 
@@ -81,9 +84,7 @@ class System:
         >>> sr.parse("b & (a | b)").components
         ('b', 'a')
         """
-        return self.remember(
-            "components", lambda: tuple(node for node in bottom_up(self.structure) if isinstance(node, str))
-        )
+        return self.remember("components", lambda: components_of(self.structure))
 
     def component(self, name: object) -> str:
         """The name itself, once it is known to be a component's."""
@@ -112,6 +113,25 @@ class System:
     @cached_property
     def timed(self) -> bool:
         return any(law.timed for law in self.laws.values())
+
+    @property
+    def standbys(self) -> tuple[Standby, ...]:
+        return self.remember("standbys", lambda: standby.standbys_in(self.structure))
+
+    @property
+    def pools(self) -> tuple[Pool, ...]:
+        """The sets of components that share their crews."""
+        return next((x.pools for x in self.dependences if isinstance(x, SharedRepair)), ())
+
+    @property
+    def cause_groups(self) -> tuple[CauseGroup, ...]:
+        return next((x.groups for x in self.dependences if isinstance(x, CommonCauses)), ())
+
+    @cached_property
+    def has_states(self) -> bool:
+        """Whether it has repair, tests, spares or common causes, which `engine.reduction` works off."""
+        tied = self.standbys or self.pools or self.cause_groups
+        return bool(tied) or any(law.has_states for law in self.laws.values())
 
     @property
     def submodel(self) -> Submodel | None:
@@ -150,7 +170,8 @@ class System:
     @property
     def causes_of_dependence(self) -> list[str]:
         """What ties its components together, in words; nothing if they are independent."""
-        return [x.cause for x in self.dependences if x.binds(each_name_is_one_unit=not self.submodel)]
+        causes = [x.cause for x in self.dependences if x.binds(each_name_is_one_unit=not self.submodel)]
+        return [*causes, "standby"] if self.standbys else causes
 
     @property
     def in_lockstep(self) -> bool:
@@ -232,6 +253,61 @@ class System:
         load = CommonLoad(reader.read_constant(correlation, "the correlation"))
         return replace(self, notation=reader.notation).with_dependence(load)
 
+    def crews(self, count: int) -> System:
+        """All its repairable components share so many crews, first come first served.
+
+        This replaces the crews of its parts. A system that is made a part of another keeps its crews.
+
+        Args:
+            count: How many repairs can go on at once.
+
+        >>> unit = sr.Repairable(sr.Exponential(rate="lambda"), repair=sr.Exponential(rate="mu"))
+        >>> sr.mttf(sr.parallel("a", "b", "c").given(unit).crews(1))
+        (11*lambda^2 + mu^2 + 4*lambda*mu)/(6*lambda^3)
+        """
+        pool = Pool(whole_number(count, "the number of crews", 1), self.components)
+        return self.with_dependence(SharedRepair((pool,)))
+
+    def common_cause(
+        self,
+        names: Iterable[str],
+        *,
+        beta: object = None,
+        mgl: Iterable[object] | None = None,
+        alpha: Iterable[object] | None = None,
+        phi: Iterable[object] | None = None,
+        staggered: bool = False,
+        split: str = "rate",
+    ) -> System:
+        """Some like components may fail together. Each keeps its total rate, or probability, of failure.
+
+        Args:
+            names: The n members of the group.
+            beta: The share of a member's failures that strike all.
+            mgl: The n - 1 Greek letters: the chance that a failure of k members is one of more, from k = 1.
+            alpha: The n alpha factors: the share of all events that strike 1, 2, ... members.
+            phi: The n phi factors: the share of a member's failures that strike 1, 2, ... members.
+            staggered: Whether the alpha factors are for staggered tests.
+            split: "probability" splits the probability of failure of a life, as Open-PSA does, not its rate.
+
+        >>> pair = sr.parallel("a", "b").given(sr.Exponential(rate="lambda"))
+        >>> sr.mttf(pair.common_cause(["a", "b"], beta="beta"))
+        (3 - 2*beta)/((2 - beta)*lambda)
+        """
+        if isinstance(names, str) or not isinstance(names, Iterable):
+            raise ModelError(f"the members of a common cause must be a list of names, not {names!r}")
+        if split not in ("rate", "probability"):
+            raise ModelError(unknown("split", split, ("rate", "probability")))
+        system, reader = self.written_out(MOST_NAMED_UNITS), ValueReader(self.notation)
+        if system.submodel:
+            raise ModelError(f"a common cause names its members, so {system.submodel.name}() needs numbers")
+        model, given = chosen_model({"beta": beta, "mgl": mgl, "alpha": alpha, "phi": phi}, staggered)
+        factors = tuple(reader.read_constant(factor, "a common-cause factor") for factor in given)
+        members = tuple(map(system.component, sorted(names) if isinstance(names, set) else names))
+        group = CauseGroup(members, model, factors, splits_probability=split == "probability")
+        causes = CommonCauses((*system.cause_groups, group))
+        return replace(system, notation=reader.notation).with_dependence(causes)
+
     def with_dependence(self, dependence: Dependence) -> System:
         """The system with this dependence, in place of any of its kind."""
         kept = self.without(type(dependence)).dependences
@@ -244,11 +320,13 @@ class System:
     def own_conditions(self) -> list[Condition]:
         """What the system assumes apart from its laws."""
         found = [condition for dependence in self.dependences for condition in dependence.conditions()]
+        found += standby.conditions_of(self.standbys)
         return found + self.submodel.conditions() if self.submodel else found
 
     def checked(self) -> System:
         for condition in self.own_conditions():
             condition.check()
+        standby.require_separate_units(self.standbys)
         if self.varying_names and self.without(SelectiveAssembly).dependences != self.dependences:
             raise ModelError(
                 "selective assembly takes all the parts from one lot, so their law cannot vary with the part"
@@ -276,6 +354,8 @@ class System:
         system = replace(self, laws=laws, dependences=tuple(x.substituted(values) for x in self.dependences))
         if self.submodel:
             system = replace(system, structure=self.submodel.substituted(values), memo={})
+        if self.standbys:
+            system = replace(system, structure=with_values(system.structure, values), memo={})
         return system.checked()
 
     def written_out(self, most: int) -> System:

@@ -4,10 +4,9 @@ from collections.abc import Callable
 
 from symrel.engine.modules import tree_of
 from symrel.errors import ModelError
-from symrel.model.system import System, as_system
+from symrel.model.system import MOST_NAMED_UNITS, System, as_system
 
 Requirement = Callable[[System, str], None]
-MOST_NAMED_UNITS = 5_000
 
 
 def with_units_if_possible(system: object) -> System:

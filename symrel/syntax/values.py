@@ -101,6 +101,12 @@ class ValueReader:
         return interpreter(tree)
 
 
+def whole_number(value: object, role: str, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0 or value < least:
+        raise ModelError(f"{role} must be a whole number, {least} or more, not {value!r}")
+    return int(value)  # type: ignore[call-overload, no-any-return]
+
+
 def _real(expr: Expr, role: str) -> Expr:
     infinite = expr.has(sympy.oo, -sympy.oo) and not expr.has(sympy.Integral, Implicit)
     if infinite or expr.has(sympy.I, sympy.nan, sympy.zoo):

@@ -14,7 +14,7 @@ from symrel.algebra.conditions import Condition, Point
 from symrel.algebra.program import Program
 from symrel.algebra.record import Record
 from symrel.errors import TooLargeError
-from symrel.model.structure import Node
+from symrel.model.structure import Node, with_values
 
 
 class OutOfReach(TooLargeError):
@@ -36,6 +36,7 @@ class Problem:
         count: Its whole-number argument, such as the order of a gain.
         time: None for a quantity that is no function of time.
         every_unit: Whether a component of a sub-model stands for all its units, or at each mention for one.
+        steady: Whether it asks for the long run, in place of a time.
     """
 
     quantity: str
@@ -47,6 +48,7 @@ class Problem:
     count: int | None = None
     time: Expr | None = None
     every_unit: bool = False
+    steady: bool = False
 
     def at(self, point: Point) -> Problem:
         """The problem with numbers for its parameters."""
@@ -55,9 +57,13 @@ class Problem:
         constants = {symbol: value for symbol, value in numbers.items() if symbol.name != "t"}
         laws = {law: law.substituted(constants) for law in set(self.laws.values())}
         structure = self.structure
+        if isinstance(structure, Record):
+            structure = structure.substituted(constants)
+        elif structure is not None:
+            structure = with_values(structure, constants)
         return replace(
             self,
-            structure=structure.substituted(constants) if isinstance(structure, Record) else structure,
+            structure=structure,
             laws={name: laws[law] for name, law in self.laws.items()},
             dependences=tuple(dependence.substituted(constants) for dependence in self.dependences),
             values=tuple(safe.substitute(value, numbers) for value in self.values),
