@@ -7,6 +7,7 @@ from symrel.claims.checking import check_value as check_value
 from symrel.claims.printed import ValueVerdict as ValueVerdict
 from symrel.comparisons.comparing import compare as compare
 from symrel.comparisons.result import Comparison as Comparison
+from symrel.engine.cause_events import common_cause_events as common_cause_events
 from symrel.errors import ModelError as ModelError
 from symrel.errors import ParseError as ParseError
 from symrel.errors import SymrelError as SymrelError
@@ -24,9 +25,9 @@ from symrel.laws.hazard import Hazard as Hazard
 from symrel.laws.loglogistic import LogLogistic as LogLogistic
 from symrel.laws.lognormal import Lognormal as Lognormal
 from symrel.laws.lomax import Lomax as Lomax
-from symrel.laws.repairable import Repairable as Repairable
 from symrel.laws.mixture import Mixture as Mixture
 from symrel.laws.normal import Normal as Normal
+from symrel.laws.repairable import Repairable as Repairable
 from symrel.laws.uniform import Uniform as Uniform
 from symrel.laws.weibull import Weibull as Weibull
 from symrel.model.builders import from_cuts as from_cuts
@@ -37,13 +38,15 @@ from symrel.model.builders import k_of_n as k_of_n
 from symrel.model.builders import parallel as parallel
 from symrel.model.builders import series as series
 from symrel.model.builders import standby as standby
-from symrel.model.markov import markov as markov
 from symrel.model.builders import units as units
+from symrel.model.markov import markov as markov
 from symrel.model.networks import network as network
 from symrel.model.structure_text import parse as parse
 from symrel.model.system import System as System
 from symrel.optimize.duplication import Duplication as Duplication
 from symrel.optimize.duplication import best_duplication as best_duplication
+from symrel.quantities.availability import availability as availability
+from symrel.quantities.availability import unavailability as unavailability
 from symrel.quantities.conditional_reliability import conditional_reliability as conditional_reliability
 from symrel.quantities.correlation import doubling_reliability as doubling_reliability
 from symrel.quantities.correlation import doubling_requirement as doubling_requirement
@@ -52,6 +55,10 @@ from symrel.quantities.density import density as density
 from symrel.quantities.density import hazard as hazard
 from symrel.quantities.derivatives import derivative as derivative
 from symrel.quantities.derivatives import derivatives as derivatives
+from symrel.quantities.failure_frequency import failure_frequency as failure_frequency
+from symrel.quantities.failure_frequency import mean_down_time as mean_down_time
+from symrel.quantities.failure_frequency import mean_up_time as mean_up_time
+from symrel.quantities.failure_frequency import mtbf as mtbf
 from symrel.quantities.gains import quality_gain as quality_gain
 from symrel.quantities.gains import redundancy_gain as redundancy_gain
 from symrel.quantities.importance import importance as importance
@@ -66,6 +73,8 @@ from symrel.quantities.reliability import unreliability as unreliability
 from symrel.quantities.selection_gain import selection_gain as selection_gain
 from symrel.quantities.signatures import signature as signature
 from symrel.quantities.signatures import survival_signature as survival_signature
+from symrel.quantities.state_probabilities import state_probabilities as state_probabilities
+from symrel.quantities.state_probabilities import state_probability as state_probability
 from symrel.quantities.variance import variance as variance
 from symrel.settings import limits as limits
 from symrel.verify.verdict import Verdict as Verdict

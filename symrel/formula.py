@@ -17,7 +17,7 @@ from symrel.algebra.indexing import with_lists_spread
 from symrel.algebra.names import identifiers, parameter_order
 from symrel.algebra.notation import Notation
 from symrel.algebra.program import Program, Step
-from symrel.algebra.special import Sweep
+from symrel.algebra.special import Unwritten
 from symrel.derivation import Derivation
 from symrel.errors import ModelError, SymrelError, TooLargeError, listing, unknown
 from symrel.export.code import printer_for
@@ -291,7 +291,9 @@ class Formula(FormulaAlgebra):
         >>> print(sr.reliability(sr.parallel("a", "b").given("p")).latex(lhs="R"))
         R = 2 p - p^{2}
         """
-        if self._program.has(Sweep):  # It stands for a decision diagram that was too large to write out.
+        if self._program.has(
+            Unwritten
+        ):  # It stands for a decision diagram or a chain that was too large to write out.
             raise TooLargeError(
                 "this formula is too large to typeset; subs, float, lambdify and code still work"
             )

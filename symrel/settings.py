@@ -25,7 +25,9 @@ def current_limits(otherwise: Limits | None = None) -> Limits:
 
 
 @contextmanager
-def limits(*, nodes: int | None = None, terms: int | None = None, states: int | None = None) -> Iterator[None]:
+def limits(
+    *, nodes: int | None = None, terms: int | None = None, states: int | None = None
+) -> Iterator[None]:
     """Change the limits inside a `with` block. A formula derived there keeps them.
 
     `nodes` bounds a decision diagram, `terms` a formula written out as one expression, and `states` a

@@ -137,7 +137,9 @@ class Chain:
         """The chain up to its first down state: the up states that it can reach, and last "failed"."""
         stopped = replace(self, transitions=tuple(x for x in self.transitions if x.source in self.up))
         working = [state for state in stopped.reachable if state in self.up]
-        into = {state: number for number, state in enumerate(working)} | dict.fromkeys(self.down, len(working))
+        into = {state: number for number, state in enumerate(working)} | dict.fromkeys(
+            self.down, len(working)
+        )
         last = self.names[min(self.down)] if len(self.down) == 1 else "failed"
         return stopped.merged(into, [*(self.names[state] for state in working), last])
 

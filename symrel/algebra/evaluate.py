@@ -14,7 +14,7 @@ from sympy import Expr
 
 from symrel.algebra.plan import Implicit, Planner
 from symrel.algebra.program import Program
-from symrel.algebra.special import Sweep
+from symrel.algebra.special import Unwritten
 from symrel.algebra.survey import SPARE_BITS
 from symrel.algebra.wright import SpecialFunction
 from symrel.errors import ModelError, TooLargeError
@@ -89,7 +89,7 @@ def _narrowed(value: Callable[[], arb], wanted: int, depth: int, program: Progra
 def _most_bits(program: Program, depth: int, wanted: int) -> int:
     if depth > 1:
         return max(_MOST_BITS_IN_NESTED_INTEGRALS, 2 * wanted)
-    has_loops = depth or program.has(Sweep, Implicit, SpecialFunction)
+    has_loops = depth or program.has(Unwritten, Implicit, SpecialFunction)
     return max(_MOST_BITS_IN_LOOPS if has_loops else _MOST_BITS, 8 * wanted)
 
 

@@ -18,7 +18,8 @@ from sympy import Expr
 
 from symrel.algebra import landmarks, quadrature
 from symrel.algebra.program import Program
-from symrel.algebra.special import BALL_FUNCTIONS, IfPositive, Sweep
+from symrel.algebra.root_sum import Residues
+from symrel.algebra.special import BALL_FUNCTIONS, IfPositive, Unwritten
 from symrel.algebra.survey import Function
 from symrel.errors import ModelError, TooLargeError
 
@@ -155,9 +156,10 @@ class Planner:
         return self._compound(expr)
 
     def _compound(self, expr: Expr) -> Operation:
-        if isinstance(expr, Sweep):
-            fold = expr.args[0].circuit.fold
-            return lambda *weights: fold(weights, arb, lambda a, x, b, y: a * x + b * y), expr.args[1:]
+        if isinstance(expr, Unwritten):
+            return expr.on_balls, expr.args[1:]
+        if isinstance(expr, Residues):
+            return expr.on_balls, expr.args
         if isinstance(expr, IfPositive):
             return self._cases(*expr.args)
         if isinstance(expr, Implicit):

@@ -9,7 +9,7 @@ from functools import cached_property
 import sympy
 from sympy import Expr
 
-from symrel.algebra.special import Sweep
+from symrel.algebra.special import Unwritten
 from symrel.errors import TooLargeError
 
 # Given the letters that would suit it and a value, this returns a numbered name that stands for the value.
@@ -75,7 +75,7 @@ class Program:
 
     def inline(self, terms: int) -> Expr:
         """One expression, if it has about `terms` terms at most."""
-        if self.has(Sweep) or (self.definitions and not self.fits(10 * terms)):
+        if self.has(Unwritten) or (self.definitions and not self.fits(10 * terms)):
             raise TooLargeError(
                 "this formula is too large to write out as one expression; subs, float, lambdify, code and "
                 f"verify still work, and sr.limits(terms=...) raises the limit of {terms:,} terms"

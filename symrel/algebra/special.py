@@ -9,6 +9,7 @@ verify/numerics.py, so that it stays independent.
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
@@ -32,6 +33,7 @@ from symrel.algebra.wright import (
     Wright,
     WrightSlope,
 )
+from symrel.errors import TooLargeError
 
 
 class Phi(sympy.Function):  # type: ignore[misc]
@@ -109,12 +111,37 @@ class CircuitAtom(sympy.Symbol):  # type: ignore[misc]
         return set()
 
 
-class Sweep(sympy.Function):  # type: ignore[misc]
-    """Sweep(CircuitAtom, *weights): the value of a circuit too large to write out."""
+class Unwritten(sympy.Function):  # type: ignore[misc]
+    """A value that is too large to write out. Its first argument holds a table, and the rest are numbers."""
 
     @property
     def is_number(self) -> bool:
         return False
+
+    @property
+    @abstractmethod
+    def description(self) -> str:
+        """What is printed in its place."""
+
+    @abstractmethod
+    def on_balls(self, *weights: arb) -> arb: ...
+
+    def too_large_for(self, what: str) -> TooLargeError:
+        return TooLargeError(
+            f"{what} needs the formula written out, and this holds the {self.description}; give some "
+            "parameters numbers or like values with subs, or raise sr.limits(terms=...)"
+        )
+
+
+class Sweep(Unwritten):
+    """Sweep(CircuitAtom, *weights): the value of a circuit."""
+
+    @property
+    def description(self) -> str:
+        return f"decision diagram of {len(self.args[0].circuit):,} nodes"
+
+    def on_balls(self, *weights: arb) -> arb:
+        return self.args[0].circuit.fold(weights, arb, lambda a, x, b, y: a * x + b * y)
 
 
 @dataclass(frozen=True)

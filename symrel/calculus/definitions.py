@@ -10,7 +10,7 @@ from symrel.algebra import safe
 from symrel.algebra.names import fresh_letter
 from symrel.algebra.plan import Implicit
 from symrel.algebra.program import Program
-from symrel.algebra.special import Sweep
+from symrel.algebra.special import Unwritten
 
 _WRITTEN_WHOLE = 400  # A result of no more atoms than this has no definitions.
 
@@ -78,7 +78,7 @@ class Definitions:
         program = self.as_it_stands(expr)
         if not program.definitions:
             return expr
-        if program.has(Sweep) or not program.fits(most_atoms):
+        if program.has(Unwritten) or not program.fits(most_atoms):
             return None
         return program.inline(most_atoms)
 

@@ -13,7 +13,7 @@ from symrel.algebra import safe
 from symrel.algebra.circuit import Circuit
 from symrel.algebra.plan import Implicit
 from symrel.algebra.polygamma import Polygamma
-from symrel.algebra.special import CircuitAtom, IfPositive, Sweep
+from symrel.algebra.special import CircuitAtom, IfPositive, Sweep, Unwritten
 from symrel.calculus.definitions import Definitions
 from symrel.errors import ModelError
 
@@ -62,6 +62,8 @@ class Differentiator:
             return self._of_operator(expr)
         if isinstance(expr, Sweep):
             return self._of_sweep(expr.args[0].circuit, expr.args[1:])
+        if isinstance(expr, Unwritten):
+            raise expr.too_large_for("a derivative")
         if isinstance(expr, Implicit):
             return self._of_root(expr)
         varying = (place for place, arg in enumerate(expr.args) if self._varies(arg))

@@ -8,11 +8,13 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.program import Program
 from symrel.algebra.special import IfPositive
-from symrel.calculus.rational import Ratio, RationalFunctions
+from symrel.calculus.rational import Poly, Ratio, RationalFunctions, factors_of
 from symrel.errors import TooLargeError
 
 _MOST_ATOMS = 3_000
 _MOST_TERMS = 300
+_MUCH_LONGER = 1.3
+_MOST_COLLECTED_TERMS, _MOST_COLLECTED_ATOMS = 60, 7
 _MOST_TERMS_ON_THE_WAY = 3_000
 
 
@@ -48,6 +50,44 @@ def shortest(ratio: Ratio) -> Expr:
     return min(map(with_powers_joined, forms), key=length)
 
 
+def compact(ratio: Ratio) -> Expr:
+    """One fraction in factors, with like terms collected in each, as in ((2 + a)*r + m)/((1 + a)*r^2)."""
+    field, collected = ratio.field, dict[Expr, Expr]()
+    for side in (ratio.top, ratio.bottom) if ratio else ():
+        for factor, _ in factors_of(side)[1]:
+            if (
+                2 < len(factor) <= _MOST_COLLECTED_TERMS
+                and len(field.positions_in(factor)) <= _MOST_COLLECTED_ATOMS
+            ):
+                collected |= {sympy.Add(*field.terms(x)): _collected(x, field) for x in (factor, -factor)}
+    powers = (factor.as_base_exp() if factor.is_Pow else (factor, 1) for factor in field.factors(ratio))
+    number, *factors = (collected.get(base, base) ** exponent for base, exponent in powers)
+    fraction = sympy.Mul(number, *factors)
+    is_polynomial = ratio.bottom.is_one() and len(ratio.top) <= _MOST_TERMS
+    return min(fraction, field.expanded(ratio), key=length) if is_polynomial else fraction
+
+
+def _collected(x: Poly, field: RationalFunctions) -> Expr:
+    """A sum with ever more of its atoms moved into the coefficients, while that makes it shorter."""
+
+    def with_coefficients_in(positions: frozenset[int]) -> Expr:
+        groups: dict[tuple[int, ...], dict[tuple[int, ...], object]] = {}
+        for degrees, coefficient in x.terms():
+            others = tuple(0 if place in positions else n for place, n in enumerate(degrees))
+            groups.setdefault(others, {})[degrees] = coefficient
+        return sympy.Add(
+            *(field.factored(field.polynomial(x.context().from_dict(g))) for g in groups.values())
+        )
+
+    chosen, best = frozenset[int](), sympy.Add(*field.terms(x))
+    while options := [chosen | {place} for place in field.positions_in(x) if place not in chosen]:
+        chosen, form = min(((x, with_coefficients_in(x)) for x in options), key=lambda x: length(x[1]))
+        if length(form) >= length(best):
+            break
+        best = form
+    return best
+
+
 def with_powers_joined(expr: Expr) -> Expr:
     """x^b x^(1 - b) is x, and t^b a^-b is (t/a)^b. Both hold wherever the separate powers are real."""
     if expr.is_Add:
@@ -72,6 +112,14 @@ def with_powers_joined(expr: Expr) -> Expr:
             bases[exponent] = bases.get(exponent, 1) * base
     joined = sympy.Mul(*others, *(safe.power(base, exponent) for exponent, base in bases.items()))
     return joined if len(bases) < len(expr.args) - len(others) else expr
+
+
+def tidied_fraction(expr: Expr) -> Expr:
+    """The expression as one fraction, unless that is much longer: it shows the size of the value at a glance."""
+    ratio = as_short_ratio(expr, short_fractions())
+    if ratio is None or length(fraction := compact(ratio)) > _MUCH_LONGER * length(expr):
+        return expr
+    return fraction
 
 
 def tidied(expr: Expr) -> Expr:

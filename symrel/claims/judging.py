@@ -12,14 +12,14 @@ from symrel.algebra.names import parameter_order
 from symrel.algebra.notation import shown
 from symrel.algebra.plan import Implicit
 from symrel.algebra.program import Program
-from symrel.algebra.special import Sweep
+from symrel.algebra.special import Unwritten
 from symrel.claims.cases import Cases
 from symrel.claims.reference import Reference, cancels_at, found_in, value_at
 from symrel.claims.vocabulary import stem_of
 from symrel.errors import ModelError, listing
 from symrel.verify.verdict import Counterexample, Verdict, number_text
 
-SLOW_TO_EVALUATE = (sympy.Integral, Implicit, Sweep)
+SLOW_TO_EVALUATE = (sympy.Integral, Implicit, Unwritten)
 _DIGITS, _DIGITS_IF_SLOW, _MOST_DIGITS, _GUARD_DIGITS = 100, 20, 2_500, 3
 _VISIBLE_GAP, _ENORMOUS = Rational(1, 1000), 10**500
 _MOST_SPECIAL_CASES, _MOST_SPECIAL_CASES_IF_SLOW, _LONGEST_EQUALITY = 40, 6, 6

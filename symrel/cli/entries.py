@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 
 from symrel.algebra.program import Program
-from symrel.algebra.special import Sweep
+from symrel.algebra.special import Unwritten
 from symrel.errors import TooLargeError
 from symrel.export.latex.layout import to_latex
 from symrel.export.text import largest_integer, program_text
@@ -71,7 +71,7 @@ class Entry:
         """What to typeset, and whether its fractions are shown as decimals."""
         if self.closed_form is None:
             return Program((), sympy.oo if self._digits == "inf" else sympy.Rational(self._digits)), True
-        if self.closed_form.has(Sweep):
+        if self.closed_form.has(Unwritten):
             raise TooLargeError("this formula is too large to typeset; --to numpy, c or octave still work")
         return self.closed_form, self.decimal
 

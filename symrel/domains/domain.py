@@ -14,6 +14,7 @@ from symrel.domains.nesting import Layer, Nesting
 from symrel.engine.fold import Algebra, Fold
 from symrel.engine.modules import ModuleInput, ModuleTree, tree_of
 from symrel.laws.law import Law
+from symrel.laws.long_run import LongRun
 from symrel.model.dependence import Dependence, Shift
 from symrel.model.submodel import Response, Submodel
 from symrel.model.system import System
@@ -35,6 +36,9 @@ class Domain(Algebra[V]):
 
     @abstractmethod
     def density_of(self, law: Law, time: Time) -> V: ...
+
+    def frequency_of(self, law: LongRun) -> V:
+        raise NotImplementedError("only symbols and floats know the long run")
 
     @abstractmethod
     def response_of(self, submodel: Submodel) -> Response[V]: ...

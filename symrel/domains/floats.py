@@ -18,6 +18,7 @@ from symrel.engine.polynomials import state_counts
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator, integral_over_time
 from symrel.laws.law import Law
+from symrel.laws.long_run import LongRun
 from symrel.model.dependence import Dependence, Shift
 from symrel.model.submodel import Response, Submodel
 from symrel.model.system import System
@@ -68,6 +69,9 @@ class FloatDomain(Domain[KernelValue]):
 
     def density_of(self, law: Law, time: Time) -> KernelValue:
         return law.tail(time, self.translate).density.plain()
+
+    def frequency_of(self, law: LongRun) -> KernelValue:
+        return law.frequency(self.translate)
 
     def response_of(self, submodel: Submodel) -> Response[KernelValue]:
         return submodel.in_floats(self.translate)

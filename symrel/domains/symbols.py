@@ -14,7 +14,7 @@ from symrel.algebra.names import fresh_letter, t
 from symrel.algebra.pair import Pair
 from symrel.algebra.program import Program
 from symrel.algebra.rewriting import quotient
-from symrel.algebra.special import CircuitAtom, Sweep
+from symrel.algebra.special import CircuitAtom, Sweep, Unwritten
 from symrel.algebra.time_at import TimeAt
 from symrel.domains import polynomial_forms as forms
 from symrel.domains.domain import Domain
@@ -22,6 +22,7 @@ from symrel.engine.diagram import Diagram
 from symrel.engine.modules import Module, ModuleTree
 from symrel.engine.polynomials import monomials
 from symrel.laws.law import Law
+from symrel.laws.long_run import LongRun
 from symrel.model.dependence import Dependence, Shift
 from symrel.model.submodel import Response, Submodel
 from symrel.model.system import System
@@ -40,14 +41,17 @@ class SymbolicDomain(Domain[Expr]):
 
     Args:
         parameters: The names that a variable or a definition may not take.
+        varying: Those that differ from part to part in `indexed`, and so can stand in no definition.
     """
 
-    def __init__(self, parameters: Iterable[str]) -> None:
-        self._parameters = frozenset(parameters)
+    def __init__(self, parameters: Iterable[str], varying: frozenset[str] = frozenset()) -> None:
+        self._parameters, self._varying = frozenset(parameters), varying
         self._taken = self._parameters | {"t"}
         self._letter = fresh_letter("hgy", self._taken)
         self._abbreviations: dict[Expr, Expr] = {}
         self._always_named: dict[Expr, Expr] = {}
+        self._defined: dict[str, dict[Expr, Expr]] = {}
+        self._variables: set[str] = set()
         self._sizes: dict[Expr, int] = {}
         self._inner_integrals = itertools.count(1)
 
@@ -55,7 +59,7 @@ class SymbolicDomain(Domain[Expr]):
         """The result with the definitions that it needs; as one expression if that is short."""
         result = sympy.S(result)
         program = Program.pruned([(symbol, value) for value, symbol in self._abbreviations.items()], result)
-        if program.definitions and program.fits(_WRITTEN_WHOLE) and not program.has(Sweep):
+        if program.definitions and program.fits(_WRITTEN_WHOLE) and not program.has(Unwritten):
             program = Program((), program.inline(_WRITTEN_WHOLE))
         elif program.definitions and program.definitions[-1][0] == result:
             program = Program(program.definitions[:-1], program.definitions[-1][1])
@@ -71,7 +75,20 @@ class SymbolicDomain(Domain[Expr]):
 
     def variable(self, letters: str) -> Expr:
         """A variable of integration or summation: the first of the letters that is no parameter."""
-        return sympy.Symbol(fresh_letter(letters, {*self._taken, self._letter}))
+        letter = fresh_letter(letters, {*self._taken, self._letter, *self._defined})
+        self._variables.add(letter)
+        return sympy.Symbol(letter)
+
+    def define(self, letters: str, expr: Expr) -> Expr:
+        """A name that the formula keeps, such as s_1: the first of the letters that is free, and a number."""
+        if any(symbol.name in self._varying for symbol in expr.free_symbols):
+            return expr
+        letter = fresh_letter(letters, {*self._taken, self._letter, *self._variables})
+        known = self._defined.setdefault(letter, {})
+        if expr not in known:
+            known[expr] = sympy.Symbol(f"{letter}_{len(known) + 1}")
+            self._always_named[known[expr]] = self._with_variables_named(expr)
+        return known[expr]
 
     def _with_variables_named(self, expr: Expr) -> Expr:
         """A law writes its own integrals over nameless variables. They become s, s_2, s_3 and so on."""
@@ -136,10 +153,16 @@ class SymbolicDomain(Domain[Expr]):
     def pair_of(self, law: Law, time: Expr) -> Pair:
         if time is sympy.oo:
             return Pair.from_works(law.written_survival_at_infinity())
-        return Pair.from_works(self._with_variables_named(law.survival(time)))
+        pair = law.written_pair(time, self.define)
+        if pair.works.has(sympy.Dummy):
+            return Pair.from_works(self._with_variables_named(pair.works))
+        return pair
 
     def density_of(self, law: Law, time: Expr) -> Expr:
-        return self._with_variables_named(law.density(time))
+        return self._with_variables_named(law.written_density(time, self.define))
+
+    def frequency_of(self, law: LongRun) -> Expr:
+        return law.written_frequency(self.define)
 
     def response_of(self, submodel: Submodel) -> Response[Expr]:
         return submodel.formulas(self.variable)

@@ -13,7 +13,7 @@ from sympy import Expr
 
 from symrel.algebra.names import natural_key
 from symrel.algebra.program import Program, Step
-from symrel.algebra.special import IfPositive, Sweep
+from symrel.algebra.special import IfPositive, Unwritten
 from symrel.errors import ModelError
 from symrel.export.arrange import ordered_terms
 from symrel.export.latex.document import steps_list
@@ -63,7 +63,7 @@ def _in_order(expr: Expr) -> Sequence[Expr]:
 def abridged_text(program: Program, decimal: bool) -> str:
     part, cut = _beginning(program)
     text = program_text(part, decimal)
-    if len(text) <= _MOST_CHARACTERS and (program.has(Sweep) or not cut):
+    if len(text) <= _MOST_CHARACTERS and (program.has(Unwritten) or not cut):
         return text
     start = text[: _MOST_CHARACTERS // 3]
     if start != text:  # A name or a number that is cut short would read as another.
@@ -76,7 +76,7 @@ def _abridged_math(
 ) -> str:
     part, cut = _beginning(program)
     rows = to_rows(part, decimal, lhs, width)
-    if (cut and not program.has(Sweep)) or len(rows) > most_rows:
+    if (cut and not program.has(Unwritten)) or len(rows) > most_rows:
         rows = [*rows[:_ABRIDGED_ROWS], r"&\quad \cdots \quad \text{(abridged)}"]
     return single_line(rows[0], lhs) if len(rows) == 1 else _aligned(rows)
 

@@ -10,7 +10,7 @@ from symrel.algebra.exponentials import as_one_exponential, is_power_of_exponent
 from symrel.algebra.indexing import OfPart
 from symrel.algebra.notation import decimal_text
 from symrel.algebra.program import Program
-from symrel.algebra.special import Held, IfPositive, Probit, Sweep
+from symrel.algebra.special import Held, IfPositive, Probit, Unwritten
 from symrel.algebra.wright import SpecialFunction, with_products
 from symrel.export.arrange import is_negative, is_product, ordered_terms, split_product, unsigned
 
@@ -86,8 +86,8 @@ class _Writer:
             return f"({self.cases(expr)})"
         if isinstance(expr, SpecialFunction):
             return expr.text(self.write)
-        if isinstance(expr, Sweep):
-            return f"<decision diagram of {len(expr.args[0].circuit):,} nodes>"
+        if isinstance(expr, Unwritten):
+            return f"<{expr.description}>"
         if isinstance(expr, sympy.Tuple):
             return f"({', '.join(map(self.write, expr.args))})"
         if isinstance(expr, sympy.Lambda):

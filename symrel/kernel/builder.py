@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from symrel.algebra.chain_values import Wiring
 from symrel.algebra.circuit import Circuit
 from symrel.kernel.exactness import exact_grid
 from symrel.kernel.graph import Node, has_pole, holds_infinity, schedule, to_float
@@ -169,6 +170,10 @@ class Builder:
             with np.errstate(all="ignore"):
                 circuit.results[floats] = float(sweep(circuit, *floats))
         return self.number(circuit.results[floats])
+
+    def chain(self, op: str, wiring: Wiring, values: Sequence[KernelValue]) -> KernelValue:
+        """One of the instructions CHAINS. It is not folded for constants, since it is dear and may go unused."""
+        return self._intern(op, tuple(values), wiring)
 
     def loop(self, op: str, body: Callable[[KernelValue], KernelValue], *limits: Any) -> KernelValue:
         """An "integrate", "root" or "series" over the variable that `body` takes; see runtime.py."""

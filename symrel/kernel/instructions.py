@@ -8,11 +8,12 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from symrel.algebra.special import BY_OP
-from symrel.kernel import runtime
+from symrel.kernel import large_chains, runtime
 from symrel.kernel.sweeps import sweep
 
 # Each loop has this many arguments of its own, which come before the values that its body captures.
 LOOPS = {"integrate": 3, "root": 2, "series": 2}
+CHAINS = ("chain_total", "chain_at")
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "add": np.add,
     "sub": np.subtract,
@@ -22,6 +23,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "pow": np.power,
     "choose": lambda a, b, x, y: np.where(a < b, x, y),
     "sweep": sweep,
+    **{op: getattr(large_chains, op) for op in CHAINS},
     **{loop: getattr(runtime, loop) for loop in LOOPS},
 }
 
@@ -31,8 +33,9 @@ class Instruction(NamedTuple):
 
     `args` are positions of earlier instructions.
 
-    `data` is the float of a "number", the position of an "input", the Circuit of a "sweep", or the Kernel
-    that a loop repeats. "choose" is `x if a < b else y` for the arguments (a, b, x, y).
+    `data` is the float of a "number", the position of an "input", the Circuit of a "sweep", the Wiring
+    of a chain, or the Kernel that a loop repeats. "choose" is `x if a < b else y` for the arguments
+    (a, b, x, y).
     """
 
     op: str
@@ -65,7 +68,7 @@ class Kernel:
                 values.append(np.float64(data) if op == "number" else inputs[data])
                 continue
             given = [values[arg] for arg in args]
-            if op == "sweep":
+            if op == "sweep" or op in CHAINS:
                 given.insert(0, data)
             elif op in LOOPS:
                 given.insert(0, partial(data.run, faster=faster))

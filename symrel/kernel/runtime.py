@@ -102,3 +102,59 @@ def series(f: Any, first: Any, last: Any, *values: Any) -> Any:
         j = np.arange(start, start + block).reshape((-1,) + (1,) * total.ndim)
         total = total + np.where(j < count, f(np.minimum(first + j, last), *values), 0).sum(axis=0)
     return total
+
+
+def chain_total(table: Any, *weights: Any) -> Any:
+    """The mean total reward of a Markov chain, by the elimination of Grassmann, Taksar and Heyman.
+
+    The table has the size of a matrix, the number of rounds, the number of its entries, and then the row, the
+    column and the weight of each. Row 0 is the start, column 0 the reward, column 1 the way out, and the rest
+    are the rates between the states. The totals of one round are the rewards of the next.
+    """
+    (size, rounds), cells = table[:2], np.reshape(table[3:], (-1, 3))
+    arrays = np.broadcast_arrays(*weights)
+    values, result = np.reshape(arrays, (len(weights), -1)), np.empty(arrays[0].size)
+    block = max(1, 2**21 // size**2)
+    for start in range(0, len(result), block):
+        given = np.zeros((size, size, len(result[start : start + block])))
+        np.add.at(given, (cells[:, 0], cells[:, 1]), values[cells[:, 2], start : start + block])
+        for _ in range(rounds):
+            matrix = given.copy()
+            for k in range(size - 1, 1, -1):
+                total = matrix[k, 1:k].sum(axis=0)
+                matrix[k, :k] /= np.where(total > 1e-280, total, np.nan)
+                rows = np.flatnonzero(matrix[:k, k].any(axis=1))
+                matrix[rows, :k] += matrix[rows, k, None] * matrix[k, :k]
+            for k in range(2, size):
+                given[k, 0] = matrix[k, 0] + (matrix[k, 2:k] * given[2:k, 0]).sum(axis=0)
+        result[start : start + block] = matrix[0, 0]
+    return np.where(result < np.inf, result, np.nan).reshape(arrays[0].shape)
+
+
+def chain_at(table: Any, time: Any, *weights: Any) -> Any:
+    """The mean reward of a Markov chain at a time. The table is that of chain_total.
+
+    A short step is summed as a series of positive terms, and then squared again and again. The rows are
+    brought back to the sum 1 each time, so that even the smallest probability keeps its digits.
+    """
+    size, cells = table[0], np.reshape(table[3:], (-1, 3))
+    arrays = np.broadcast_arrays(*weights, time)
+    values, result = np.reshape(arrays, (len(arrays), -1)).T, np.empty(arrays[0].size)
+    block, identity = max(1, 2**21 // size**2), np.eye(size - 1)
+    for start in range(0, len(result), block):
+        part = values[start : start + block]
+        matrix, points = np.zeros((len(part), size, size)), np.arange(len(part))[:, None]
+        np.add.at(matrix, (points, cells[:, 0], cells[:, 1]), part[:, cells[:, 2]])
+        jumps = matrix[:, 1:, 1:] * part[:, -1, None, None]
+        leaving = jumps.sum(axis=2, keepdims=True)
+        most = leaving.max(axis=1, keepdims=True)
+        squarings = np.ceil(np.log2(8 * np.where(most < 1e300, np.maximum(most, size), 1)))
+        step, chances = (jumps + (most - leaving) * identity) / 2**squarings, identity
+        for k in range(12, 0, -1):
+            chances = identity + step @ chances / k
+        for done in range(int(squarings.max())):
+            chances /= chances.sum(axis=2, keepdims=True)
+            chances = np.where(done < squarings, chances @ chances, chances)
+        rewards = matrix[:, :1, 1:] @ chances @ matrix[:, 1:, :1]
+        result[start : start + block] = np.where(most < 1e300, rewards, np.nan).ravel()
+    return result.reshape(arrays[0].shape)

@@ -8,8 +8,10 @@ from typing import Self
 import sympy
 from sympy import Expr
 
+from symrel.algebra.chain_values import ChainValue
 from symrel.algebra.evaluate import number
 from symrel.algebra.polygamma import Polygamma
+from symrel.algebra.root_sum import Residues
 from symrel.algebra.special import BY_SYMPY, Held, IfPositive, Phi
 from symrel.errors import ModelError
 from symrel.kernel.builder import Builder, KernelValue
@@ -102,7 +104,9 @@ class Translator:
             return builder.number(float(expr))
         if isinstance(expr, IfPositive):
             return self._if_positive(*expr.args)
-        if not expr.free_symbols:
+        if isinstance(expr, ChainValue):
+            return builder.chain(expr.op, expr.wiring, list(map(self, expr.args[1:])))
+        if not (expr.free_symbols or expr.has(ChainValue)):
             return builder.number(float(number(expr)))
         if expr.is_Add:
             return self._sum(expr)
@@ -186,6 +190,8 @@ class Translator:
             return builder.may_cancel(value, (value * value).apply("exp"))
         if isinstance(expr, Polygamma):
             return polygamma(*args)
+        if isinstance(expr, Residues) and not builder.for_export:  # Only high precision can evaluate it.
+            return builder.choose(0, 1, math.nan, math.nan)
         if expr.func not in BY_SYMPY:
             raise ModelError(f"symrel cannot turn {type(expr).__name__} into numeric code")
         row = BY_SYMPY[expr.func]

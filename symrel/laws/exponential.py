@@ -1,6 +1,6 @@
 """The exponential law: a constant failure rate."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import ClassVar
 
@@ -77,6 +77,19 @@ class Exponential(Law):
     def survival_at_infinity(self) -> Expr:
         return IfPositive(self.rate, 0, 1) if self.mean is None else sympy.S.Zero
 
+    def stage_rates(self) -> tuple[Expr, ...]:
+        return (self.rate,)
+
+    def share_of_hazard(self, share: Expr, struck: Sequence[Law]) -> Law:
+        return _ShareOfRate(rate=share * self.rate)
+
     def form_conditions(self) -> Iterable[Condition]:
         """A moment divides by the rate."""
         return [Condition(self.rate, POSITIVE, _RATE.role)] if self.names and self.mean is None else []
+
+
+class _ShareOfRate(Exponential):
+    """A common-cause event. A moment divides by no less than a member's whole rate, so a share may be 0."""
+
+    def form_conditions(self) -> Iterable[Condition]:
+        return ()

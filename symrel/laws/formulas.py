@@ -48,6 +48,10 @@ class _UsersFormula(Law):
         at_time = translate.where(t, time) if self.timed else translate
         return Pair(at_time(given), at_time.complement(given))
 
+    def long_run(self) -> None:
+        if self.timed:
+            raise ModelError(f"the long run of a formula in t, such as {self.summary()}, cannot be told")
+
     def require_falling(self) -> None:
         if self.names != {"t"}:
             return

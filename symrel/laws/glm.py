@@ -9,8 +9,11 @@ from symrel.algebra.conditions import NON_NEGATIVE, POSITIVE, PROBABILITY
 from symrel.algebra.pair import Pair
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
+from symrel.laws.exponential import Exponential
 from symrel.laws.law import Law
+from symrel.laws.long_run import Settled
 from symrel.laws.parameters import Parameter
+from symrel.laws.renewal import Renewal
 
 
 class GLM(Law):
@@ -52,3 +55,8 @@ class GLM(Law):
             + weight_of_long_run * repair_rate / total,
             fails=weight_of_start * translate(self.on_demand) + weight_of_long_run * rate / total,
         )
+
+    def long_run(self) -> Law:
+        if self.rate == 0:
+            return Settled(Exponential(rate=0))
+        return Renewal(Exponential(rate=self.rate), Exponential(rate=self.repair_rate))

@@ -12,10 +12,10 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.chain import Chain
-from symrel.algebra.program import Define, Step
 from symrel.algebra.conditions import Condition
 from symrel.algebra.names import t
 from symrel.algebra.pair import Pair
+from symrel.algebra.program import Define, Step
 from symrel.algebra.rewriting import least, slope_in_time
 from symrel.algebra.special import IfPositive
 from symrel.kernel.builder import KernelValue

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import numbers
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, cached_property
@@ -60,6 +61,11 @@ class Markov(Law):
     def number_of(self, state: object) -> int:
         return _number_of(state, {name: number for number, name in enumerate(self.states)})
 
+    def with_one_up_state(self, state: int) -> Markov:
+        changed = copy.copy(self)
+        changed._set(down=frozenset(range(len(self.states))) - {state})
+        return changed
+
     def _own_conditions(self) -> Iterator[Condition]:
         for rate, (source, target, _) in {x.rate: x for x in reversed(self.transitions)}.items():
             role = f"the rate from {self.states[source]!r} to {self.states[target]!r}"
@@ -75,7 +81,10 @@ class Markov(Law):
     @cached_property
     def record(self) -> Record:
         """A rate is named by the numbers of its two states, which are listed as the `components`."""
-        marks = [(f"start {self.start}", sympy.S.One), *((f"down {x}", sympy.S.One) for x in sorted(self.down))]
+        marks = [
+            (f"start {self.start}", sympy.S.One),
+            *((f"down {x}", sympy.S.One) for x in sorted(self.down)),
+        ]
         return Record(self.name, (*self._values().items(), *marks), components=self.states)
 
     @cached_property
@@ -123,7 +132,9 @@ class Markov(Law):
 def _read_transitions(rates: object, reader: ValueReader) -> tuple[dict[str, int], tuple[Transition, ...]]:
     """The number of each state, and the transitions."""
     if not isinstance(rates, Mapping) or not rates:
-        raise ModelError("a chain needs a mapping from pairs of states to rates, such as {('up', 'down'): 'a'}")
+        raise ModelError(
+            "a chain needs a mapping from pairs of states to rates, such as {('up', 'down'): 'a'}"
+        )
     states: dict[str, int] = {}
     transitions: dict[tuple[int, int], Transition] = {}
     for pair, rate in rates.items():

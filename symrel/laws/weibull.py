@@ -1,16 +1,18 @@
 """The Weibull law (Weibull, "A Statistical Distribution Function of Wide Applicability", 1951)."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import ClassVar
 
 import sympy
 from sympy import Expr
 
+from symrel.algebra import safe
 from symrel.algebra.conditions import NON_NEGATIVE, POSITIVE
 from symrel.laws.delay import MayBeDelayed
 from symrel.laws.law import Law
 from symrel.laws.parameters import Parameter
-from symrel.laws.terms import Decay
+from symrel.laws.terms import Decay, as_exponent
 
 
 class Weibull(MayBeDelayed):
@@ -54,6 +56,10 @@ class Weibull(MayBeDelayed):
     @cached_property
     def _from_the_start(self) -> Law:
         return Weibull(scale=self.scale, shape=self.shape)
+
+    def share_of_hazard(self, share: Expr, struck: Sequence[Law]) -> Law:
+        scale = self.scale * safe.power(safe.hold(share), -1 / as_exponent(self.shape))
+        return Weibull(scale=scale, shape=self.shape, location=self.location)
 
     def survival(self, time: Expr) -> Expr:
         return self.decay.at(time) if self.decay else super().survival(time)

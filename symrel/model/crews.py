@@ -31,7 +31,9 @@ class SharedRepair(Dependence):
 
     @property
     def record(self) -> Record:
-        pools = (Record("pool", (("crews", sympy.Integer(x.crews)),), components=x.members) for x in self.pools)
+        pools = (
+            Record("pool", (("crews", sympy.Integer(x.crews)),), components=x.members) for x in self.pools
+        )
         return Record("shared_repair", parts=tuple(pools))
 
     def binds(self, each_name_is_one_unit: bool) -> bool:

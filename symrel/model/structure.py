@@ -43,6 +43,11 @@ class Standby(Gate):
     dormancy: Expr
     switch: Expr
 
+    @property
+    def is_parallel(self) -> bool:
+        """Whether the spares are hot and the switch is perfect, so that waiting changes nothing."""
+        return bool(self.dormancy == self.switch == 1)
+
 
 @dataclass(frozen=True)
 class Link:

@@ -21,8 +21,8 @@ from symrel.laws.law import Law
 from symrel.laws.registry import as_law
 from symrel.model import copies, standby
 from symrel.model.common_causes import CauseGroup, CommonCauses, chosen_model
-from symrel.model.crews import Pool, SharedRepair
 from symrel.model.common_load import CommonLoad
+from symrel.model.crews import Pool, SharedRepair
 from symrel.model.dependence import Dependence, Scenario
 from symrel.model.describe import describe, describe_laws
 from symrel.model.identical import Identical
@@ -117,6 +117,11 @@ class System:
     @property
     def standbys(self) -> tuple[Standby, ...]:
         return self.remember("standbys", lambda: standby.standbys_in(self.structure))
+
+    @cached_property
+    def in_standby(self) -> frozenset[str]:
+        """The components that may have to wait as spares. Hot ones with a perfect switch never do."""
+        return frozenset(name for x in self.standbys if not x.is_parallel for name in components_of(x))
 
     @property
     def pools(self) -> tuple[Pool, ...]:

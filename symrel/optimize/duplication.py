@@ -13,6 +13,7 @@ from symrel.algebra.pair import Pair
 from symrel.domains.domain import IndependentComponents
 from symrel.domains.floats import FloatDomain
 from symrel.engine.modules import tree_of
+from symrel.engine.reduction import View, reduced
 from symrel.errors import ModelError, listing
 from symrel.formula import Formula
 from symrel.kernel.builder import Builder, KernelValue
@@ -100,13 +101,14 @@ def best_duplication(
         return formula.subs(t=time) if subject.timed else formula
 
     gain(())  # This refuses a system for which the gain is not defined.
+    parts = reduced(subject, View.OVER_TIME)
     pairs = costs.items() if costs is not None else ()
     given = {subject.component(name): _amount(cost, f"the cost of {name!r}") for name, cost in pairs}
     affordable = {name: cost for name in tree_of(subject).components if (cost := given.get(name, 1)) <= total}
     unit = math.lcm(total.q, *(cost.q for cost in given.values()))  # Whole numbers add up exactly.
     kind = np.int64 if total * unit < _LARGEST_MACHINE_COST else object
     whole_costs = np.array([int(cost * unit) for cost in affordable.values()], kind)
-    objective, growth = _objective(subject, list(affordable), time), _growth(subject, list(affordable), time)
+    objective, growth = _objective(parts, list(affordable), time), _growth(parts, list(affordable), time)
     search = BranchAndBound(objective, growth, whole_costs, int(total * unit))
     optimal = search.run(monotonic() + time_limit) if affordable else True
     chosen = {name for name, taken in zip(affordable, search.best, strict=True) if taken}

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 from symrel.errors import ModelError, listing
 from symrel.export.display import key_text, rounded_text
 from symrel.formula import Formula
-from symrel.model.builders import whole_number
 from symrel.model.system import System
 from symrel.plot.canvas import chart_axes, literal_label, require_matplotlib
 from symrel.plot.labels import parameter_label
 from symrel.quantities.importance import importance as importance_table
+from symrel.syntax.values import whole_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,6 +10,7 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra import safe
+from symrel.algebra.conditions import POSITIVE
 from symrel.algebra.special import IfPositive
 from symrel.domains.domain import Domain, V
 from symrel.domains.floats import FloatDomain
@@ -71,9 +72,18 @@ class AreaUnderReliability(SystemQuantity):
     def tail_margin(self) -> Expr:
         return tail_margin(self.system, self.order)
 
+    def _surely_lasts(self, chance: Expr) -> bool:
+        """Whether the chance of never failing is above 0 wherever the written formula holds."""
+        if not chance.free_symbols or not self.model.has_states:
+            return bool(chance != 0 and not chance.free_symbols)
+        positive = (
+            x.expr for law in self.model.distinct_laws for x in law.form_conditions() if x.range == POSITIVE
+        )
+        return bool(chance.xreplace({x: sympy.Dummy(positive=True) for x in positive}).is_positive)
+
     def printed_form(self, symbols: SymbolicDomain, time: Expr) -> Expr:
         chance = self._chance_of_lasting(symbols)
-        if self.tail_margin == 0 or (chance != 0 and not chance.free_symbols):
+        if self.tail_margin == 0 or self._surely_lasts(chance):
             return sympy.oo
         if_it_fails = IfPositive(self.tail_margin, self.printed_if_finite(symbols, time), sympy.oo)
         if chance.is_Symbol and chance.name in self.query.names:

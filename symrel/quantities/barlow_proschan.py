@@ -20,10 +20,11 @@ from symrel.domains.sums_of_terms import expand, intensity
 from symrel.domains.symbols import SymbolicDomain
 from symrel.engine.fold import Fold
 from symrel.engine.polynomials import Polynomials, monomials
-from symrel.errors import TooLargeError
+from symrel.errors import ModelError, TooLargeError
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.pieces import MOST_CUTS, integral_over_time_in_pieces
 from symrel.laws.law import Law
+from symrel.model.query import Query
 from symrel.quantities.component_measure import Caption, ComponentMeasure
 from symrel.quantities.corners import corners_in_floats
 from symrel.quantities.requirements import require_independent, require_lifetimes, require_like_units
@@ -43,6 +44,14 @@ class BarlowProschan(ComponentMeasure):
     requires = (require_independent, require_lifetimes, require_like_units)
     varies_with_time = False
     integrals = 1
+
+    def __init__(self, query: Query) -> None:
+        if query.steady or any(law.restored for law in query.system.distinct_laws):
+            raise ModelError(
+                f"{self.caption.title} is the chance of causing the one failure of a system that is not repaired; "
+                "with repair or in the long run, ask for birnbaum or criticality"
+            )
+        super().__init__(query)
 
     @property
     def law(self) -> Law:

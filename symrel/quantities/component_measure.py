@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import ClassVar, NamedTuple
 
 from symrel.algebra.program import Step
+from symrel.engine.reduction import View
 from symrel.export.latex.names import literal
 from symrel.model.query import Query
 from symrel.quantities.requirements import Requirement, require_independent, require_like_units
@@ -21,6 +22,7 @@ class Caption(NamedTuple):
 
 class ComponentMeasure(SystemQuantity):
     requires: ClassVar[tuple[Requirement, ...]] = (require_independent, require_like_units)
+    view = View.OVER_TIME
     caption: Caption
 
     def __init__(self, query: Query) -> None:

@@ -15,10 +15,9 @@ from symrel.errors import TooLargeError
 from symrel.formula import Formula
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
-from symrel.model.builders import whole_number
 from symrel.model.query import Query
 from symrel.quantity import Quantity
-from symrel.syntax.values import ValueReader
+from symrel.syntax.values import ValueReader, whole_number
 
 _MOST_DOUBLINGS = 40
 _PAIR = Step(

@@ -8,16 +8,17 @@ from symrel.algebra.program import Step
 from symrel.domains.domain import Domain, IndependentComponents, Time, V
 from symrel.engine.fold import derivative_vanishes
 from symrel.engine.modules import ModuleTree, tree_of
+from symrel.engine.reduction import View
 from symrel.errors import ModelError, TooLargeError, listing
 from symrel.export.display import Table
 from symrel.export.latex.names import name_latex
 from symrel.formula import Formula
-from symrel.model.builders import whole_number
 from symrel.model.query import Query
 from symrel.model.system import System
 from symrel.quantities.requirements import require_independent, require_like_units, with_units_if_possible
 from symrel.quantities.system_quantity import SystemQuantity
 from symrel.settings import current_limits
+from symrel.syntax.values import whole_number
 
 _MOST_NAMES_IN_A_SYMBOL = 5
 HIGHEST_ORDER_FOR_ANY_SIZE = 50
@@ -27,6 +28,7 @@ class Derivative(SystemQuantity):
     name = "derivative"
     title = "A derivative in the components' reliabilities"
     requires = (require_independent, require_like_units)
+    view = View.OVER_TIME
 
     def __init__(self, query: Query) -> None:
         super().__init__(query)
@@ -118,12 +120,13 @@ def read_order(order: object) -> int | None:
     return None if order is None else whole_number(order, "the order", 1)
 
 
-def derivative(system: System, *components: str) -> Formula:
+def derivative(system: System, *components: str, steady: bool = False) -> Formula:
     """The mixed partial derivative of the reliability in those of some components.
 
     Args:
         system: A system of independent components.
         components: Their names. In `identical` with a symbolic n, each "unit" is one more of the units.
+        steady: With repair, this is of the availability: in the long run, or else at `t`.
 
     >>> sr.derivative(sr.k_of_n(2, "a", "b", "c"), "a", "b")
     1 - 2*p_c
@@ -131,15 +134,20 @@ def derivative(system: System, *components: str) -> Formula:
     subject = with_units_if_possible(system)
     if not components:
         raise ModelError("derivative needs the name of at least one component")
-    return Formula(Derivative.of(subject, components=tuple(map(subject.component, components))))
+    return Formula(
+        Derivative.of(subject, components=tuple(map(subject.component, components)), steady=steady)
+    )
 
 
-def derivatives(system: System, max_order: int | None = None) -> Table[tuple[str, ...], Formula]:
+def derivatives(
+    system: System, max_order: int | None = None, *, steady: bool = False
+) -> Table[tuple[str, ...], Formula]:
     """Every mixed partial derivative that is not zero for all reliabilities.
 
     Args:
         system: A system of independent components.
         max_order: The most components in one derivative; no limit if left out.
+        steady: With repair, this is of the availability: in the long run, or else at `t`.
 
     >>> sr.derivatives(sr.parallel("a", "b"))
     components  derivative
@@ -154,4 +162,6 @@ def derivatives(system: System, max_order: int | None = None) -> Table[tuple[str
         raise TooLargeError(
             f"there are more than {limit:,} derivatives; lower max_order, or raise sr.limits(terms=...)"
         )
-    return Table({names: derivative(subject, *names) for names in sets}, ("components", "derivative"))
+    return Table(
+        {names: derivative(subject, *names, steady=steady) for names in sets}, ("components", "derivative")
+    )

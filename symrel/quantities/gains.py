@@ -24,6 +24,7 @@ from symrel.domains.floats import FloatDomain
 from symrel.domains.symbols import LONGEST_EXPANDED_POWER, SymbolicDomain
 from symrel.engine.fold import Fold
 from symrel.engine.polynomials import Polynomial
+from symrel.engine.reduction import View
 from symrel.errors import ModelError, TooLargeError, listing
 from symrel.formula import Formula
 from symrel.kernel.builder import KernelValue
@@ -32,7 +33,12 @@ from symrel.model.system import System, as_system
 from symrel.model.vote_formulas import VoteFormulas
 from symrel.quantities.derivatives import HIGHEST_ORDER_FOR_ANY_SIZE, Derivative, non_zero_sets, read_order
 from symrel.quantities.explanation import MOST_NODES_SHOWN
-from symrel.quantities.requirements import require_independent, require_like_units, with_units_if_possible
+from symrel.quantities.requirements import (
+    require_independent,
+    require_like_units,
+    require_no_order_of_events,
+    with_units_if_possible,
+)
 from symrel.quantities.system_quantity import SystemQuantity
 from symrel.syntax.values import ValueReader
 
@@ -41,6 +47,8 @@ _HIGHEST_NESTED_ORDER = 6
 
 
 class Gain(SystemQuantity):
+    view = View.OVER_TIME
+
     def __init__(self, query: Query) -> None:
         super().__init__(query)
         self.order = query.count
@@ -233,6 +241,7 @@ class QualityGain(Gain):
 class RedundancyGain(Gain):
     name = "redundancy_gain"
     title = "The gain from duplicating components"
+    requires = (require_no_order_of_events,)
 
     def __init__(self, query: Query) -> None:
         if query.count:
@@ -261,7 +270,9 @@ def _with_units(system: object, by_name: bool) -> System:
     return with_units_if_possible(system)
 
 
-def quality_gain(system: System, increment: Any = None, order: int | None = None) -> Formula:
+def quality_gain(
+    system: System, increment: Any = None, order: int | None = None, *, steady: bool = False
+) -> Formula:
     """The gain in reliability when components become more reliable (Aulin's (6) and (7)).
 
     Args:
@@ -269,6 +280,7 @@ def quality_gain(system: System, increment: Any = None, order: int | None = None
         increment: One value for all, or a mapping of names to values. Left out, each component has its own
             symbol dp_<name>.
         order: If given, only the terms of this order in the increments are kept.
+        steady: With repair, this is of the availability: in the long run, or else at `t`.
 
     >>> sr.quality_gain(sr.parallel("a", "b").given(0.5), 0.4)
     0.24
@@ -286,11 +298,15 @@ def quality_gain(system: System, increment: Any = None, order: int | None = None
     else:
         values = dict.fromkeys(subject.components, reader.read(increment, "the increment"))
     arguments = {"components": tuple(values), "values": tuple(values.values()), "count": read_order(order)}
-    return Formula(QualityGain.of(subject, reader=reader, every_unit=True, **arguments))
+    return Formula(QualityGain.of(subject, reader=reader, every_unit=True, steady=steady, **arguments))
 
 
 def redundancy_gain(
-    system: System, components: Iterable[str] | str | None = None, order: int | None = None
+    system: System,
+    components: Iterable[str] | str | None = None,
+    order: int | None = None,
+    *,
+    steady: bool = False,
 ) -> Formula:
     """The gain in reliability from a duplicate in parallel with each of some components (Aulin's (9), (10)).
 
@@ -298,6 +314,7 @@ def redundancy_gain(
         system: Any system.
         components: The names of those to duplicate; all of them if left out.
         order: If given, only the terms of this order in the increments are kept.
+        steady: With repair, this is of the availability: in the long run, or else at `t`.
 
     >>> sr.redundancy_gain(sr.series("a", "b"), ["a"])
     p_a*(1 - p_a)*p_b
@@ -311,4 +328,8 @@ def redundancy_gain(
     if len(chosen := set(names)) < len(names):
         raise ModelError("a component to duplicate is named twice; each gets one duplicate")
     ordered = tuple(name for name in subject.components if name in chosen)
-    return Formula(RedundancyGain.of(subject, every_unit=True, components=ordered, count=read_order(order)))
+    return Formula(
+        RedundancyGain.of(
+            subject, every_unit=True, steady=steady, components=ordered, count=read_order(order)
+        )
+    )

@@ -130,13 +130,14 @@ class Importance(ComponentMeasure):
         return above / self.measure.below(risks) if self.measure.below else above
 
 
-def importance(system: System, measure: str = "birnbaum") -> Table[str, Formula]:
+def importance(system: System, measure: str = "birnbaum", *, steady: bool = False) -> Table[str, Formula]:
     """A formula for each component; docs/quantities.md defines the measures.
 
     Args:
         system: A system of independent components.
         measure: One of birnbaum, structural, improvement, criticality, diagnosis, fussell_vesely, raw, rrw
             and barlow_proschan.
+        steady: With repair, the measures are of the availability: in the long run, or else at `t`.
 
     >>> sr.importance(sr.parse("a & (b | c)"), "structural")
     component  structural
@@ -156,6 +157,6 @@ def importance(system: System, measure: str = "birnbaum") -> Table[str, Formula]
         subject = replace(subject.given(Exponential(rate=1)), notes=(*subject.notes, note))
     if key == "fussell_vesely":
         require_coherent(subject, MEASURES[key].caption.title)
-    query = Query.about(key, subject, over_time=kind.varies_with_time)
+    query = Query.about(key, subject, over_time=kind.varies_with_time, steady=steady)
     formulas = {name: Formula(kind(replace(query, components=(name,)))) for name in subject.components}
     return Table(formulas, ("component", key))

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from flint import fmpz_poly
 
 from symrel.algebra.names import natural_key
+from symrel.engine.cause_events import with_cause_events
 from symrel.engine.minimal_sets import count_sets, list_sets
 from symrel.engine.modules import ModuleTree, tree_of
-from symrel.errors import listing
+from symrel.errors import ModelError, listing
 from symrel.markup import html_lines, html_table
 from symrel.model.system import System
 from symrel.quantities.requirements import require_coherent, with_named_units
@@ -61,9 +62,19 @@ class MinimalSets(Iterable[frozenset[str]]):
         return html_lines(heading) + (html_table(rows, ("size", "components")) if rows else "")
 
 
+def structure_of_events(system: object, what: str) -> System:
+    """The system over what its minimal sets are made of: its components, and the events of common causes."""
+    subject = with_named_units(system, what)
+    if any(standby.switch != 1 for standby in subject.standbys):
+        raise ModelError(f"{what} has no place for a switch-over that fails, since that is no component")
+    return (
+        with_cause_events(subject, subject.cause_groups, with_laws=False) if subject.cause_groups else subject
+    )
+
+
 def _minimal_sets(system: System, cuts: bool) -> MinimalSets:
     what = f"a minimal {'cut' if cuts else 'path'} set"
-    subject = with_named_units(system, what)
+    subject = structure_of_events(system, what)
     require_coherent(subject, what)
     return MinimalSets(tree_of(subject), cuts)
 

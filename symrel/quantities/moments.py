@@ -10,20 +10,25 @@ from sympy import Expr
 from symrel.algebra.conditions import POSITIVE, Condition
 from symrel.algebra.program import Step
 from symrel.algebra.wright import SpecialFunction
+from symrel.calculus.tidying import tidied_fraction
 from symrel.domains.domain import Domain, Time, V
 from symrel.domains.floats import FloatDomain
 from symrel.domains.integration_rules import closed_moment, moment_of_term
 from symrel.domains.sums_of_terms import expand
 from symrel.domains.symbols import SymbolicDomain
+from symrel.engine.reduction import View
+from symrel.engine.whole_chain import life_with_moments
 from symrel.errors import TooLargeError
 from symrel.formula import Formula
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
+from symrel.laws.chain_laws import LifeWithMoments
 from symrel.laws.delay import binomial_weights
 from symrel.model.query import Query
 from symrel.model.system import System
 from symrel.quantities.area import MOST_CANCELLATION, AreaUnderReliability
 from symrel.quantities.corners import integral_over_life, split_off_delay
+from symrel.quantities.explanation import steps_of_states
 from symrel.quantities.integration_steps import one_shape_step, unequal_shape_steps
 from symrel.quantities.law_moments import (
     moment_by_laws,
@@ -35,6 +40,7 @@ from symrel.settings import current_limits
 from symrel.syntax.values import ValueReader
 
 _ORDER = "the order of a moment"
+_HIGHEST_ORDER_BY_EQUATIONS = 20
 _MOST_TERMS_IN_FLOATS = 300
 _MOST_IRRATIONAL_TERMS = 400  # A plain number with more terms than this is clearer as an integral.
 
@@ -46,9 +52,29 @@ class Moment(AreaUnderReliability):
 
     def __init__(self, query: Query) -> None:
         self.order = query.values[0] if query.values else sympy.S.One
-        self.of_sole_law = moment_of_sole_law(query.system, self.order)
         self.label = self.lhs = "T" if self.order == 1 else "M"
         super().__init__(query)
+
+    @property
+    def view_asked(self) -> View:
+        return View.MEAN_LIFE if self.order == 1 else View.FIRST_FAILURE
+
+    @cached_property
+    def of_sole_law(self) -> Expr | None:
+        return None if self._chain_life else moment_of_sole_law(self.system, self.order)
+
+    @cached_property
+    def _chain_life(self) -> LifeWithMoments | None:
+        """The system's life as one chain, whose equations give the moment without an integral."""
+        if not (self.order.is_Integer and self.order <= _HIGHEST_ORDER_BY_EQUATIONS):
+            return None
+        return self.system.recall(("life", current_limits()), lambda: life_with_moments(self.system))
+
+    def form_conditions(self) -> Iterator[Condition]:
+        """The equations of a chain hold whether or not its roots coincide."""
+        if not self._chain_life:
+            return super().form_conditions()
+        return (condition for law in self.model.distinct_laws for condition in law.form_conditions())
 
     def nested_integrals(self) -> int:
         return super().nested_integrals() if self.of_sole_law is None else 0
@@ -73,6 +99,8 @@ class Moment(AreaUnderReliability):
         return delay**self.order, [(weight, Moment(query)) for weight, query in queries]
 
     def _closed_form(self, symbols: SymbolicDomain) -> tuple[Expr, Expr] | None:
+        if self._chain_life:
+            return sympy.S.One, self._chain_life.written_moment(int(self.order), symbols.define)
         if self._after_delay:
             first, others = self._after_delay
             return sympy.S.One, sympy.Add(first, *(w * sympy.Mul(*x.factors(symbols)) for w, x in others))
@@ -99,10 +127,11 @@ class Moment(AreaUnderReliability):
         return self._closed_form(symbols) or (sympy.S.One, self.definition(symbols, self.time))
 
     def printed_if_finite(self, symbols: SymbolicDomain, time: Expr) -> Expr:
-        return sympy.Mul(*self.factors(symbols))
+        moment = sympy.Mul(*self.factors(symbols))
+        return tidied_fraction(moment) if self.model.has_states and not self._chain_life else moment
 
     def require_written_form(self) -> None:
-        if not self.names() or self.may_never_fail:
+        if not self.names() or self._chain_life or self.may_never_fail:
             return
         most = current_limits().terms
         try:
@@ -115,6 +144,8 @@ class Moment(AreaUnderReliability):
 
     def terms_in_floats(self, translate: Translator, most_cancellation: float) -> list[KernelValue] | None:
         """The terms of the closed form, if adding them is safe in floating point."""
+        if self._chain_life:
+            return [self._chain_life.moment_in_floats(int(self.order), translate)]
         expansion = self.decaying_terms(_MOST_TERMS_IN_FLOATS)
         safe_to_add = expansion and expansion.cancellation <= most_cancellation
         if expansion and safe_to_add and all(len(term.shapes) == 1 for term in expansion.terms):
@@ -141,6 +172,13 @@ class Moment(AreaUnderReliability):
         )
         return floats.value(self.order) * area
 
+    def steps(self) -> Iterator[Step]:
+        if not self._chain_life:
+            yield from super().steps()
+            return
+        yield from steps_of_states(self.model, self.view_asked)
+        yield from self._chain_life.moment_steps(int(self.order), self.query.names)
+
     def own_steps(self) -> Iterator[Step]:
         yield self.reliability_step()
         if self.order == 1:
@@ -165,7 +203,7 @@ class Moment(AreaUnderReliability):
 
     def steps_for_unequal_shapes(self) -> Iterator[Step]:
         """The rules that closed the terms of several shapes, with the definitions of their functions."""
-        expansion = self.decaying_terms(current_limits().terms)
+        expansion = None if self._chain_life else self.decaying_terms(current_limits().terms)
         if expansion and len(expansion.shapes) > 1 and self.program().has(SpecialFunction, sympy.erfc):
             yield from unequal_shape_steps(expansion, self.order)
 

@@ -42,13 +42,33 @@ def require_coherent(system: System, what: str) -> None:
 
 def require_independent(system: System, what: str) -> None:
     if causes := system.causes_of_dependence:
+        hint = "; common_cause_events() gives the independent events" if system.cause_groups else ""
         raise ModelError(
-            f"{what} assumes independent components, and has no single meaning under {causes[-1]}"
+            f"{what} assumes independent components, and has no single meaning under {causes[-1]}{hint}"
         )
 
 
+def require_no_order_of_events(system: System, what: str) -> None:
+    """Selective assembly or a load may tie the components, but nothing that makes a chain or adds events."""
+    if system.standbys or system.cause_groups or system.pools:
+        require_independent(system, what)
+
+
+def require_first_failure(system: System, what: str) -> None:
+    """With repair or spares, the reliability is the chance of never having been down."""
+    if not (system.standbys or any(law.restored for law in system.distinct_laws)):
+        return
+    require_coherent(system, f"{what} with repair or spares")
+    for name, law in system.laws.items():
+        if not all(leaf.has_life for leaf in law.leaves()):
+            raise ModelError(
+                f"{what} is to the first failure here, and {name!r} has only a probability at each time; give it "
+                "a Repairable law, or ask for the availability"
+            )
+
+
 def require_lifetimes(system: System, what: str) -> None:
-    """The system must have one time to failure: nothing is repaired, and no failure restores service."""
+    """The system must have a time to its first failure, and no failure may restore service."""
     if not system.timed:
         raise ModelError(
             f"{what} needs lifetimes, and no component has one; give a law such as Exponential(rate=...)"

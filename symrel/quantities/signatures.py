@@ -36,6 +36,11 @@ def _survival(system: System, types: list[list[str]]) -> dict[tuple[int, ...], F
     return {row: Fraction(counts.get(row, 0), math.prod(map(math.comb, sizes, row))) for row in rows}
 
 
+def _require_no_spares(system: System, what: str) -> None:
+    if system.in_standby:
+        raise ModelError(f"{what} takes every order of failures as equally likely, which a standby rules out")
+
+
 class Signature(tuple[Fraction, ...]):
     """A tuple that shows its fractions plainly, and as a table in Jupyter."""
 
@@ -60,6 +65,7 @@ def signature(system: System) -> Signature:
     """
     subject = with_named_units(system, "the signature")
     require_coherent(subject, "the signature")
+    _require_no_spares(subject, "the signature")
     if not tree_of(subject).components:
         raise ModelError("the signature is not defined for a system that always works or never does")
     works = list(_survival(subject, [list(subject.components)]).values())
@@ -80,6 +86,7 @@ def survival_signature(
     (Fraction(1, 1), Fraction(0, 1))
     """
     subject = with_named_units(system, "the survival signature")
+    _require_no_spares(subject, "the survival signature")
     if not isinstance(types, Mapping) or not all(isinstance(names, Iterable) for names in types.values()):
         raise ModelError("types must map the name of each type to a list of its components")
     groups = [

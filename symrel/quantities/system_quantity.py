@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import sympy
@@ -17,12 +18,16 @@ from symrel.domains.floats import FloatDomain
 from symrel.domains.scaled import ScaledDomain
 from symrel.domains.symbols import SymbolicDomain
 from symrel.engine.modules import ModuleTree, tree_of
-from symrel.errors import TooLargeError
+from symrel.engine.reduction import View, reduced
+from symrel.errors import ModelError, TooLargeError
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
+from symrel.laws.law import Law
+from symrel.model import standby
 from symrel.model.query import Query
-from symrel.quantities.explanation import opening_steps
-from symrel.quantities.requirements import Requirement, require_coherent
+from symrel.model.system import System
+from symrel.quantities.explanation import opening_steps, steps_of_states
+from symrel.quantities.requirements import Requirement, require_coherent, require_first_failure
 from symrel.quantity import Quantity
 
 _MOST_NESTED_INTEGRALS = 2
@@ -37,6 +42,9 @@ class SystemQuantity(Quantity):
         integrals: How many integrals its definition takes.
         defined_in_lockstep: Whether it has a value under a correlation of exactly 1.
         needs_far_tail: Whether it must keep its digits where R(t) underflows, as a ratio to R(t) must.
+        view: What it asks of components that are repaired or tested, unless the query is of the long run.
+        averages_tests: Whether its long run is a mean over the cycle of the tests.
+        model: The system as the user gave it.
     """
 
     requires: ClassVar[tuple[Requirement, ...]] = ()
@@ -44,21 +52,49 @@ class SystemQuantity(Quantity):
     integrals: ClassVar[int] = 0
     defined_in_lockstep: ClassVar[bool] = False
     needs_far_tail: ClassVar[bool] = False
+    view: ClassVar[View] = View.FIRST_FAILURE
+    averages_tests: ClassVar[bool] = False
 
     def __init__(self, query: Query) -> None:
         super().__init__(query)
-        self.system = query.system
+        self.model = query.system
+        # A chain's formula can be 0/0 where two of its roots meet, or a share is 0.
+        self.may_have_gaps |= self.model.has_states
+        if self.model.in_lockstep and self.defined_in_lockstep:
+            require_coherent(self.model, "a correlation of 1")
+        for requirement in self.requires:
+            requirement(self.model, self.in_words)
+        if self.view_asked.to_first_failure:
+            require_first_failure(self.model, self.in_words)
         # A structure that is too large is refused now, and not when the formula is first used.
         tree_of(self.system.core)
-        if self.system.in_lockstep and self.defined_in_lockstep:
-            require_coherent(self.system, "a correlation of 1")
-        for requirement in self.requires:
-            requirement(self.system, self.in_words)
+        if query.steady:
+            self._require_long_run()
         if self.nested_integrals() > _MOST_NESTED_INTEGRALS:
             raise TooLargeError(
                 f"{self.in_words} would need more than two integrals inside one another; cold standby adds "
                 "one for each unit after the first unless they are exponential, and a common load adds one"
             )
+
+    @property
+    def view_asked(self) -> View:
+        return View.LONG_RUN if self.query.steady else self.view
+
+    @cached_property
+    def system(self) -> System:
+        """The model as independent components, with no repair, spares or common causes left to think of."""
+        return reduced(self.model, self.view_asked)
+
+    def _require_long_run(self) -> None:
+        if tested := [
+            name for name, law in self.system.laws.items() if law.timed and not self.averages_tests
+        ]:
+            raise ModelError(
+                f"{self.in_words} has no long-run value here, since {tested[0]!r} is tested at fixed times and "
+                "never settles; pfd() gives the mean unavailability over the cycle of the tests"
+            )
+        if hidden := self.system.dependences:
+            raise ModelError(f"symrel has no long-run values under {hidden[0].cause}")
 
     @classmethod
     def of(cls, system: object, **arguments: Any) -> Self:
@@ -88,7 +124,7 @@ class SystemQuantity(Quantity):
         return self.stable_form(FloatDomain(translate), translate(self.time))
 
     def symbols(self) -> SymbolicDomain:
-        return SymbolicDomain(self.query.names)
+        return SymbolicDomain(self.query.names, self.query.varying_names)
 
     @property
     def time(self) -> Expr:
@@ -118,16 +154,18 @@ class SystemQuantity(Quantity):
 
     def names_of(self, components: Iterable[str]) -> frozenset[str]:
         """The parameters of these components, of the system as a whole, and of the quantity itself."""
-        own = [*(condition.expr for condition in self.system.own_conditions()), *self.query.values]
+        own = [*(condition.expr for condition in self.model.own_conditions()), *self.query.values]
         names = frozenset(symbol.name for expr in own for symbol in expr.free_symbols)
         return names.union(*(self.system.all_laws[name].names for name in components)) - {"t"}
 
     def conditions(self) -> Iterator[Condition]:
         # The laws are checked once for all the formulas of a table.
-        yield from self.system.recall(("conditions", self.query.time), lambda: require(self._of_laws()))
-        if self.system.submodel:
-            yield from self.system.submodel.conditions()
-        for dependence in self.system.dependences:
+        key = "conditions", self.query.time, self.query.steady
+        yield from self.model.recall(key, lambda: require(self._of_laws()))
+        yield from standby.conditions_of(self.model.standbys)
+        if self.model.submodel:
+            yield from self.model.submodel.conditions()
+        for dependence in self.model.dependences:
             if not (dependence.in_lockstep and self.defined_in_lockstep):
                 yield from dependence.conditions_of_mean(self.in_words)
 
@@ -135,7 +173,8 @@ class SystemQuantity(Quantity):
         time = self.query.time
         if time is not None:
             yield Condition(time, NON_NEGATIVE, "the time")
-        for law in self.system.distinct_laws:
+        # The long run adds conditions of its own: that the means are finite.
+        for law in (*self.model.distinct_laws, *(self.system.distinct_laws if self.query.steady else ())):
             for condition in law.conditions:
                 if t not in condition.expr.free_symbols:
                     yield condition
@@ -144,17 +183,34 @@ class SystemQuantity(Quantity):
                         safe.substitute(condition.expr, {t: time}), condition.range, condition.role
                     )
 
+    @property
+    def _laws_used(self) -> Iterable[Law]:
+        """Those of the model, and those that stand for them in the formula."""
+        return dict.fromkeys([*self.model.distinct_laws, *self.system.distinct_laws])
+
     def form_conditions(self) -> Iterator[Condition]:
-        for law in self.system.distinct_laws:
+        for law in self._laws_used:
             yield from law.form_conditions()
 
     def notes(self) -> Iterator[str]:
-        yield from self.system.notes
-        yield from dict.fromkeys(note for law in self.system.distinct_laws for note in law.assumptions())
+        yield from self.model.notes
+        yield from self.notes_of_laws()
+
+    def notes_of_laws(self) -> Iterable[str]:
+        return dict.fromkeys(note for law in self._laws_used for note in law.assumptions())
 
     def steps(self) -> Iterator[Step]:
-        yield from opening_steps(self.system, self.relevant, self.query.names)
+        yield from self.opening_steps()
         yield from self.own_steps()
+
+    def opening_steps(self) -> Iterator[Step]:
+        yield from steps_of_states(self.model, self.view_asked)
+        yield from opening_steps(
+            self.system,
+            self.relevant,
+            self.query.names,
+            self.view_asked if self.model.has_states else View.FIRST_FAILURE,
+        )
 
     def own_steps(self) -> Iterable[Step]:
         """What follows once the structure, the laws and the dependences have been explained."""

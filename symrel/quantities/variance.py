@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import sympy
 from sympy import Expr
 
+from symrel.algebra.conditions import Condition
 from symrel.algebra.program import Step
 from symrel.algebra.rewriting import common_factors
+from symrel.calculus.tidying import tidied_fraction
 from symrel.domains.domain import Domain, Time, V
 from symrel.domains.floats import FloatDomain
 from symrel.domains.symbols import SymbolicDomain
@@ -31,12 +34,30 @@ class Variance(AreaUnderReliability):
     varies_with_time = False
     order = _TWO
 
-    def __init__(self, query: Query) -> None:
-        # A delay that all the lives share moves the mean and leaves the variance as it is.
-        self.delay, system = split_off_delay(query.system)
-        life = replace(query, subject=system)
-        self.mean, self.square = MeanLife(life), Moment(replace(life, values=(_TWO,)))
-        super().__init__(query)
+    @cached_property
+    def _delay_and_life(self) -> tuple[Expr, Query]:
+        """A delay that all the lives share moves the mean and leaves the variance as it is."""
+        delay, system = split_off_delay(self.system)
+        return delay, self.query if delay == 0 else replace(self.query, subject=system)
+
+    @property
+    def delay(self) -> Expr:
+        return self._delay_and_life[0]
+
+    @cached_property
+    def mean(self) -> Moment:
+        return MeanLife(self._delay_and_life[1])
+
+    @cached_property
+    def square(self) -> Moment:
+        return Moment(replace(self._delay_and_life[1], values=(_TWO,)))
+
+    def form_conditions(self) -> Iterator[Condition]:
+        return (
+            self.square.form_conditions()
+            if self.model.has_states and self.delay == 0
+            else super().form_conditions()
+        )
 
     def nested_integrals(self) -> int:
         return self.square.nested_integrals()
@@ -54,7 +75,8 @@ class Variance(AreaUnderReliability):
         mean = self.mean.printed_if_finite(symbols, time)
         # SymPy multiplies out (b - a)/2, whose square would then not merge with the (b - a)^2 beside it.
         number, rest = mean.primitive() if self.delay != 0 else (1, mean)
-        return common_factors(self.square.printed_if_finite(symbols, time) - number**2 * rest**2)
+        difference = common_factors(self.square.printed_if_finite(symbols, time) - number**2 * rest**2)
+        return tidied_fraction(difference) if self.model.has_states else difference
 
     def stable_if_finite(self, floats: FloatDomain, time: KernelValue) -> KernelValue:
         return floats.builder.finite(self._in_floats(floats, time))

@@ -19,7 +19,7 @@ from symrel.algebra.identity.normal_form import NormalForm
 from symrel.algebra.identity.terms import GiveUpError
 from symrel.algebra.plan import Implicit
 from symrel.algebra.program import Program
-from symrel.algebra.special import Sweep
+from symrel.algebra.special import Unwritten
 
 
 def prove_equal(left: Program, right: Program, conditions: Sequence[Condition]) -> bool:
@@ -27,7 +27,7 @@ def prove_equal(left: Program, right: Program, conditions: Sequence[Condition]) 
 
     Two products that are too long to multiply out may still be proved equal factor by factor.
     """
-    if any(side.has(Sweep, Implicit, sympy.Integral, sympy.nan, sympy.zoo) for side in (left, right)):
+    if any(side.has(Unwritten, Implicit, sympy.Integral, sympy.nan, sympy.zoo) for side in (left, right)):
         return False
     if left == right:
         return True

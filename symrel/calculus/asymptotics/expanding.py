@@ -8,7 +8,7 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.plan import Implicit
-from symrel.algebra.special import IfPositive, Sweep
+from symrel.algebra.special import IfPositive, Sweep, Unwritten
 from symrel.algebra.wright import MeijerG, WrightCase
 from symrel.calculus.asymptotics.functions import of_function
 from symrel.calculus.asymptotics.sums import ScaleSum, ScaleSums
@@ -63,6 +63,8 @@ class Expander:
             weights = list(map(expanded, expr.args[1:]))
             found: ScaleSum = expr.args[0].circuit.fold(weights, sums.constant, self._cell)
             return found
+        if isinstance(expr, Unwritten):
+            raise expr.too_large_for("an expansion")
         if isinstance(expr, sympy.Sum | sympy.Product):
             return self._of_sum_or_product(expr)
         if isinstance(expr, sympy.Integral | Implicit):

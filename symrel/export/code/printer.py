@@ -9,15 +9,17 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 from importlib import resources
 from typing import ClassVar, NamedTuple
 
+from symrel.algebra.chain_values import Wiring
 from symrel.algebra.circuit import Circuit
 from symrel.algebra.names import fresh_letter, identifiers
 from symrel.algebra.special import BY_OP, MathFunction
 from symrel.errors import ModelError, TooLargeError
 from symrel.export.text import batches
-from symrel.kernel.instructions import LOOPS, Instruction, Kernel
+from symrel.kernel.instructions import CHAINS, LOOPS, Instruction, Kernel
 from symrel.kernel.routine import Check, Routine
 
 _LARGEST_TABLE = 2_000_000
+_LARGEST_CHAIN = 1_000  # The helpers hold a chain as a whole matrix.
 _LONGEST_UNNAMED = 70
 _LONGEST_STEM = 40  # This much of a function's name goes into those of its parts; MATLAB reads 63 characters.
 _NUMBERS_PER_LINE, _COMMENT_COLUMNS = 14, 96
@@ -85,6 +87,11 @@ class Printer(ABC):
         self.circuits: list[Circuit] = list(dict.fromkeys(data for op, _, data in steps if op == "sweep"))
         if sum(map(len, self.circuits)) > _LARGEST_TABLE:
             raise TooLargeError(f"source code is limited to {_LARGEST_TABLE:,} diagram nodes; use lambdify()")
+        self.wirings: list[Wiring] = list(dict.fromkeys(data for op, _, data in steps if op in CHAINS))
+        if any(wiring.size > _LARGEST_CHAIN for wiring in self.wirings):
+            raise TooLargeError(
+                f"source code is limited to chains of {_LARGEST_CHAIN:,} states; use lambdify()"
+            )
 
     @abstractmethod
     def source(self) -> str:
@@ -97,6 +104,10 @@ class Printer(ABC):
     @abstractmethod
     def sweep(self, table: str, weights: list[str]) -> str:
         """A call that evaluates the decision diagram whose table has that name."""
+
+    @abstractmethod
+    def chain(self, op: str, table: str, values: list[str]) -> str:
+        """A call that runs one of CHAINS on the Markov chain whose table has that name."""
 
     @classmethod
     def spell(cls, parameters: Iterable[str]) -> dict[str, str]:
@@ -117,10 +128,12 @@ class Printer(ABC):
         called = set(re.findall(r"\bsymrel_(\w+)", code))
         return {name: text for name, text in self.HELPERS.items() if name in called}
 
-    def part_name(self, part: Circuit | Kernel) -> str:
-        """The name of a diagram's table, or of the function that a loop repeats."""
+    def part_name(self, part: Circuit | Wiring | Kernel) -> str:
+        """The name of a diagram's or a chain's table, or of the function that a loop repeats."""
         if isinstance(part, Circuit):
             name = f"{self.name[:_LONGEST_STEM]}_table{self.circuits.index(part) + 1}"
+        elif isinstance(part, Wiring):
+            name = f"{self.name[:_LONGEST_STEM]}_chain{self.wirings.index(part) + 1}"
         else:
             name = f"{self.name[:_LONGEST_STEM]}_body{self.bodies.index(part) + 1}"
         while name in self.arguments:
@@ -168,6 +181,8 @@ class Printer(ABC):
         texts = [arg.text for arg in args]
         if op == "sweep":
             return Snippet(self.sweep(self.part_name(data), texts))
+        if op in CHAINS:
+            return Snippet(self.chain(op, self.part_name(data), texts))
         if op in LOOPS:
             return Snippet(self.loop(op, self.part_name(data), texts))
         if op in self.CALLS:

@@ -12,7 +12,7 @@ from symrel.algebra.exponentials import as_one_exponential, is_power_of_exponent
 from symrel.algebra.indexing import OfPart
 from symrel.algebra.names import t
 from symrel.algebra.notation import decimal_text
-from symrel.algebra.special import Held, IfPositive, Phi, Probit, Sweep
+from symrel.algebra.special import Held, IfPositive, Phi, Probit, Unwritten
 from symrel.algebra.time_at import TimeAt
 from symrel.export.arrange import (
     Product,
@@ -235,8 +235,8 @@ class Typesetter:
         return Box(rf"\begin{{cases}} {rows} \end{{cases}}", width, tall=True)
 
     def _function(self, expr: Expr, style: Style) -> Box:
-        if isinstance(expr, Sweep):
-            words = f"decision diagram of {len(expr.args[0].circuit):,} nodes"
+        if isinstance(expr, Unwritten):
+            words = expr.description
             return Box(rf"\langle\text{{{words}}}\rangle", 5 * len(words) + 8)
         inner: Style = "slash" if style != "script" else style
         written = expr.args[:1] if isinstance(expr, sympy.Heaviside) else expr.args

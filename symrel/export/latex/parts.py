@@ -8,7 +8,7 @@ from sympy import Expr
 
 from symrel.algebra.indexing import OfPart
 from symrel.algebra.names import natural_key
-from symrel.algebra.special import Held, Sweep
+from symrel.algebra.special import Held, Unwritten
 from symrel.export.arrange import is_negative, is_reciprocal
 
 _LONGEST_SUBSCRIPT = 5
@@ -17,7 +17,7 @@ _LONGEST_SUBSCRIPT = 5
 def _children(expr: Expr) -> tuple[Expr, ...]:
     if isinstance(expr, sympy.Integral | sympy.Sum | sympy.Product | sympy.Lambda):
         return (expr.expr if isinstance(expr, sympy.Lambda) else expr.function,)
-    return () if isinstance(expr, Held | Sweep | OfPart) else tuple(expr.args)
+    return () if isinstance(expr, Held | Unwritten | OfPart) else tuple(expr.args)
 
 
 def _nameable(expr: Expr) -> bool:

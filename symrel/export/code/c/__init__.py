@@ -15,7 +15,7 @@ _FOR_A_TYPE = re.compile(r"(?P<stem>\w{3,}?)(f|l|f\d+x?|d\d+)")
 _FAMILIES = re.compile(
     r"(ATOMIC|CLOCK|DBL|DEC\d+|FE|FLT|FP|LC|LDBL|PTHREAD)_[A-Z]\w*[A-Z]|U?INT\w*_(C|MAX|MIN|WIDTH)|u?int\w*_t"
     r"|(PRI|SCN)[diouxX]((FAST|LEAST)?\d+|MAX|PTR)|(atomic|memory_order|pthread)_\w*[a-z]"
-    r"|f\d+x?(add|sub|mul|div|fma|sqrt)f\d+x?|symrel_has_[a-z]+"
+    r"|f\d+x?(add|sub|mul|div|fma|sqrt)f\d+x?|symrel_has_[a-z_]+|symrel_chain_product"
 )
 
 
@@ -49,7 +49,11 @@ class CPrinter(Printer):
     INFINITY, NAN = "INFINITY", "NAN"
 
     def source(self) -> str:
-        code = "\n\n".join([*map(self._table, self.circuits), *map(self._body, self.bodies), self._main()])
+        tables = list(map(self._table, self.circuits))
+        tables += [
+            f"static const int {self.part_name(x)}[] = {{\n{in_lines(x.table)}\n}};" for x in self.wirings
+        ]
+        code = "\n\n".join([*tables, *map(self._body, self.bodies), self._main()])
         # The guards let several exported functions share one file.
         helpers = [
             f"#ifndef symrel_has_{name}\n#define symrel_has_{name}\n{text}\n#endif"
@@ -66,6 +70,9 @@ class CPrinter(Printer):
 
     def sweep(self, table: str, weights: list[str]) -> str:
         return f"symrel_sweep({table}, {table}_leaves, {_array(weights)})"
+
+    def chain(self, op: str, table: str, values: list[str]) -> str:
+        return f"symrel_{op}({table}, {_array(values)})"
 
     def _comment(self) -> str:
         closing = "Gives NaN outside the conditions, and where double precision cannot reach the value."

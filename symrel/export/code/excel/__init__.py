@@ -116,5 +116,8 @@ class ExcelPrinter(Printer):
         reason = f"to keep its digits this formula needs {_LOOP_TITLES[op]}, which one cell cannot hold"
         raise ModelError(f"{reason}; {_INSTEAD}")
 
+    def chain(self, op: str, table: str, values: list[str]) -> str:
+        raise ModelError(f"this formula solves a Markov chain, which one cell cannot hold; {_INSTEAD}")
+
     def sweep(self, table: str, weights: list[str]) -> str:
         raise TooLargeError(_TOO_LONG)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import ClassVar
 
+from symrel.algebra.chain_values import Wiring
 from symrel.algebra.circuit import Circuit
 from symrel.export.code.printer import Printer, body_inputs, in_lines, read_helpers, read_reserved
 from symrel.kernel.instructions import Kernel
@@ -13,7 +14,24 @@ class OctavePrinter(Printer):
     SUFFIX = ".m"
     HELPERS = read_helpers(__name__, SUFFIX)
     RESERVED = read_reserved(__name__, HELPERS)
-    CALLED = frozenset(["any", "ceil", "isempty", "isnan", "mod", "numel", "pi", "sum"])
+    CALLED = frozenset(
+        [
+            "any",
+            "ceil",
+            "diag",
+            "eye",
+            "find",
+            "full",
+            "isempty",
+            "isnan",
+            "log2",
+            "mod",
+            "numel",
+            "pi",
+            "sparse",
+            "sum",
+        ]
+    )
     INFIX: ClassVar = {"add": " + ", "sub": " - ", "mul": " .* ", "div": " ./ "}
     CALLS: ClassVar = {
         "gamma": "gamma({0})",
@@ -35,7 +53,9 @@ class OctavePrinter(Printer):
         shape = f" + zeros(size({' + '.join(self.arguments)}))" if self.arguments else ""
         main = self._function(self.name, self.arguments, self._opening(), self.routine.kernel, shape)
         bodies = [self._function(self.part_name(body), body_inputs(body), [], body) for body in self.bodies]
-        code = "\n\n".join([main, *bodies, *map(self._table, self.circuits)])
+        code = "\n\n".join(
+            [main, *bodies, *map(self._table, self.circuits), *map(self._chain_table, self.wirings)]
+        )
         return "\n\n".join([code, *self.helpers_of(code).values()]) + "\n"
 
     def loop(self, op: str, body: str, args: list[str]) -> str:
@@ -45,6 +65,13 @@ class OctavePrinter(Printer):
         """Between braces a space can part two elements, so a weight with one stands in brackets."""
         cells = ", ".join(f"({weight})" if " " in weight else weight for weight in weights)
         return f"symrel_sweep({table}(), {{{cells}}})"
+
+    def chain(self, op: str, table: str, values: list[str]) -> str:
+        return f"symrel_each(@symrel_{op}, {table}(), {', '.join(values)})"
+
+    def _chain_table(self, wiring: Wiring) -> str:
+        numbers = in_lines(wiring.table, end=" ...")
+        return f"function table = {self.part_name(wiring)}()\n  table = [ ...\n{numbers}];\nend"
 
     def _opening(self) -> list[str]:
         closing = "Works element by element. Gives NaN where double precision cannot reach the value."

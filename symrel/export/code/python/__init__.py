@@ -11,7 +11,7 @@ from symrel.export.code.printer import Printer, body_inputs, in_lines
 from symrel.export.code.python import checks
 from symrel.kernel import runtime
 from symrel.kernel.function import PYTHON_WORDS
-from symrel.kernel.instructions import LOOPS, Kernel
+from symrel.kernel.instructions import CHAINS, LOOPS, Kernel
 
 
 class PythonPrinter(Printer):
@@ -24,11 +24,13 @@ class PythonPrinter(Printer):
     WHOLE = "({0}) % 1 == 0"
 
     def source(self) -> str:
-        code = "\n\n\n".join([self._main(), *map(self._body, self.bodies), *map(self._table, self.circuits)])
+        tables = list(map(self._table, self.circuits))
+        tables += [f"{self.part_name(x)} = [\n{in_lines(x.table)}\n]" for x in self.wirings]
+        code = "\n\n\n".join([self._main(), *map(self._body, self.bodies), *tables])
         imports = "import numpy as np"
         if re.search(r"\bspecial\.\w+\(", code):
             imports += "\nfrom scipy import special"
-        loops = [getattr(runtime, op) for op in ("sweep", *LOOPS) if re.search(rf"\b_{op}\(", code)]
+        loops = [getattr(runtime, op) for op in ("sweep", *LOOPS, *CHAINS) if re.search(rf"\b_{op}\(", code)]
         helpers = [_as_helper(inspect.getsource(function)) for function in (*checks.ALL, *loops)]
         return "\n\n\n".join([imports, code, *helpers]) + "\n"
 
@@ -40,6 +42,9 @@ class PythonPrinter(Printer):
 
     def sweep(self, table: str, weights: list[str]) -> str:
         return f"_sweep(*{table}, {', '.join(weights)})"
+
+    def chain(self, op: str, table: str, values: list[str]) -> str:
+        return f"_{op}({table}, {', '.join(values)})"
 
     def _main(self) -> str:
         text = "\n".join(f"    {line}".rstrip() for line in self.header()).lstrip()

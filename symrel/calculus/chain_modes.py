@@ -1,0 +1,184 @@
+"""A chain's reward at the time t as a sum of exponentials, from the partial fractions of its transform.
+
+The Laplace transform is the total reward of the same stay with one more way out, at the rate s, from every
+state. See Rausand and Høyland, "System Reliability Theory", on time-dependent solutions of Markov models.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import sympy
+from sympy import Expr
+
+from symrel.algebra import safe
+from symrel.algebra.chain import OUT, Stay, Transition
+from symrel.algebra.program import Define
+from symrel.algebra.root_sum import Residues, RootSum
+from symrel.algebra.special import IfPositive
+from symrel.calculus.chain_totals import WrittenSolver
+from symrel.calculus.partial_fractions import PartialFraction, divided, partial_fractions, raised
+from symrel.calculus.rational import Ratio, RationalFunctions, factors_of
+from symrel.calculus.tidying import compact, length
+from symrel.errors import TooLargeError
+from symrel.settings import current_limits
+
+S = sympy.Dummy("s")
+_LARGEST = 40  # states
+_SHARE_OF_THE_LIMIT = 10  # A transform may have this part of the limit on terms.
+_LONGEST_UNNAMED = 4  # A longer coefficient of a polynomial gets a name.
+
+
+class Exponent(NamedTuple):
+    """coefficient * t^power * exp(-rate*t)."""
+
+    coefficient: Expr
+    power: int
+    rate: Expr
+
+    def at(self, time: Expr, define: Define) -> Expr:
+        return self.coefficient * time**self.power * safe.apply(sympy.exp, [-self.rate * time])
+
+
+class RootPair(NamedTuple):
+    """The inverse transform of (a s + b)/(s^2 + p s + q). `b_less_ap` is b - a p.
+
+    Attributes:
+        real: Whether the discriminant p^2 - 4q is positive; None if that turns on the parameters.
+    """
+
+    a: Expr
+    b: Expr
+    b_less_ap: Expr
+    p: Expr
+    discriminant: Expr
+    real: bool | None
+
+    def at(self, time: Expr, define: Define) -> Expr:
+        if self.real is None:
+            return IfPositive(self.discriminant, self._decaying(time, define), self._swinging(time, define))
+        return self._decaying(time, define) if self.real else self._swinging(time, define)
+
+    def _decaying(self, time: Expr, define: Define) -> Expr:
+        root = safe.apply(sympy.sqrt, [self.discriminant])
+        slow, fast = (define("srz", _half(sign * root - self.p)) for sign in (1, -1))
+        # The roots add up to -p, so each coefficient can be written with either of them.
+        first, second = self.a * slow + self.b, self.a * fast + self.b
+        if length(self.b_less_ap) < length(self.b) or self.b_less_ap == 0:
+            first, second = self.b_less_ap - self.a * fast, self.b_less_ap - self.a * slow
+        return (first * sympy.exp(slow * time) - second * sympy.exp(fast * time)) / (slow - fast)
+
+    def _swinging(self, time: Expr, define: Define) -> Expr:
+        pace = define("uvk", safe.apply(sympy.sqrt, [-self.discriminant]) / 2)
+        sine = (self.b + self.b_less_ap) / (2 * pace) * sympy.sin(pace * time)
+        return (self.a * sympy.cos(pace * time) + sine) * safe.apply(sympy.exp, [-self.p * time / 2])
+
+
+class OverRoots(NamedTuple):
+    """The inverse transform of one polynomial over another, whose leading 1 is left out."""
+
+    numerator: tuple[Expr, ...]
+    denominator: tuple[Expr, ...]
+    simple: bool
+
+    def at(self, time: Expr, define: Define) -> Expr:
+        below, above = (
+            [x if length(x) <= _LONGEST_UNNAMED else define(letters, x) for x in coefficients]
+            for letters, coefficients in (("acg", self.denominator), ("bdn", self.numerator))
+        )
+        return (RootSum if self.simple else Residues)(*above, *below, time)
+
+
+Mode = Exponent | RootPair | OverRoots
+
+
+@dataclass(frozen=True)
+class Modes:
+    """A function of time: its limit, and the terms that die away.
+
+    Attributes:
+        rest: 1 less the limit.
+        transform: Its Laplace transform, in S.
+        divisors: What the terms divide by. Where one is 0, two roots coincide and the terms are others.
+    """
+
+    limit: Expr
+    rest: Expr
+    terms: tuple[Mode, ...]
+    transform: Expr
+    divisors: tuple[Expr, ...]
+
+    def passing(self, time: Expr, define: Define) -> list[Expr]:
+        return [term.at(time, define) for term in self.terms]
+
+
+def modes_of(stay: Stay, real_roots: bool) -> Modes | None:
+    """None if they are too long to write. `real_roots` says that the chain is known not to oscillate."""
+    if stay.size > _LARGEST:
+        return None
+    field = RationalFunctions(max(1, current_limits().terms // _SHARE_OF_THE_LIMIT))
+    discounted = (*stay.transitions, *(Transition(state, OUT, S) for state in range(stay.size)))
+    with suppress(TooLargeError):
+        field.of(S)  # This makes it the first atom.
+        for value in (*(x.rate for x in stay.transitions), *(x for _, x in (*stay.start, *stay.rewards))):
+            field.of(value)
+        transform = WrittenSolver(field.of).total(stay._replace(transitions=discounted))
+        return _inverted(transform, real_roots)
+    return None
+
+
+def _inverted(transform: Ratio, real_roots: bool) -> Modes:
+    field, limit = transform.field, transform.field.number(0)
+    terms: list[Mode] = []
+    divisors: dict[Expr, None] = {}
+    for fraction in partial_fractions(transform, 0):
+        if len(fraction.factor) == 2 and not fraction.factor[0]:
+            (limit,) = fraction.numerator
+        elif len(fraction.factor) == 2:
+            terms += _exponents(fraction)
+        elif len(fraction.factor) == 3 and fraction.power == 1:
+            terms.append(pair := _root_pair(fraction, real_roots))
+            divisors[pair.discriminant] = None
+        else:
+            terms.append(_over_roots(fraction))
+        for coefficient in fraction.numerator:
+            _, factors = factors_of(coefficient.bottom)
+            divisors |= dict.fromkeys(field.factored(field.polynomial(x)) for x, _ in factors)
+    rest = field.number(1) - limit
+    return Modes(compact(limit), compact(rest), tuple(terms), compact(transform), tuple(divisors))
+
+
+def _exponents(fraction: PartialFraction) -> Iterator[Exponent]:
+    """c/(s + r)^(k + 1) is the transform of c t^k exp(-r t)/k!."""
+    numerator, rate = fraction.numerator, fraction.factor[0]
+    for power in reversed(range(fraction.power)):
+        numerator, rest = divided(numerator, fraction.factor)
+        if rest:
+            yield Exponent(compact(rest[0] / rate.field.number(math.factorial(power))), power, compact(rate))
+
+
+def _root_pair(fraction: PartialFraction, real_roots: bool) -> RootPair:
+    q, p, _ = fraction.factor
+    b, a = (*fraction.numerator, p.field.number(0))[:2]
+    discriminant = p * p - p.field.number(4) * q
+    signs = {bool(x > 0) for x in (discriminant.top * discriminant.bottom).coeffs()}
+    real = True if real_roots or signs == {True} else None
+    if not p.field.atoms_in(discriminant):
+        real = signs.pop()
+    return RootPair(compact(a), compact(b), compact(b - a * p), compact(p), compact(discriminant), real)
+
+
+def _over_roots(fraction: PartialFraction) -> OverRoots:
+    denominator = raised(fraction.factor, fraction.power)[:-1]
+    padding = (sympy.S.Zero,) * (len(denominator) - len(fraction.numerator))
+    numerator = (*map(compact, fraction.numerator), *padding)
+    return OverRoots(numerator, tuple(map(compact, denominator)), simple=fraction.power == 1)
+
+
+def _half(total: Expr) -> Expr:
+    """SymPy would halve each term by itself."""
+    return sympy.Mul(sympy.S.Half, total, evaluate=False) if total.is_Add else total / 2
