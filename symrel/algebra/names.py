@@ -27,6 +27,10 @@ _CYRILLIC |= {letter.upper(): latin.capitalize() for letter, latin in _CYRILLIC.
 _LONGEST_IDENTIFIER = 56  # MATLAB reads 63 characters; the rest is room for a suffix
 
 
+class Unknown(sympy.Symbol):  # type: ignore[misc]
+    """What an equation is solved for. It is written after its coefficient, and in falling powers."""
+
+
 def natural_key(name: str) -> tuple[tuple[str | int, ...], str]:
     """Sorts a_2 before a_10."""
     parts = re.split(r"([0-9]{1,18})", name)

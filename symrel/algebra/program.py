@@ -17,6 +17,16 @@ Define = Callable[[str, Expr], Expr]
 _DEEPEST = 120  # SymPy recurses several frames for each level
 
 
+def inline(letters: str, value: Expr) -> Expr:
+    """The `Define` of a place that can hold no definitions. What would need many is then not written out."""
+    return value
+
+
+def when_long(define: Define, letters: str) -> Callable[[Expr], Expr]:
+    """Gives a value a name, unless it is a multiple of one name already."""
+    return lambda value: value if value.as_coeff_Mul()[1].is_Atom else define(letters, value)
+
+
 @dataclass(frozen=True)
 class Program:
     """Each definition may use those before it.

@@ -14,7 +14,7 @@ import sympy
 from flint import arb, arb_mat
 from sympy import Expr
 
-from symrel.algebra.names import fresh_letter
+from symrel.algebra.names import Unknown, fresh_letter
 from symrel.algebra.wright import SpecialFunction
 
 
@@ -41,7 +41,7 @@ class Residues(SpecialFunction):
 
     @property
     def variable(self) -> Expr:
-        return sympy.Symbol(fresh_letter("szu", (symbol.name for symbol in self.free_symbols)))
+        return Unknown(fresh_letter("szu", (symbol.name for symbol in self.free_symbols)))
 
     @property
     def polynomial(self) -> Expr:
@@ -89,7 +89,7 @@ class Residues(SpecialFunction):
         return -Residues(*shifted, *square[:-1], time)
 
 
-class RootSum(Residues):
+class SumOverRoots(Residues):
     """The same where P has no repeated factor, so that its roots are simple but for special values."""
 
     word = "RootSum"
@@ -98,11 +98,6 @@ class RootSum(Residues):
     def summand(self) -> Expr:
         slope = [power * coefficient for power, coefficient in enumerate(self.denominator)][1:]
         return self._wave / _in_powers(slope, self.variable)
-
-    def plain(self) -> Expr:
-        """SymPy's own sum over roots. Its constructor would try to factor the polynomial again."""
-        polynomial = sympy.PurePoly(self.polynomial, self.variable)
-        return sympy.RootSum.new(polynomial, sympy.Lambda(self.variable, self.summand), auto=False)
 
 
 def _in_powers(coefficients: Sequence[Expr], variable: Expr) -> Expr:

@@ -18,7 +18,7 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.chain import OUT, Stay, Transition
 from symrel.algebra.program import Define
-from symrel.algebra.root_sum import Residues, RootSum
+from symrel.algebra.root_sum import Residues, SumOverRoots
 from symrel.algebra.special import IfPositive
 from symrel.calculus.chain_totals import WrittenSolver
 from symrel.calculus.partial_fractions import PartialFraction, divided, partial_fractions, raised
@@ -45,12 +45,13 @@ class Exponent(NamedTuple):
 
 
 class RootPair(NamedTuple):
-    """The inverse transform of (a s + b)/(s^2 + p s + q). `b_less_ap` is b - a p.
+    """The inverse transform of front * (a s + b)/(s^2 + p s + q). `b_less_ap` is b - a p.
 
     Attributes:
         real: Whether the discriminant p^2 - 4q is positive; None if that turns on the parameters.
     """
 
+    front: Expr
     a: Expr
     b: Expr
     b_less_ap: Expr
@@ -60,17 +61,21 @@ class RootPair(NamedTuple):
 
     def at(self, time: Expr, define: Define) -> Expr:
         if self.real is None:
-            return IfPositive(self.discriminant, self._decaying(time, define), self._swinging(time, define))
-        return self._decaying(time, define) if self.real else self._swinging(time, define)
+            cases = self._decaying(time, define), self._swinging(time, define)
+            return self.front * IfPositive(self.discriminant, *cases)
+        return self.front * (self._decaying(time, define) if self.real else self._swinging(time, define))
 
     def _decaying(self, time: Expr, define: Define) -> Expr:
         root = safe.apply(sympy.sqrt, [self.discriminant])
-        slow, fast = (define("srz", _half(sign * root - self.p)) for sign in (1, -1))
+        slow, fast = define("srz", _half(root - self.p, 1)), define("srz", _half(root + self.p, -1))
         # The roots add up to -p, so each coefficient can be written with either of them.
-        first, second = self.a * slow + self.b, self.a * fast + self.b
-        if length(self.b_less_ap) < length(self.b) or self.b_less_ap == 0:
-            first, second = self.b_less_ap - self.a * fast, self.b_less_ap - self.a * slow
-        return (first * sympy.exp(slow * time) - second * sympy.exp(fast * time)) / (slow - fast)
+        if self.a != 0 and (length(self.b_less_ap) <= length(self.b) or self.b_less_ap == 0):
+            terms = [
+                (self.a * x - self.b_less_ap) * sympy.exp(y * time) for x, y in ((slow, fast), (fast, slow))
+            ]
+        else:
+            terms = [(self.a * x + self.b) * sympy.exp(x * time) for x in (slow, fast)]
+        return (terms[0] - terms[1]) / (slow - fast)
 
     def _swinging(self, time: Expr, define: Define) -> Expr:
         pace = define("uvk", safe.apply(sympy.sqrt, [-self.discriminant]) / 2)
@@ -90,7 +95,7 @@ class OverRoots(NamedTuple):
             [x if length(x) <= _LONGEST_UNNAMED else define(letters, x) for x in coefficients]
             for letters, coefficients in (("acg", self.denominator), ("bdn", self.numerator))
         )
-        return (RootSum if self.simple else Residues)(*above, *below, time)
+        return (SumOverRoots if self.simple else Residues)(*above, *below, time)
 
 
 Mode = Exponent | RootPair | OverRoots
@@ -138,18 +143,21 @@ def _inverted(transform: Ratio, real_roots: bool) -> Modes:
     for fraction in partial_fractions(transform, 0):
         if len(fraction.factor) == 2 and not fraction.factor[0]:
             (limit,) = fraction.numerator
-        elif len(fraction.factor) == 2:
-            terms += _exponents(fraction)
-        elif len(fraction.factor) == 3 and fraction.power == 1:
-            terms.append(pair := _root_pair(fraction, real_roots))
-            divisors[pair.discriminant] = None
         else:
-            terms.append(_over_roots(fraction))
+            terms += modes_of_fraction(fraction, real_roots)
         for coefficient in fraction.numerator:
             _, factors = factors_of(coefficient.bottom)
             divisors |= dict.fromkeys(field.factored(field.polynomial(x)) for x, _ in factors)
+    divisors |= {term.discriminant: None for term in terms if isinstance(term, RootPair)}
     rest = field.number(1) - limit
     return Modes(compact(limit), compact(rest), tuple(terms), compact(transform), tuple(divisors))
+
+
+def modes_of_fraction(fraction: PartialFraction, real_roots: bool) -> list[Mode]:
+    if len(fraction.factor) == 2:
+        return list(_exponents(fraction))
+    is_quadratic = len(fraction.factor) == 3 and fraction.power == 1
+    return [_root_pair(fraction, real_roots) if is_quadratic else _over_roots(fraction)]
 
 
 def _exponents(fraction: PartialFraction) -> Iterator[Exponent]:
@@ -169,7 +177,11 @@ def _root_pair(fraction: PartialFraction, real_roots: bool) -> RootPair:
     real = True if real_roots or signs == {True} else None
     if not p.field.atoms_in(discriminant):
         real = signs.pop()
-    return RootPair(compact(a), compact(b), compact(b - a * p), compact(p), compact(discriminant), real)
+    front = Ratio(p.field, a.top.gcd(b.top), a.bottom * b.bottom / a.bottom.gcd(b.bottom))
+    front *= p.field.number(((a or b) / front).top.leading_coefficient())
+    a, b = a / front, b / front
+    coefficients = compact(a), compact(b), compact(b - a * p)
+    return RootPair(compact(front), *coefficients, compact(p), compact(discriminant), real)
 
 
 def _over_roots(fraction: PartialFraction) -> OverRoots:
@@ -179,6 +191,7 @@ def _over_roots(fraction: PartialFraction) -> OverRoots:
     return OverRoots(numerator, tuple(map(compact, denominator)), simple=fraction.power == 1)
 
 
-def _half(total: Expr) -> Expr:
+def _half(total: Expr, sign: int) -> Expr:
     """SymPy would halve each term by itself."""
-    return sympy.Mul(sympy.S.Half, total, evaluate=False) if total.is_Add else total / 2
+    half = sympy.Rational(sign, 2)
+    return sympy.Mul(half, total, evaluate=False) if total.is_Add else half * total

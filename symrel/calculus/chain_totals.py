@@ -14,9 +14,9 @@ from symrel.algebra.chain import Stay
 from symrel.algebra.chain_questions import Solver
 from symrel.algebra.chain_values import ChainTotal
 from symrel.algebra.elimination import Elimination, cheapest_order
-from symrel.algebra.program import Define
+from symrel.algebra.program import Define, inline, when_long
 from symrel.calculus.rational import RationalFunctions
-from symrel.calculus.tidying import compact
+from symrel.calculus.tidying import compact_sum
 from symrel.errors import TooLargeError
 from symrel.settings import current_limits
 
@@ -44,8 +44,7 @@ class WrittenSolver:
 
     def total(self, stay: Stay, order: int = 1) -> Any:
         if stay.transitions not in self._done:
-            most_work = current_limits().terms // _TERMS_FOR_A_STEP
-            states, work = cheapest_order(stay.size, stay.transitions, dict(stay.start), most_work)
+            states, work = cheapest_order(stay.size, stay.transitions, dict(stay.start), most_work())
             moves = ((source, target, self.value(rate)) for source, target, rate in stay.transitions)
             self._done[stay.transitions] = Elimination(moves, states, self._keep)
             self.work += work
@@ -69,19 +68,18 @@ def one_fraction(question: Question, size: int) -> Expr | None:
         solver = WrittenSolver(RationalFunctions(_MOST_TERMS_ON_THE_WAY).of)
         ratio = question(solver)
         if len(ratio.top) + len(ratio.bottom) <= max(_SHORT_FRACTION, 2 * solver.work):
-            return compact(ratio)
+            return compact_sum(ratio)
     return None
 
 
-def in_steps(question: Question, define: Define | None) -> Expr:
-    """The answer by definitions. Without `define`, or past the limit, it is not written out."""
-    if define:
+def in_steps(question: Question, define: Define) -> Expr:
+    """The answer by definitions. Where there can be none, or past the limit, it is not written out."""
+    if define is not inline:
         with suppress(TooLargeError):
-            return question(
-                WrittenSolver(lambda rate: rate, lambda x: x if _is_plain(x) else define("wvy", x))
-            )
+            return question(WrittenSolver(lambda rate: rate, when_long(define, "wvy")))
     return question(_UnwrittenSolver())
 
 
-def _is_plain(value: Expr) -> bool:
-    return bool(value.as_coeff_Mul()[1].is_Atom)
+def most_work() -> int:
+    """The multiplications that the definitions of one chain may hold."""
+    return current_limits().terms // _TERMS_FOR_A_STEP

@@ -8,7 +8,7 @@ from functools import reduce
 from itertools import zip_longest
 from typing import NamedTuple
 
-from symrel.calculus.rational import Poly, Ratio, RationalFunctions
+from symrel.calculus.rational import Ratio
 
 InPowers = list[Ratio]
 
@@ -22,10 +22,10 @@ class PartialFraction(NamedTuple):
 
 
 def partial_fractions(ratio: Ratio, position: int) -> Iterator[PartialFraction]:
-    """Those of a proper fraction in the atom at this position."""
-    top, bottom = (_in_powers(side, position, ratio.field) for side in (ratio.top, ratio.bottom))
+    """Those in the atom at this position. A whole part is left out."""
+    top, bottom = (ratio.field.in_powers(side, position) for side in (ratio.top, ratio.bottom))
     for factor, power in ratio.bottom.factor()[1]:
-        if len(own := _in_powers(factor, position, ratio.field)) > 1:
+        if len(own := ratio.field.in_powers(factor, position)) > 1:
             monic = [coefficient / own[-1] for coefficient in own]
             modulus = raised(monic, int(power))
             others = divided(divided(bottom, modulus)[0], modulus)[1]
@@ -33,11 +33,11 @@ def partial_fractions(ratio: Ratio, position: int) -> Iterator[PartialFraction]:
             yield PartialFraction(divided(numerator, modulus)[1], monic, int(power))
 
 
-def _in_powers(x: Poly, position: int, field: RationalFunctions) -> InPowers:
-    groups: list[dict[tuple[int, ...], object]] = [{} for _ in range(x.degrees()[position] + 1)]
-    for degrees, coefficient in x.terms():
-        groups[degrees[position]][(*degrees[:position], 0, *degrees[position + 1 :])] = coefficient
-    return [field.polynomial(x.context().from_dict(group)) for group in groups]
+def sum_of_residues(ratio: Ratio, position: int) -> Ratio:
+    """It is the coefficient of 1/s for a large s."""
+    top, bottom = (ratio.field.in_powers(side, position) for side in (ratio.top, ratio.bottom))
+    rest = divided(top, bottom)[1]
+    return rest[-1] / bottom[-1] if rest and len(rest) + 1 == len(bottom) else ratio.field.number(0)
 
 
 def _trimmed(x: InPowers) -> InPowers:

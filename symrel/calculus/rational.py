@@ -217,6 +217,26 @@ class RationalFunctions:
         """The places in `atoms` of those that a polynomial holds."""
         return [position for position, degree in enumerate(x.degrees()) if degree > 0]
 
+    def in_powers(self, x: Poly, position: int) -> list[Ratio]:
+        """The coefficients of a polynomial in the powers of one atom, from the constant up."""
+        groups: list[dict[tuple[int, ...], object]] = [{} for _ in range(x.degrees()[position] + 1)]
+        for degrees, coefficient in x.terms():
+            groups[degrees[position]][(*degrees[:position], 0, *degrees[position + 1 :])] = coefficient
+        return [self.polynomial(x.context().from_dict(group)) for group in groups]
+
+    def about_square_root(self, x: Poly) -> tuple[Ratio, Ratio, Expr] | None:
+        """(a, b, r) with x = a + b r, for the first square root r that a polynomial holds."""
+        roots = [
+            i for i in self.positions_in(x) if self.atoms[i].is_Pow and self.atoms[i].exp is sympy.S.Half
+        ]
+        if not roots:
+            return None
+        square, coefficients = self.of(self.atoms[roots[0]].base), self.in_powers(self.current(x), roots[0])
+        a, b = (
+            sum((c * square**k for k, c in enumerate(coefficients[odd::2])), self.number(0)) for odd in (0, 1)
+        )
+        return a, b, self.atoms[roots[0]]
+
     def atoms_in(self, ratio: Ratio) -> list[Expr]:
         positions = {*self.positions_in(ratio.top), *self.positions_in(ratio.bottom)}
         return [self.atoms[position] for position in sorted(positions)]

@@ -109,12 +109,22 @@ class Signs:
             return int(sympy.sign(value)) if value else None
         if sign := self._on_box(x, most_halvings):
             return sign
+        if sign := self._with_square_root(x):
+            return sign
         if len(x) > _MOST_TERMS_AGAINST_CONDITIONS:
             return None
         for sign in (1, -1):
             if any(self._exceeds(self.field.polynomial(sign * x), margin) for margin in self._margins):
                 return sign
         return None
+
+    def _with_square_root(self, x: Poly) -> int | None:
+        """a + b sqrt(d) has the sign of whichever term has the larger square."""
+        if len(x) > _MOST_TERMS_AGAINST_CONDITIONS or not (split := self.field.about_square_root(x)):
+            return None
+        a, b, root = split
+        lead = self.of(a * a - b * b * self.field.of(root.base))
+        return self.of(a if lead > 0 else b) if lead else None
 
     def _on_box(self, x: Poly, most_halvings: int = 0) -> int | None:
         box = {position: self.bounds(self.field.atoms[position]) for position in self.field.positions_in(x)}
@@ -215,6 +225,10 @@ class Signs:
             return True
         if len(factor) == 1:
             return all(map(self._atom_is_never_zero, atoms))
+        if len(factor) <= _MOST_TERMS_AGAINST_CONDITIONS and (split := self.field.about_square_root(factor)):
+            a, b, root = split
+            if (product := a * a - b * b * self.field.of(root.base)) and not list(self.unless_zero(product)):
+                return True  # Its product with a - b sqrt(d) is never 0.
         # A sum of terms of one sign is not 0 if one of the terms never is.
         same_signs = len({number > 0 for number in factor.coeffs()}) == 1
         if not same_signs or any(self.of_expression(atom) != 1 for atom in atoms):

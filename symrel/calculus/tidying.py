@@ -1,5 +1,6 @@
 """The shortest of a few equal forms of an expression. Unlike `sympy.simplify`, it cannot run away."""
 
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 
 import sympy
@@ -14,6 +15,7 @@ from symrel.errors import TooLargeError
 _MOST_ATOMS = 3_000
 _MOST_TERMS = 300
 _MUCH_LONGER = 1.3
+_MOST_SPLIT_TERMS = 12
 _MOST_COLLECTED_TERMS, _MOST_COLLECTED_ATOMS = 60, 7
 _MOST_TERMS_ON_THE_WAY = 3_000
 
@@ -46,7 +48,11 @@ def as_short_ratio(expr: Expr, field: RationalFunctions) -> Ratio | None:
 
 
 def shortest(ratio: Ratio) -> Expr:
-    forms = ratio.field.expanded(ratio), ratio.field.factored(ratio)
+    field = ratio.field
+    forms = [field.expanded(ratio), field.factored(ratio)]
+    if split := field.about_square_root(ratio.top):  # The square of a root may cancel other terms.
+        a, b, root = split
+        forms.append(field.factored((a + b * field.of(root)) / field.polynomial(ratio.bottom)))
     return min(map(with_powers_joined, forms), key=length)
 
 
@@ -71,21 +77,38 @@ def _collected(x: Poly, field: RationalFunctions) -> Expr:
     """A sum with ever more of its atoms moved into the coefficients, while that makes it shorter."""
 
     def with_coefficients_in(positions: frozenset[int]) -> Expr:
-        groups: dict[tuple[int, ...], dict[tuple[int, ...], object]] = {}
-        for degrees, coefficient in x.terms():
-            others = tuple(0 if place in positions else n for place, n in enumerate(degrees))
-            groups.setdefault(others, {})[degrees] = coefficient
-        return sympy.Add(
-            *(field.factored(field.polynomial(x.context().from_dict(g))) for g in groups.values())
-        )
+        parts = _grouped(x, lambda degrees: tuple(n for i, n in enumerate(degrees) if i not in positions))
+        return sympy.Add(*(field.factored(field.polynomial(part)) for part in parts))
 
     chosen, best = frozenset[int](), sympy.Add(*field.terms(x))
     while options := [chosen | {place} for place in field.positions_in(x) if place not in chosen]:
-        chosen, form = min(((x, with_coefficients_in(x)) for x in options), key=lambda x: length(x[1]))
-        if length(form) >= length(best):
+        chosen, form = min(((x, with_coefficients_in(x)) for x in options), key=lambda x: _bulk(x[1]))
+        if _bulk(form) >= _bulk(best):
             break
         best = form
     return best
+
+
+def _bulk(total: Expr) -> tuple[int, int]:
+    return length(total), len(sympy.Add.make_args(total))
+
+
+def compact_sum(ratio: Ratio) -> Expr:
+    """`compact`, or a sum of fractions by the powers of one atom if that is shorter: 1/r + c/((1 + a)*r)."""
+    field, forms = ratio.field, [compact(ratio)]
+    alone = set(field.positions_in(ratio.top)) - set(field.positions_in(ratio.bottom))
+    for place in sorted(alone) if len(ratio.top) <= _MOST_SPLIT_TERMS else ():
+        parts = _grouped(ratio.top, lambda degrees, place=place: degrees[place])  # type: ignore[misc]
+        forms.append(sympy.Add(*(compact(Ratio(field, part, ratio.bottom)) for part in parts)))
+    return min(forms, key=length)
+
+
+def _grouped(x: Poly, kind: Callable[[tuple[int, ...]], Hashable]) -> list[Poly]:
+    """The sums of the terms whose degrees are of one kind."""
+    groups: dict[Hashable, dict[tuple[int, ...], object]] = {}
+    for degrees, coefficient in x.terms():
+        groups.setdefault(kind(degrees), {})[degrees] = coefficient
+    return [x.context().from_dict(group) for group in groups.values()]
 
 
 def with_powers_joined(expr: Expr) -> Expr:

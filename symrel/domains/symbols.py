@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
 import sympy
@@ -50,7 +51,8 @@ class SymbolicDomain(Domain[Expr]):
         self._letter = fresh_letter("hgy", self._taken)
         self._abbreviations: dict[Expr, Expr] = {}
         self._always_named: dict[Expr, Expr] = {}
-        self._defined: dict[str, dict[Expr, Expr]] = {}
+        self._defined: dict[Expr, Expr] = {}
+        self._counts: Counter[str] = Counter()  # of the definitions with each letter
         self._variables: set[str] = set()
         self._sizes: dict[Expr, int] = {}
         self._inner_integrals = itertools.count(1)
@@ -61,9 +63,10 @@ class SymbolicDomain(Domain[Expr]):
         program = Program.pruned([(symbol, value) for value, symbol in self._abbreviations.items()], result)
         if program.definitions and program.fits(_WRITTEN_WHOLE) and not program.has(Unwritten):
             program = Program((), program.inline(_WRITTEN_WHOLE))
-        elif program.definitions and program.definitions[-1][0] == result:
-            program = Program(program.definitions[:-1], program.definitions[-1][1])
-        return Program.pruned([*self._always_named.items(), *program.definitions], program.result)
+        program = Program.pruned([*self._always_named.items(), *program.definitions], program.result)
+        if program.definitions and program.definitions[-1][0] == program.result:
+            return Program(program.definitions[:-1], program.definitions[-1][1])
+        return program
 
     def named(self, name: str, expr: Expr) -> Expr:
         """A name that the formula keeps however short it is; or else `expr`, if that name will not do."""
@@ -75,7 +78,7 @@ class SymbolicDomain(Domain[Expr]):
 
     def variable(self, letters: str) -> Expr:
         """A variable of integration or summation: the first of the letters that is no parameter."""
-        letter = fresh_letter(letters, {*self._taken, self._letter, *self._defined})
+        letter = fresh_letter(letters, {*self._taken, self._letter, *self._counts})
         self._variables.add(letter)
         return sympy.Symbol(letter)
 
@@ -84,11 +87,11 @@ class SymbolicDomain(Domain[Expr]):
         if any(symbol.name in self._varying for symbol in expr.free_symbols):
             return expr
         letter = fresh_letter(letters, {*self._taken, self._letter, *self._variables})
-        known = self._defined.setdefault(letter, {})
-        if expr not in known:
-            known[expr] = sympy.Symbol(f"{letter}_{len(known) + 1}")
-            self._always_named[known[expr]] = self._with_variables_named(expr)
-        return known[expr]
+        if expr not in self._defined:
+            self._counts[letter] += 1
+            self._defined[expr] = sympy.Symbol(f"{letter}_{self._counts[letter]}")
+            self._always_named[self._defined[expr]] = self._with_variables_named(expr)
+        return self._defined[expr]
 
     def _with_variables_named(self, expr: Expr) -> Expr:
         """A law writes its own integrals over nameless variables. They become s, s_2, s_3 and so on."""
@@ -185,24 +188,35 @@ class SymbolicDomain(Domain[Expr]):
     def outcome_of(self, tree: ModuleTree, component: Callable[[str], Pair], works: bool) -> Expr:
         one_gate = len(tree.modules) == 1 and tree.top.kind != "general"
         if not (one_gate and len(tree.components) > LONGEST_EXPANDED_POWER):
-            polynomial = self.of_like_components(tree, component, lambda fold, _: fold.outcome(works))
+            polynomial = self.of_like_components(
+                tree, component, lambda fold, _: fold.outcome(works), of_failure=not works
+            )
             if polynomial is not None:
                 return polynomial
         return super().outcome_of(tree, component, works)
 
     def of_like_components(
-        self, tree: ModuleTree, component: Callable[[str], Pair], compute: forms.OfFold, increment: Expr = 0
+        self,
+        tree: ModuleTree,
+        component: Callable[[str], Pair],
+        compute: forms.OfFold,
+        increment: Expr = 0,
+        of_failure: bool = False,
     ) -> Expr | None:
-        """A polynomial in the one probability, ordered by the powers of an increment."""
+        """A polynomial in the one probability, ordered by the powers of an increment.
+
+        A quantity `of_failure` is in the probability of failure where the law gives that a form of its own.
+        """
         pairs = set(map(component, tree.components))
         if len(pairs) != 1 or (pair := pairs.pop()).works.is_Rational:
             return None
-        polynomial = forms.like_polynomial(tree, compute, forms.given_by_failure(pair))
+        in_failure = forms.given_by_failure(pair) or (of_failure and pair.fails != 1 - pair.works)
+        polynomial = forms.like_polynomial(tree, compute, in_failure)
         if polynomial is None:
             return None
         by_order: dict[int, list[Expr]] = {}
         for (power, order), coefficient in monomials(polynomial):
-            term = forms.as_rational(coefficient) * safe.power(forms.natural_variable(pair), sympy.S(power))
+            term = forms.as_rational(coefficient) * safe.power(pair.chance(not in_failure), sympy.S(power))
             by_order.setdefault(order, []).append(term)
         return sympy.Add(*(sympy.Add(*terms) * increment**order for order, terms in by_order.items()))
 

@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra.indexing import OfPart
-from symrel.algebra.names import natural_key
+from symrel.algebra.names import Unknown, natural_key
 from symrel.algebra.special import Held
 
 # The kinds of factor, in the order in which a product has them.
@@ -35,11 +35,31 @@ def is_negative(term: Expr) -> bool:
 def ordered_terms(total: Expr) -> list[Expr]:
     """Rising powers, and no leading minus where that can be avoided."""
     terms = sorted(total.args, key=_term_key)
+    if len(unknowns := total.atoms(Unknown)) == 1:
+        return sorted(terms, key=lambda term: -_power_of(min(unknowns), term))
+    if _is_a_form(terms):
+        first = min(total.free_symbols, key=lambda symbol: natural_key(symbol.name))
+        return sorted(terms, key=lambda term: -_power_of(first, term))
     if len(terms) > 2 and len(total.free_symbols) == 1:  # A polynomial keeps its rising powers.
         return terms
     first = next((index for index, term in enumerate(terms) if not is_negative(term)), 0)
     end = next((index for index in range(first + 1, len(terms)) if is_negative(terms[index])), len(terms))
     return [*terms[first:end], *terms[:first], *terms[end:]]
+
+
+def _power_of(symbol: Expr, term: Expr) -> int:
+    power = term.as_powers_dict().get(symbol, sympy.S.Zero)
+    return int(power) if power.is_Integer else 0
+
+
+def _is_a_form(terms: list[Expr]) -> bool:
+    """Whether it is like a^2 + 2*a*b + b^2: positive terms of one degree in two symbols."""
+    symbols = set().union(*(term.free_symbols for term in terms))
+    if len(symbols) != 2 or len(terms) < 3 or any(map(is_negative, terms)):
+        return False
+    factors = (factor for term in terms for factor in sympy.Mul.make_args(term.as_coeff_Mul()[1]))
+    degrees = {sum(_power_of(symbol, term) for symbol in symbols) for term in terms}
+    return len(degrees) == 1 and all(factor.as_base_exp()[0].is_Symbol for factor in factors)
 
 
 def split_product(expr: Expr) -> Product:
@@ -153,8 +173,8 @@ def _factor_key(factor: Expr) -> tuple[Any, ...]:
         return (_NUMBER,)
     if is_increment(base):
         return _INCREMENT, _names(base)
-    if base.is_Symbol and base.name == "t":
-        return (_TIME,)
+    if isinstance(base, Unknown) or (base.is_Symbol and base.name == "t"):
+        return _TIME, base.name
     if is_name(base) or _is_share(base):
         return _PARAMETER, _names(base)[-1:], bool(base.is_Add)
     if isinstance(base, sympy.exp):  # As p^j comes before (1 - p)^(n - j), so does exp(-t)^j.

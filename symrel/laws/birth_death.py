@@ -17,7 +17,7 @@ from sympy import Expr
 from symrel.algebra.chain import Chain
 from symrel.algebra.names import fresh_letter
 from symrel.algebra.pair import Pair
-from symrel.algebra.program import Define, Program, Step
+from symrel.algebra.program import Define, Program, Step, inline
 from symrel.algebra.record import Record
 from symrel.errors import ModelError
 from symrel.kernel.builder import KernelValue
@@ -152,7 +152,7 @@ class BirthDeathLongRun(_OfBirthDeath, LongRun):
         return sympy.Sum(self.process.odds(j), (j, first, last))
 
     def survival(self, time: Expr) -> Expr:
-        return self.written_pair(time, lambda _, value: value).works
+        return self.written_pair(time, inline).works
 
     def written_pair(self, time: Expr, define: Define) -> Pair:
         n, spare = self.process.n, self.process.n - self.process.k

@@ -18,11 +18,12 @@ from symrel.algebra.chain_questions import long_run_mean, moment_of_life
 from symrel.algebra.chain_values import ChainAt
 from symrel.algebra.conditions import NON_ZERO, Condition
 from symrel.algebra.pair import Pair
-from symrel.algebra.program import Define, Step
+from symrel.algebra.program import Define, Step, inline
 from symrel.algebra.record import Record
 from symrel.algebra.root_sum import Residues
 from symrel.calculus.chain_modes import Exponent, Modes, modes_of
-from symrel.calculus.chain_totals import Question, in_steps, one_fraction
+from symrel.calculus.chain_totals import Question, in_steps, most_work, one_fraction
+from symrel.calculus.characteristic import as_residues, multiplications
 from symrel.calculus.tidying import length
 from symrel.errors import listing
 from symrel.kernel.builder import KernelValue
@@ -74,7 +75,7 @@ class _OfChain(Law):
         return frozenset(symbol.name for value in self.model.values for symbol in value.free_symbols)
 
     def survival(self, time: Expr) -> Expr:
-        return self.written_pair(time, lambda _, value: value).works
+        return self.written_pair(time, inline).works
 
     @property
     def smooth(self) -> bool:
@@ -83,9 +84,9 @@ class _OfChain(Law):
     def _fraction(self, question: Question) -> Expr | None:
         return one_fraction(question, len(self.model))
 
-    def _written(self, question: Question, define: Define | None) -> Expr:
+    def _written(self, question: Question, define: Define) -> Expr:
         fraction = self._fraction(question)
-        return in_steps(question, define if self.names else None) if fraction is None else fraction
+        return in_steps(question, define if self.names else inline) if fraction is None else fraction
 
     def _in_floats(self, question: Question, translate: Translator) -> KernelValue:
         """A spreadsheet cannot name the steps of an elimination, and so gets the fraction."""
@@ -126,13 +127,20 @@ class ChainAvailability(_OfChain):
 
     def written_pair(self, time: Expr, define: Define) -> Pair:
         if self._modes is None:
-            return Pair(
-                *(ChainAt.of(self._stay(each_one(x)), time) for x in (self.model.up, self.model.down))
-            )
+            works = self._at_length(self._stay(each_one(self.model.up)), time, define)
+            if isinstance(works, ChainAt):
+                return Pair(works, ChainAt.of(self._stay(each_one(self.model.down)), time))
+            return Pair.from_works(works)
         passing = self._modes.passing(time, define)
         return Pair(
             sympy.Add(self._modes.limit, *passing), sympy.Add(self._modes.rest, *(-x for x in passing))
         )
+
+    def _at_length(self, stay: Stay, time: Expr, define: Define) -> Expr:
+        """What has no short sum of exponentials."""
+        if define is inline or not self.names or multiplications(stay) > most_work():
+            return ChainAt.of(stay, time)
+        return as_residues(stay, time, define)
 
     def pair(self, time: KernelValue, translate: Translator) -> Pair:
         if translate.builder.for_spreadsheet and (written := self._for_a_cell(time, translate)):
@@ -143,7 +151,7 @@ class ChainAvailability(_OfChain):
     def _for_a_cell(self, time: KernelValue, translate: Translator) -> Pair | None:
         """A cell has no loops, and so gets the written formula, with guards on what it cancels."""
         variable = sympy.Dummy()
-        written = self.written_pair(variable, lambda _, value: value)
+        written = self.written_pair(variable, inline)
         if any(side.has(ChainAt, Residues) for side in written):
             return None
         at_time = ProgramTranslator.beside(translate, self.names).where(variable, time)
@@ -156,7 +164,7 @@ class ChainAvailability(_OfChain):
     def _at_infinity(self) -> Expr:
         if not any(state in self.model.up for states in self.model.closed_classes for state in states):
             return sympy.S.Zero
-        return self._written(partial(long_run_mean, self.model, each_one(self.model.up)), None)
+        return self._written(partial(long_run_mean, self.model, each_one(self.model.up)), inline)
 
     def tail_index(self) -> Expr:
         return sympy.oo
@@ -186,10 +194,10 @@ class ChainLife(ChainAvailability, LifeWithMoments):
     def written_density(self, time: Expr, define: Define) -> Expr:
         stay = self._stay(self._failure_rates)
         modes = self._modes and modes_of(stay, _never_oscillates(self.model))
-        return sympy.Add(*modes.passing(time, define)) if modes else ChainAt.of(stay, time)
+        return sympy.Add(*modes.passing(time, define)) if modes else self._at_length(stay, time, define)
 
     def density(self, time: Expr) -> Expr:
-        return self.written_density(time, lambda _, value: value)
+        return self.written_density(time, inline)
 
     def terms(self) -> list[SurvivalTerm] | None:
         if any(len(states) > 1 for states in self.model.classes) or self._modes is None:
@@ -228,7 +236,7 @@ class ChainLife(ChainAvailability, LifeWithMoments):
     def _state_by_state(self) -> Expr:
         """The mean life as the sum of the mean times in each state, which is how one reads it off."""
         stays = (self.model.stay(self.model.passing, each_one([state])) for state in self.model.passing)
-        return sympy.Add(*(self._written(lambda solver, x=x: solver.total(x), None) for x in stays))  # type: ignore[misc]
+        return sympy.Add(*(self._written(lambda solver, x=x: solver.total(x), inline) for x in stays))  # type: ignore[misc]
 
     def moment_in_floats(self, order: int, translate: Translator) -> KernelValue:
         return self._in_floats(partial(moment_of_life, self.model, order), translate)
@@ -253,7 +261,7 @@ class ChainLongRun(_OfChain, LongRun):
         return [self._question(each_one(states)) for states in (self.model.up, self.model.down)]
 
     def survival(self, time: Expr) -> Expr:
-        return self._written(self._sides[0], None)
+        return self._written(self._sides[0], inline)
 
     def written_pair(self, time: Expr, define: Define) -> Pair:
         return Pair(*(self._written(side, define) for side in self._sides))
@@ -304,6 +312,8 @@ def _never_oscillates(chain: Chain) -> bool:
 
 def _is_plainly_positive(divisor: Expr, chain: Chain) -> bool:
     """Whether it is a rate, or a sum of positive terms."""
+    if divisor.is_Mul or (divisor.is_Pow and divisor.exp.is_Integer):
+        return all(_is_plainly_positive(part, chain) for part in divisor.args if not part.is_Rational)
     if divisor.is_Add:
         return bool(sympy.posify(divisor)[0].is_positive)
     return any(x.rate.as_coeff_Mul()[1] == divisor for x in chain.transitions)

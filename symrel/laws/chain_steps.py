@@ -8,7 +8,7 @@ from sympy import Expr
 
 from symrel.algebra.chain import Chain, each_one
 from symrel.algebra.chain_questions import long_run_mean
-from symrel.algebra.names import fresh_letter
+from symrel.algebra.names import Unknown, fresh_letter
 from symrel.algebra.program import Program, Step
 from symrel.calculus.chain_modes import Modes, S
 from symrel.calculus.chain_totals import one_fraction
@@ -31,7 +31,7 @@ def _states(chain: Chain) -> Step:
 
 def _unknowns(letters: str, chain: Chain, parameters: frozenset[str]) -> tuple[str, list[Expr]]:
     letter = fresh_letter(letters, parameters)
-    return letter, [sympy.Symbol(f"{letter}_{state}") for state in range(len(chain))]
+    return letter, [Unknown(f"{letter}_{state}") for state in range(len(chain))]
 
 
 def _total_rate(chain: Chain, state: int) -> Expr:
@@ -54,9 +54,9 @@ def over_time(chain: Chain, modes: Modes | None, parameters: frozenset[str]) -> 
         yield Step(text, f"d{letter}_{state}/dt", lhs, _net_flow(chain, state, chances))
         text = "Likewise."
     if modes is None:
-        yield Step("The solution is the exponential of the matrix of these equations, and too long to write.")
+        yield Step("The solution is the exponential of their matrix: a term for each root of its polynomial.")
         return
-    s = sympy.Symbol(fresh_letter("szu", parameters))
+    s = Unknown(fresh_letter("szu", parameters))
     yield Step(
         "The Laplace transform makes them linear equations. This is the transform of the probability of working.",
         f"p*({s})",

@@ -11,7 +11,7 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.chain import Chain
 from symrel.algebra.pair import Pair
-from symrel.algebra.program import Define, Step
+from symrel.algebra.program import Define, Step, inline
 from symrel.errors import ModelError
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
@@ -114,7 +114,7 @@ class TwoStates(Law):
         return True
 
     def survival(self, time: Expr) -> Expr:
-        return self.written_pair(time, lambda _, value: value).works
+        return self.written_pair(time, inline).works
 
     def written_pair(self, time: Expr, define: Define) -> Pair:
         works, fails = self.settled.written_pair(time, define)

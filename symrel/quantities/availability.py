@@ -2,11 +2,7 @@
 
 from collections.abc import Iterator
 
-from sympy import Expr
-
 from symrel.algebra.program import Step
-from symrel.calculus.tidying import tidied_fraction
-from symrel.domains.symbols import SymbolicDomain
 from symrel.engine.reduction import View
 from symrel.formula import Formula
 from symrel.model.system import System
@@ -20,10 +16,6 @@ class Availability(Reliability):
     title = "Availability"
     letter, works = "A", True
     view = View.OVER_TIME
-
-    def printed_form(self, symbols: SymbolicDomain, time: Expr) -> Expr:
-        written = self.definition(symbols, time)
-        return tidied_fraction(written) if self.query.steady else written
 
 
 class Unavailability(Availability):

@@ -9,12 +9,9 @@ from collections.abc import Iterator
 from typing import ClassVar
 
 import sympy
-from sympy import Expr
 
 from symrel.algebra.program import Step
-from symrel.calculus.tidying import tidied_fraction
 from symrel.domains.domain import Domain, IndependentComponents, Time, V
-from symrel.domains.symbols import SymbolicDomain
 from symrel.engine.fold import Fold
 from symrel.errors import ModelError
 from symrel.formula import Formula
@@ -52,9 +49,6 @@ class FailureFrequency(SystemQuantity):
         frequencies = {name: of_laws[self._law_of(name)] for name in self.relevant}
         of_core = Fold(domain, self.tree, pair).term(frequencies, order=1, signed=False)
         return domain.nesting(self.system, pair).slope(of_core)
-
-    def printed_form(self, symbols: SymbolicDomain, time: Expr) -> Expr:
-        return tidied_fraction(self.definition(symbols, time))
 
     def own_steps(self) -> Iterator[Step]:
         yield Step(

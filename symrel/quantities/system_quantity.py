@@ -13,6 +13,7 @@ from symrel.algebra.conditions import NON_NEGATIVE, Condition, require
 from symrel.algebra.exponentials import joined_product
 from symrel.algebra.names import t
 from symrel.algebra.program import Program, Step
+from symrel.calculus.tidying import tidied_fraction
 from symrel.domains.domain import Domain, Time, V
 from symrel.domains.floats import FloatDomain
 from symrel.domains.scaled import ScaledDomain
@@ -116,6 +117,8 @@ class SystemQuantity(Quantity):
     def program(self) -> Program:
         symbols = self.symbols()
         result = self.printed_form(symbols, self.time)
+        if self.query.steady and not self.averages_tests:
+            result = tidied_fraction(result)
         # SymPy does not join powers whose exponents hold a symbolic n.
         return symbols.program(joined_product(result) if self.system.submodel else result)
 

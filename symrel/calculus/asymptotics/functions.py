@@ -12,8 +12,10 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.polygamma import Polygamma
+from symrel.algebra.root_sum import Residues
 from symrel.algebra.special import Phi, Probit
 from symrel.algebra.wright import Wright
+from symrel.calculus.asymptotics.root_sums import of_residues
 from symrel.calculus.asymptotics.sums import ScaleSum, ScaleSums
 from symrel.calculus.differentiating import Differentiator
 from symrel.calculus.rational import Ratio
@@ -30,6 +32,8 @@ _SINGULARITIES: dict[type, Callable[[Expr], Expr]] = {
 
 
 def of_function(sums: ScaleSums, call: Expr, args: Sequence[ScaleSum]) -> ScaleSum:
+    if isinstance(call, Residues):
+        return of_residues(sums, *args)
     if call.func in _RULES:
         return _RULES[call.func](sums, *args)
     return _by_taylor(sums, call.func, *args)

@@ -7,7 +7,7 @@ from sympy import Expr, oo
 
 from symrel.algebra.polygamma import Polygamma
 from symrel.algebra.root import Root
-from symrel.algebra.root_sum import Residues, RootSum
+from symrel.algebra.root_sum import Residues, SumOverRoots
 from symrel.algebra.wright import MeijerG, ParabolicCylinder, ScaledCylinder, Wright, WrightSlope
 from symrel.export.latex.metrics import SCRIPT, Box, bracketed, joined, measured
 
@@ -68,7 +68,7 @@ def _root(call: Root, box: Setter) -> Box:
 def _over_roots(call: Residues, box: Setter) -> Box:
     """The polynomial stands after the sum, since it is far too long for a subscript."""
     s, summand = box(call.variable, "script"), box(call.summand, "display")
-    if not isinstance(call, RootSum):
+    if not isinstance(call, SumOverRoots):
         summand = Box(r"\operatorname{Res} ", 18) + summand
     condition = box(call.polynomial, "display") + Box(" = 0", 19)
     inside = Box(rf"\sum_{{{s.tex}}} ", 17, tall=True) + summand + Box(r" \;\middle|\; ", 12) + condition
@@ -79,7 +79,7 @@ NOTATIONS: dict[type, Callable[[Any, Setter], Box]] = {
     Polygamma: _polygamma,
     Root: _root,
     Residues: _over_roots,
-    RootSum: _over_roots,
+    SumOverRoots: _over_roots,
     Wright: _wright,
     WrightSlope: lambda call, box: box(call.as_integral(), "slash"),
     ParabolicCylinder: _parabolic_cylinder,
