@@ -127,6 +127,18 @@ class CommonLoad(DependenceDefinition):
         return deal if r else inner
 
 
+class SharedRepair(DependenceDefinition):
+    """It has no hidden variable. `Layout` takes its pools, and `reduction.py` works them off."""
+
+    kind = "shared_repair"
+
+
+class CommonCauses(DependenceDefinition):
+    """The same holds of its groups."""
+
+    kind = "common_causes"
+
+
 def dependence_of(record: Record) -> DependenceDefinition:
     found: DependenceDefinition = definition_of(record.kind, "symrel.verify", DependenceDefinition)(record)
     return found

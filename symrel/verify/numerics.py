@@ -297,6 +297,21 @@ def falls_faster_than_power(f: Curve, order: Real) -> bool:
     return bool(later == 0 or later < late * (1 - mp.mpf(10) ** -20))
 
 
+def limit_of(f: Curve) -> Real:
+    """The value at which a curve ends. One that still falls at times past any life ends at 0."""
+    late, later = (f(mp.mpf(10) ** power) for power in (3000, 6000))
+    if abs(later - late) <= _NEGLIGIBLE * later:
+        return later
+    if later < _NEGLIGIBLE * late:
+        return mp.zero
+    raise TooLargeError("a probability of the definition does not settle in the long run")
+
+
+def is_zero(expr: Expr) -> bool:
+    """Whether it is the number 0, however that is written."""
+    return bool(expr == 0 or not (expr.is_Rational or expr.free_symbols or real(expr)))
+
+
 def falling_to(f: Curve, level: Real, steps: int) -> Real:
     """The first time at which a falling curve is down to a level."""
     low, high = mp.mpf(-2000), mp.mpf(2000)

@@ -15,7 +15,8 @@ from symrel.algebra import safe
 from symrel.algebra.program import Program
 from symrel.verify import numerics
 from symrel.verify.dependences import Laws, dependence_of
-from symrel.verify.laws.definition import LawDefinition, law_of
+from symrel.verify.laws.definition import LawDefinition
+from symrel.verify.layout import Layout
 from symrel.verify.problem import OutOfReach, Problem
 from symrel.verify.states import Chances, Keep, Number
 
@@ -30,11 +31,18 @@ class Structure(Protocol):
 
 
 class Oracle:
-    """What both kinds share. h is the structure's reliability, as a function of its components' p."""
+    """What both kinds share. h is the structure's reliability, as a function of its components' p.
 
-    def __init__(self, problem: Problem, structure: Structure | None) -> None:
+    Args:
+        problem: The question.
+        structure: That of the layout.
+        layout: The system as `reduction.reduced` gives it, if it has repair, spares or common causes.
+    """
+
+    def __init__(self, problem: Problem, structure: Structure | None, layout: Layout | None = None) -> None:
         self.problem, self.structure = problem, structure
-        self.laws = {name: law_of(record) for name, record in problem.laws.items()}
+        self.layout = (layout or Layout.of(problem)).require_independent()
+        self.laws = self.layout.laws
         self.dependences = [dependence_of(record) for record in problem.dependences]
 
     def keep(self, value: Number) -> Number:
@@ -45,7 +53,7 @@ class Oracle:
         return numerics.real(expr)
 
     def survival(self, law: LawDefinition, time: Number) -> Number:
-        return law.survival(time)
+        return law.settled(time) if self.problem.steady else law.survival(time)
 
     def in_numbers(self) -> NumericOracle:
         """The oracle itself, for a definition that takes a limit, an integral or a root."""
@@ -53,14 +61,14 @@ class Oracle:
 
     def moment(self, order: Expr) -> Number:
         """The mean of the system's life to this power."""
-        return TermwiseOracle(self.problem, self.structure).moment(order)
+        return TermwiseOracle(self.problem, self.structure, self.layout).moment(order)
 
     @property
     def time(self) -> Number:
         return self.number(sympy.S.Zero if self.problem.time is None else self.problem.time)
 
     def without(self, dependence: str) -> Self:
-        return type(self)(self.problem.without(dependence), self.structure)
+        return type(self)(self.problem.without(dependence), self.structure, self.layout)
 
     def h(self, p: Chances) -> Number:
         assert self.structure, "the quantity is about a system"
@@ -138,8 +146,8 @@ class NumericOracle(Oracle):
 class SymbolicOracle(Oracle):
     """Gives formulas, for an exact comparison."""
 
-    def __init__(self, problem: Problem, structure: Structure | None) -> None:
-        super().__init__(problem, structure)
+    def __init__(self, problem: Problem, structure: Structure | None, layout: Layout | None = None) -> None:
+        super().__init__(problem, structure, layout)
         self._definitions: list[tuple[Expr, Expr]] = []
         if any(dependence.changes_probabilities for dependence in self.dependences):
             raise OutOfReach("this dependence is checked in numbers")
@@ -161,14 +169,14 @@ class SymbolicOracle(Oracle):
         return expr
 
     def survival(self, law: LawDefinition, time: Expr) -> Expr:
-        return law.formula(time)
+        return law.long_run_formula().availability if self.problem.steady else law.formula(time)
 
 
 class TermwiseOracle(SymbolicOracle):
     """Multiplies R(t) out and integrates it term by term. A symbol stands for each factor exp(-c t^b)."""
 
-    def __init__(self, problem: Problem, structure: Structure | None) -> None:
-        super().__init__(problem, structure)
+    def __init__(self, problem: Problem, structure: Structure | None, layout: Layout | None = None) -> None:
+        super().__init__(problem, structure, layout)
         self._factors: dict[tuple[Expr, Expr], Expr] = {}
         terms = math.prod(_simple_laws_in(law) + 1 for law in self.laws.values())
         if len(self.laws) > _MOST_COMPONENTS_TERM_BY_TERM or terms > _MOST_TERMS:

@@ -132,7 +132,7 @@ def _with_light_tails(problem: Problem, sampler: Sampler) -> Point:
 
 def _typical_time(problem: Problem, level: float) -> numerics.Real:
     """When the mean reliability of some of the components has fallen to `level`; 0 if none has a life."""
-    timed = [law for law in map(law_of, dict.fromkeys(problem.laws.values())) if law.timed]
+    timed = [law.first_life() for law in map(law_of, dict.fromkeys(problem.laws.values())) if law.timed]
     laws = [law.parts[0] if law.integrals and law.parts else law for law in timed[:_LAWS_THAT_SET_THE_TIME]]
     return numerics.falling_to(lambda time: sum(law.survival(time) for law in laws), level * len(laws), 20)
 

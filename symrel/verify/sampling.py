@@ -16,12 +16,16 @@ from symrel.algebra.record import Record
 from symrel.model.structure import Node, bottom_up
 from symrel.progress import track
 from symrel.verify.comparison import UNDERFLOW, Refuted, compare_function
+from symrel.verify.dependences import dependence_of
+from symrel.verify.laws.definition import law_of
 from symrel.verify.oracle import NumericOracle
 from symrel.verify.points import has_light_tails
 from symrel.verify.problem import Delivered, OutOfReach, Problem
 from symrel.verify.quantities.definition import quantity_of
+from symrel.verify.reduction import reduced
 from symrel.verify.simulation import Estimate, Simulation
 from symrel.verify.states import TruthTable, working
+from symrel.verify.submodels import with_units
 from symrel.verify.verdict import Verdict
 
 _SLICES, _SLICE_SIZE = 6, 12
@@ -65,18 +69,28 @@ def _simulated(delivered: Delivered, point: Point, seed: int) -> Estimate:
     problem = delivered.problem.at(point)
     quantity = quantity_of(problem.quantity)
     with np.errstate(all="ignore"):
-        estimate = quantity.simulated(Simulation(problem, seed))
+        estimate = quantity.simulated(simulation_of(problem, seed))
     if estimate.margin == math.inf:
         return estimate
     number = compare_function(delivered, point, estimate.value, estimate.margin)
     if number is None or (seed == 0 and len(problem.laws) <= _LARGEST_EVALUATED):
-        digits = 4 if NumericOracle(problem, None).integrals + quantity.integrals > 1 else 11
+        digits = 4 if _integrals_in(problem) + quantity.integrals > 1 else 11
         written, rounding = float(evaluate(delivered.program, point, digits)), 10.0 ** (2 - digits)
         as_function = number is None or math.isclose(written, number, rel_tol=rounding, abs_tol=UNDERFLOW)
         as_simulated = math.isclose(written, estimate.value, rel_tol=rounding, abs_tol=estimate.margin)
         if not (as_function and as_simulated):
             raise Refuted("formula", point, written, estimate.value)
     return estimate
+
+
+def simulation_of(problem: Problem, seed: int) -> Simulation:
+    listed = with_units(problem)
+    return Simulation(listed, seed, reduced(listed))
+
+
+def _integrals_in(problem: Problem) -> int:
+    of_laws = max(law_of(law).integrals for law in set(problem.laws.values()))
+    return of_laws + sum(dependence_of(record).integrals for record in problem.dependences)
 
 
 def _twin(delivered: Delivered, point: Point) -> Estimate | None:

@@ -13,7 +13,8 @@ from mpmath import mp
 from symrel.algebra.record import Record
 from symrel.model.structure import bottom_up
 from symrel.verify.dependences import BATCHES, Dealer, dependence_of
-from symrel.verify.laws.definition import DEAD_FROM_THE_START, Array, law_of
+from symrel.verify.laws.definition import DEAD_FROM_THE_START, Array
+from symrel.verify.layout import Layout
 from symrel.verify.numerics import real
 from symrel.verify.problem import Problem
 from symrel.verify.states import working
@@ -56,12 +57,13 @@ def unseen_tail(values: Array) -> float:
 class Simulation:
     """Many copies of a system without parameters. A quantity's definition reads its value off them."""
 
-    def __init__(self, problem: Problem, seed: int = 0) -> None:
+    def __init__(self, problem: Problem, seed: int = 0, layout: Layout | None = None) -> None:
         problem = with_units(problem)
+        layout = (layout or Layout.of(problem)).require_independent()
         self.problem, self.random = problem, np.random.default_rng(seed)
         self.time = 0.0 if problem.time is None else float(real(problem.time))
-        self.laws = {name: law_of(record) for name, record in problem.laws.items()}
-        structure, self._component_of = problem.structure, {name: name for name in self.laws}
+        self.laws = layout.laws
+        structure, self._component_of = layout.structure, {name: name for name in self.laws}
         if isinstance(structure, Record):
             structure, units = submodel_of(structure).units()
             self._component_of = dict(units)
@@ -89,6 +91,8 @@ class Simulation:
 
     def draw_state(self, name: str) -> int:
         """The states of a new copy of a component. All copies share the hidden variables."""
+        if self.problem.steady:
+            return as_bits(self.random.random(self.size) < self.reliability_of(name))
         return as_bits(self._deal_now(name, self.laws[name]) > self.time)
 
     @cached_property
@@ -97,7 +101,8 @@ class Simulation:
         return {unit: self.draw_state(name) for unit, name in self._component_of.items()}
 
     def reliability_of(self, name: str) -> float:
-        return float(self.laws[name].survival(mp.mpf(self.time)))
+        law = self.laws[name]
+        return float(law.long_run().availability if self.problem.steady else law.survival(mp.mpf(self.time)))
 
     def works(self, states: States) -> Array:
         """1 for each system that works, and 0 for each that has failed."""

@@ -180,6 +180,11 @@ class ExactStructure:
     def enumerated(self) -> bool:
         return len(self.plan) == 1 and self.plan[0][1] is not None
 
+    @property
+    def size(self) -> int:
+        """The number of components in its truth tables."""
+        return sum(len(table.names) for _, table in self.plan if table)
+
     def probability(self, p: Chances, keep: Keep) -> Number:
         found: dict[int, Number] = {}
         for node, table in self.plan:

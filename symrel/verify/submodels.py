@@ -135,7 +135,7 @@ def _renamed(structure: Node, ending: str) -> Node:
     made: dict[str | int, Node] = {}
     for node in bottom_up(structure):
         if isinstance(node, Gate):
-            made[id(node)] = Gate(node.low, node.high, tuple(made[key_of(x)] for x in node.inputs))
+            made[id(node)] = replace(node, inputs=tuple(made[key_of(x)] for x in node.inputs))
         elif isinstance(node, Network):
             links = tuple(
                 Link(x.start, x.end, x.component and x.component + ending, x.two_way) for x in node.links

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
 import sympy
 from mpmath import mp
@@ -16,14 +17,16 @@ from symrel.errors import TooLargeError, counted
 from symrel.model.structure import SubmodelRecord
 from symrel.progress import track
 from symrel.verify.comparison import DIGITS, NoValue, Refuted, compare_formula, compare_function
-from symrel.verify.oracle import NumericOracle, Structure, SymbolicOracle
+from symrel.verify.layout import Layout
+from symrel.verify.oracle import NumericOracle, SymbolicOracle
 from symrel.verify.points import edge_points, inner_points
 from symrel.verify.problem import Delivered, OutOfReach, Problem
 from symrel.verify.quantities.definition import quantity_of
+from symrel.verify.reduction import reduced
 from symrel.verify.sampling import verify_by_sampling
 from symrel.verify.sizes import at_several_sizes, unlike_parts, with_few_units
 from symrel.verify.states import ExactStructure
-from symrel.verify.submodels import levels_of, with_units, without_listing
+from symrel.verify.submodels import levels_of, submodel_of, with_units, without_listing
 from symrel.verify.verdict import Method, Verdict
 
 _COSTLIEST_INTEGRAND = 1_500
@@ -67,12 +70,13 @@ def _verify_at_several_sizes(delivered: Delivered, parts: SubmodelRecord) -> Ver
 
 def _verify_exactly(delivered: Delivered, points: Sequence[Point]) -> Verdict:
     problem, quantity = delivered.problem, quantity_of(delivered.problem.quantity)
-    states = _exact_structure(problem)
-    oracles = [_oracle(problem.at(point), states) for point in points]
+    oracle_of = _Oracles()
+    oracles = [oracle_of(problem.at(point)) for point in points]
+    states = None if isinstance(problem.structure, Record) else oracle_of.states(oracles[0].layout)
     integrals = quantity.integrals + max(oracle.integrals for oracle in oracles)
     if integrals > 1 or (integrals and states and states.cost > _COSTLIEST_INTEGRAND):
         raise OutOfReach("its integrals are too costly in high precision")
-    proved = states is not None and _proved(delivered, states)
+    proved = states is not None and _proved(delivered, oracle_of)
     digits, function_seen = DIGITS, False
     for point, oracle in track(list(zip(points, oracles, strict=True)), "Verifying"):
         correct, agreeing = compare_formula(delivered, point, quantity, oracle)
@@ -84,7 +88,7 @@ def _verify_exactly(delivered: Delivered, points: Sequence[Point]) -> Verdict:
     for point in edge_points(delivered, points[0]):
         # On an edge the quantity may have no value, or none within reach. The verdict counts no such point.
         with suppress(NoValue, TooLargeError):
-            correct, _ = compare_formula(delivered, point, quantity, _oracle(problem.at(point), states))
+            correct, _ = compare_formula(delivered, point, quantity, oracle_of(problem.at(point)))
             compare_function(delivered, point, float(correct))
     detail = _detail(problem, states, points, None if proved else digits)
     if not function_seen:
@@ -92,27 +96,35 @@ def _verify_exactly(delivered: Delivered, points: Sequence[Point]) -> Verdict:
     return Verdict(True, "proof" if proved else "numeric", detail)
 
 
-def _exact_structure(problem: Problem) -> ExactStructure | None:
-    """None where the problem has no gates to enumerate."""
-    if problem.structure is None or isinstance(problem.structure, Record):
-        return None
-    if (states := ExactStructure.of(problem.structure)) is None:
-        raise OutOfReach("the system is too large to enumerate")
-    return states
+class _Oracles:
+    """Makes the oracle for each point. A structure that is the same at all of them is enumerated once."""
+
+    def __init__(self) -> None:
+        self._enumerated = cache(ExactStructure.of)
+
+    def __call__(self, problem: Problem) -> NumericOracle:
+        if isinstance(problem.structure, Record) and problem.components:
+            if counted_copies := without_listing(problem):
+                return NumericOracle(*counted_copies)
+            problem = with_units(problem)
+        layout = reduced(problem)
+        if isinstance(layout.structure, Record):
+            return NumericOracle(problem, submodel_of(layout.structure), layout)
+        return NumericOracle(problem, self.states(layout), layout)
+
+    def states(self, layout: Layout) -> ExactStructure | None:
+        """None where the layout has no gates to enumerate."""
+        if layout.structure is None or isinstance(layout.structure, Record):
+            return None
+        if (states := self._enumerated(layout.structure)) is None:
+            raise OutOfReach("the system is too large to enumerate")
+        return states
 
 
-def _oracle(problem: Problem, states: Structure | None) -> NumericOracle:
-    if not isinstance(problem.structure, Record):
-        return NumericOracle(problem, states)
-    if counted_copies := without_listing(problem):
-        return NumericOracle(*counted_copies)
-    listed = with_units(problem)
-    return NumericOracle(listed, _exact_structure(listed))
-
-
-def _proved(delivered: Delivered, states: ExactStructure) -> bool:
+def _proved(delivered: Delivered, oracles: _Oracles) -> bool:
     try:
-        oracle = SymbolicOracle(delivered.problem, states)
+        layout = reduced(delivered.problem)
+        oracle = SymbolicOracle(delivered.problem, oracles.states(layout), layout)
         defined = oracle.program(quantity_of(delivered.problem.quantity).exact(oracle))
     except (OutOfReach, ZeroDivisionError):
         return False
@@ -129,11 +141,7 @@ def _detail(
         where = f"for {counted(len(sizes), 'concrete size')}"
     if states is None:
         return f"it agrees with the definition to {digits} digits {where}"
-    summed = (
-        f"all {2 ** len(problem.laws):,} states"
-        if states.enumerated
-        else "the states of each independent part"
-    )
+    summed = f"all {2**states.size:,} states" if states.enumerated else "the states of each independent part"
     if digits is not None:
         return f"it agrees to {digits} digits with the definition, summed over {summed}, {where}"
     if quantity_of(problem.quantity).integrals:

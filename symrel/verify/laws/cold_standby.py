@@ -1,14 +1,14 @@
 """Cold standby, as it is defined: the life is the sum of the units' lives."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from mpmath import mp
 from numpy.random import Generator
+from sympy import Expr
 
 from symrel.verify import numerics
-from symrel.verify.laws.definition import Array, LawDefinition, law_of
+from symrel.verify.laws.definition import Array, LawDefinition
 from symrel.verify.numerics import Curve, Real, real
 
 
@@ -19,8 +19,15 @@ class ColdStandby(LawDefinition):
 
     @cached_property
     def _spares(self) -> LawDefinition:
-        _, *spares = self.record.parts
-        return law_of(replace(self.record, parts=tuple(spares)) if len(spares) > 1 else spares[0])
+        _, *spares = self.parts
+        return ColdStandby(self.record, spares) if len(spares) > 1 else spares[0]
+
+    def stages(self) -> list[Expr] | None:
+        stages = [unit.stages() or [] for unit in self.parts]
+        return [rate for rates in stages for rate in rates] if all(stages) else None
+
+    def mean(self) -> Real:
+        return mp.fsum(unit.mean() for unit in self.parts)
 
     def stage_rates(self) -> list[Real] | None:
         stages = [unit.stage_rates() or [] for unit in self.parts]

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from mpmath import mp
 from numpy.random import Generator
 from numpy.typing import NDArray
-from sympy import Expr, S
+from sympy import Expr, S, gamma
 
+from symrel.algebra import safe
 from symrel.algebra.record import Record
 from symrel.verify import numerics
 from symrel.verify.numerics import Real
@@ -20,26 +22,38 @@ from symrel.verify.registry import definition_of
 
 Array = NDArray[Any]
 DEAD_FROM_THE_START = -1.0  # This is the life that a simulation deals to a component that never worked.
+_MOST_SUMMED_STAGES = 12
+
+
+class LongRun(NamedTuple):
+    """The share of all time that a component works, and its failures per unit of time."""
+
+    availability: Real
+    frequency: Real
 
 
 class LawDefinition(ABC):
     """A law as a textbook defines it. Times and values are numbers of mpmath unless they are `Expr`.
 
     Attributes:
-        kind: The `name` of the law that it defines.
+        kind: The `name` of the law that it defines. A law that the verifier makes of others has none.
+
+    Args:
+        record: Its values.
+        parts: The laws inside it, where they are not those of the record.
     """
 
     kind: ClassVar[str]
 
-    def __init__(self, record: Record) -> None:
-        self.record, self.parts = record, tuple(map(law_of, record.parts))
+    def __init__(self, record: Record, parts: Sequence[LawDefinition] = ()) -> None:
+        self.record, self.parts = record, tuple(parts or map(law_of, record.parts))
 
     def value(self, parameter: str) -> Real:
         return numerics.real(self.record[parameter])
 
     @abstractmethod
     def survival(self, time: Real) -> Real:
-        """The probability that the component works at a time."""
+        """The probability that the component works at a time, whether or not it was down before."""
 
     def failure(self, time: Real) -> Real:
         """The probability that it has failed. A form without the subtraction spares digits, and so time."""
@@ -59,8 +73,74 @@ class LawDefinition(ABC):
         """The c and b for which it is exp(-c t^b), if it is that. Moments can then be proved too."""
         return None
 
-    def stage_rates(self) -> list[Real] | None:
+    def stages(self) -> list[Expr] | None:
         """The rates of the exponential stages that the life is the sum of, if it is such a sum."""
+        return None
+
+    def stage_rates(self) -> list[Real] | None:
+        """The same in numbers, if they are few and each stage ends."""
+        rates = [numerics.real(rate) for rate in self.stages() or ()]
+        return rates if rates and all(rates) and len(rates) <= _MOST_SUMMED_STAGES else None
+
+    @property
+    def restored(self) -> bool:
+        """Whether it can work again after a failure, so that `survival` is not that of its first life."""
+        return any(part.restored for part in self.parts)
+
+    def first_life(self) -> LawDefinition:
+        """The law of the time to its first failure."""
+        if self.restored:
+            raise OutOfReach("this law has no definition of its first failure")
+        return self
+
+    def mean(self) -> Real:
+        """The mean of a life."""
+        try:
+            return numerics.real(self.mean_formula())
+        except OutOfReach:
+            return self._area
+
+    @cached_property
+    def _area(self) -> Real:
+        if self.integrals:
+            raise OutOfReach("the mean of this law is one integral inside another")
+        with mp.workdps(numerics.DIGITS + 8):
+            if not numerics.falls_faster_than_power(self.survival, 1):
+                return mp.inf
+            return numerics.over_time(self.survival, [*self.landmarks, *self.corners()])
+
+    def mean_formula(self) -> Expr:
+        """`mean` in symbols. The integral of exp(-c t^b) is gamma(1 + 1/b) c^(-1/b)."""
+        if (stages := self.stages()) and 0 not in stages:
+            return sum(1 / rate for rate in stages)
+        if (form := self.intensity_and_shape()) is None or form[0] == 0:
+            raise OutOfReach("the mean of this law is checked in numbers")
+        intensity, shape = form
+        return safe.apply(gamma, [1 + 1 / shape]) * safe.power(intensity, -1 / shape)
+
+    def long_run(self) -> LongRun:
+        """What is not restored fails once at most, and ends at the limit of its survival function."""
+        if self.restored:
+            raise OutOfReach("this law has no definition of its long run")
+        return LongRun(numerics.limit_of(self.survival), mp.zero)
+
+    def long_run_formula(self) -> LongRun:
+        """`long_run` in symbols, for rates that are positive unless they are written as 0."""
+        if not self.timed:
+            return LongRun(self.formula(S.Zero), S.Zero)
+        if self.restored or not (rates := self.stages() or self.intensity_and_shape()):
+            raise OutOfReach("the long run of this law is checked in numbers")
+        return LongRun(S.One if 0 in rates else S.Zero, S.Zero)
+
+    def settled(self, time: Real) -> Real:
+        """`survival` once the start is forgotten. It varies with the time only for a periodic law."""
+        return self.long_run().availability
+
+    def common_event(self, share: Expr, struck: Sequence[LawDefinition]) -> LawDefinition | None:
+        """The event that takes a share of the hazard, and fails these members of a group.
+
+        It is asked of the first of them. None means that the event is a life with that share of this hazard.
+        """
         return None
 
     def groups(self) -> list[tuple[Expr, LawDefinition]]:

@@ -25,8 +25,8 @@ class Exponential(LawDefinition):
     def intensity_and_shape(self) -> tuple[Expr, Expr]:
         return self.record["rate"], sympy.S.One
 
-    def stage_rates(self) -> list[Real] | None:
-        return [self.value("rate")] if self.value("rate") else None
+    def stages(self) -> list[Expr]:
+        return [self.record["rate"]]
 
     def draw(self, random: Generator, size: int, seen_at: float | None) -> Array:
         return random.standard_exponential(size) / float(self.value("rate"))

@@ -2,11 +2,12 @@
 
 from mpmath import mp
 from numpy.random import Generator
+from sympy import Expr
 
 from symrel.verify.laws.definition import Array, LawDefinition
 from symrel.verify.numerics import Real, exp
 
-_MOST_STAGES = 12
+_MOST_STAGES = 1_000
 _FARTHEST = 1e12  # This many scales out, the survival function is taken as 0.
 
 
@@ -29,9 +30,12 @@ class Gamma(LawDefinition):
         x, shape = time / self.value("scale"), self.value("shape")
         return x ** (shape - 1) * exp(-x) / mp.gamma(shape) / self.value("scale")
 
-    def stage_rates(self) -> list[Real] | None:
+    def stages(self) -> list[Expr] | None:
         shape = self.record["shape"]
-        return [1 / self.value("scale")] * int(shape) if shape.is_Integer and shape <= _MOST_STAGES else None
+        return [1 / self.record["scale"]] * int(shape) if shape.is_Integer and shape <= _MOST_STAGES else None
+
+    def mean_formula(self) -> Expr:
+        return self.record["shape"] * self.record["scale"]
 
     def draw(self, random: Generator, size: int, seen_at: float | None) -> Array:
         return random.gamma(float(self.value("shape")), float(self.value("scale")), size)

@@ -1,7 +1,9 @@
 """The GLM event of Open-PSA, as it is defined."""
 
-from symrel.verify.laws.definition import LawDefinition
-from symrel.verify.numerics import Real, exp
+from sympy import Expr
+
+from symrel.verify.laws.definition import LawDefinition, LongRun
+from symrel.verify.numerics import Real, exp, real
 
 
 class GLM(LawDefinition):
@@ -12,3 +14,11 @@ class GLM(LawDefinition):
         total = self.value("rate") + self.value("repair_rate")
         steady = self.value("repair_rate") / total
         return steady + (1 - self.value("on_demand") - steady) * exp(-total * time)
+
+    def long_run(self) -> LongRun:
+        return LongRun(*map(real, self.long_run_formula()))
+
+    def long_run_formula(self) -> LongRun:
+        rate: Expr = self.record["rate"]
+        availability = self.record["repair_rate"] / (rate + self.record["repair_rate"])
+        return LongRun(availability, rate * availability)

@@ -44,8 +44,8 @@ class Weibull(LawDefinition):
         scale, shape = safe.hold(self.record["scale"]), safe.hold(self.record["shape"])
         return (safe.power(scale, -shape), shape) if self._location == 0 else None
 
-    def stage_rates(self) -> list[Real] | None:
-        return [1 / self.value("scale")] if self.record["shape"] == 1 and self._location == 0 else None
+    def stages(self) -> list[Expr] | None:
+        return [1 / self.record["scale"]] if self.record["shape"] == 1 and self._location == 0 else None
 
     def corners(self) -> list[Real]:
         return [real(self._location)] if self._location != 0 else []

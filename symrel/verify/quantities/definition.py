@@ -19,6 +19,8 @@ class QuantityDefinition(ABC):
         kind: The `name` of the quantity that it defines.
         integrals: How many integrals over time `exact` takes.
         needs_lifetimes: Whether it has no meaning for components with fixed probabilities.
+        to_first_failure: Whether a system that was once down counts as failed. Otherwise it is of the
+            availability.
         is_a_probability: Whether it is the probability of a set of states, and so can be checked on slices.
         digits_with_integrals: The digits to which `exact` can be trusted where R(t) or it takes an integral.
     """
@@ -26,6 +28,7 @@ class QuantityDefinition(ABC):
     kind: ClassVar[str]
     integrals: ClassVar[int] = 0
     needs_lifetimes: ClassVar[bool] = False
+    to_first_failure: ClassVar[bool] = True
     is_a_probability: ClassVar[bool] = False
     digits_with_integrals: ClassVar[int] = 22
 

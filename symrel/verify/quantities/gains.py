@@ -23,6 +23,7 @@ _MOST_SIMULATED_GATES = 3_000_000
 
 class Derivative(QuantityDefinition):
     kind = "derivative"
+    to_first_failure = False
 
     def exact(self, oracle: Oracle) -> Number:
         return oracle.mean(lambda p: oracle.derivative(p, oracle.problem.components), oracle.time)
@@ -36,6 +37,8 @@ class Derivative(QuantityDefinition):
 
 class Gain(QuantityDefinition):
     """h after the increments minus h before them; or the terms of one order in its Taylor series."""
+
+    to_first_failure = False
 
     @abstractmethod
     def increments(self, problem: Problem, p: Chances, number: Callable[[Number], Number]) -> Chances:

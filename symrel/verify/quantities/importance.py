@@ -36,6 +36,8 @@ class Risks(NamedTuple):
 
 
 class RiskMeasure(QuantityDefinition):
+    to_first_failure = False
+
     @abstractmethod
     def of(self, risks: Risks) -> Number: ...
 
@@ -102,6 +104,7 @@ class FussellVesely(QuantityDefinition):
     """The probability that a minimal cut with the component has failed, given that the system has."""
 
     kind = "fussell_vesely"
+    to_first_failure = False
 
     def exact(self, oracle: Oracle) -> Number:
         (name,), structure = oracle.problem.components, oracle.problem.structure
