@@ -6,7 +6,9 @@ import json
 import re
 from collections.abc import Iterable, Mapping
 
-from symrel.algebra.notation import shown
+from sympy import Expr
+
+from symrel.algebra.notation import decimal_text
 from symrel.laws.law import Law
 from symrel.model.structure import BlackBox, Gate, Network, Node, Standby, bottom_up, key_of
 
@@ -56,7 +58,7 @@ def _gate(gate: Gate, parts: list[str]) -> str:
         return "works" if gate.low == 0 else "failed"
     if isinstance(gate, Standby):
         usual = {"dormancy": (gate.dormancy, 0), "switch": (gate.switch, 1)}
-        values = [f"{name}={shown(value)}" for name, (value, default) in usual.items() if value != default]
+        values = [f"{name}={_value(value)}" for name, (value, default) in usual.items() if value != default]
         return f"standby({', '.join([*parts, *values])})"
     if _infix(gate):
         terms = [
@@ -66,6 +68,14 @@ def _gate(gate: Gate, parts: list[str]) -> str:
     if gate.monotone:
         return parts[0] if len(parts) == gate.low == 1 else f"k_of_n({', '.join([str(gate.low), *parts])})"
     return f"not({parts[0]})" if len(parts) == 1 else f"between({gate.low}, {gate.high}, {', '.join(parts)})"
+
+
+def _value(value: Expr) -> str:
+    """A value as structure text reads it: exactly, and in quotes if it is a formula."""
+    if value.is_Rational:
+        return decimal_text(value) or str(value)
+    text = str(value)
+    return text if re.fullmatch(r"\w+", text) else f'"{text}"'
 
 
 def _infix(node: Node) -> bool:

@@ -13,7 +13,9 @@ from symrel.model.system import System
 from symrel.syntax.structure_text import GRAMMAR, LONGEST_STRUCTURE
 from symrel.syntax.tree import check_length, parse_with
 
-_CALLS = ("series", "parallel", "k_of_n", "identical", "indexed")
+_CALLS = ("series", "parallel", "k_of_n", "standby", "identical", "indexed")
+_STANDBY_KEYS = ("dormancy", "switch")
+_DECIMAL = re.compile(r"[0-9]+(\.[0-9]+)?[eE]-[0-9]+|[0-9]+\.[0-9]+")
 # The structures of any size, each with its builder and its arguments in their order.
 _OF_ANY_SIZE: dict[str, tuple[Callable[..., System], tuple[str, ...]]] = {
     "identical": (builders.identical, ("n", "k", "of")),
@@ -25,12 +27,18 @@ class _Misplaced(Exception):
     """A fault at a token; `parse` adds the text around it."""
 
 
+class _Quoted(str):
+    """A name that stood in quotes, and so is meant as a name whatever it looks like."""
+
+
 @lark.v_args(inline=True)
 class _Builder(lark.Transformer[lark.Token, Any]):
     """Runs as the parser reduces, so deep nesting costs no stack."""
 
     def name(self, token: lark.Token) -> str:
-        return builders.component_name(token[1:-1] if token.type == "QUOTED" else token)
+        if token.type == "QUOTED":
+            return _Quoted(builders.component_name(token[1:-1]))
+        return builders.component_name(token)
 
     def any(self, *parts: builders.NameOrSystem) -> System:
         return builders.parallel(*parts)
@@ -51,9 +59,13 @@ class _Builder(lark.Transformer[lark.Token, Any]):
             raise _Misplaced(unknown("structure", str(function), _CALLS), function)
         if function in _OF_ANY_SIZE:
             return _of_any_size(function, arguments)
-        if any(isinstance(argument, list) for argument in arguments):
+        keywords = [argument for argument in arguments if isinstance(argument, list)]
+        positional = (argument for argument in arguments if not isinstance(argument, list))
+        parts = [part for a in positional for part in (a if isinstance(a, tuple) else (a,))]
+        if function == "standby":
+            return _standby(function, parts, keywords)
+        if keywords:
             raise _Misplaced(f"{function} takes no keywords", function)
-        parts = [part for a in arguments for part in (a if isinstance(a, tuple) else (a,))]
         if function != "k_of_n":
             return (builders.series if function == "series" else builders.parallel)(*parts)
         if not (isinstance(parts[0], str) and _is_count(parts[0])):
@@ -63,6 +75,24 @@ class _Builder(lark.Transformer[lark.Token, Any]):
 
 def _is_count(text: str) -> bool:
     return text.isascii() and text.isdigit() and len(text) < 16
+
+
+def _standby(function: lark.Token, parts: list[Any], keywords: list[list[Any]]) -> System:
+    values: dict[str, str] = {}
+    for key, value in keywords:
+        if key not in _STANDBY_KEYS:
+            raise _Misplaced(unknown("keyword", str(key), _STANDBY_KEYS), key)
+        if key in values:
+            raise _Misplaced(f"{key} is given twice", key)
+        if not isinstance(value, str):
+            raise _Misplaced(f'{key} takes a number, a name, or a formula in quotes such as "1 - q"', key)
+        values[str(key)] = str(value)
+    for part in parts:
+        # A dormancy without its keyword would otherwise pass as one more spare.
+        if isinstance(part, str) and not isinstance(part, _Quoted) and _DECIMAL.fullmatch(part):
+            advice = f"write dormancy={part} or switch={part}, or put it in quotes if it is a name"
+            raise _Misplaced(f"{part} needs a keyword: {advice}", function)
+    return builders.standby(*parts, **values)
 
 
 def _of_any_size(function: lark.Token, arguments: tuple[Any, ...]) -> System:
@@ -93,9 +123,9 @@ def parse(text: str) -> System:
     """A system from text: `&` is series and binds tighter than `|`, which is parallel.
 
     Args:
-        text: Names joined by `&` and `|`, or by `series(...)`, `parallel(...)` and `k_of_n(k, ...)`, which
-            take ranges such as `blade[1..80]`; or `identical(n, k, of=...)` or `indexed(n, k)`. Put a name
-            with spaces in quotes.
+        text: Names joined by `&` and `|`, or by `series(...)`, `parallel(...)`, `k_of_n(k, ...)` and
+            `standby(..., dormancy=0, switch=1)`, which take ranges such as `blade[1..80]`; or
+            `identical(n, k, of=...)` or `indexed(n, k)`. Put a formula, or a name with spaces, in quotes.
 
     >>> sr.parse("k_of_n(2, pump[1..3]) & 'main valve'").components
     ('pump_1', 'pump_2', 'pump_3', 'main valve')
