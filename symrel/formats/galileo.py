@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from functools import cache
 from typing import NamedTuple
 
 import sympy
 
+from symrel.algebra.conditions import NON_NEGATIVE, Condition
 from symrel.errors import ModelError, listing, unknown
 from symrel.formats.definitions import in_order
 from symrel.formats.fault_gates import some_fail, tree_system
@@ -17,6 +18,7 @@ from symrel.laws.formulas import FailsWith
 from symrel.laws.gamma import Gamma
 from symrel.laws.law import Law
 from symrel.laws.lognormal import Lognormal
+from symrel.laws.repairable import Repairable
 from symrel.laws.weibull import Weibull
 from symrel.model.structure import Node, all_of, at_least
 from symrel.model.system import System
@@ -32,7 +34,6 @@ _DYNAMIC = re.compile(
 _LAW_KEYS = ("prob", "lambda", "phases", "rate", "shape", "mean", "stddev")
 # What each of these would model, and the value at which it has no effect.
 _UNSUPPORTED = {
-    "repair": ("repair", 0),
     "cov": ("imperfect coverage", 1),
     "res": ("restoration", 0),
     "repl": ("replication", 1),
@@ -149,6 +150,23 @@ class _Tree:
         """The law of a basic event, from the words after its name."""
         given = _attributes(words)
         values = {key: self._attribute_value(key, text) for key, text in given.items()}
+        life = self._life(given, values)
+        if values.get("repair", 0) == 0:
+            return life
+        if "prob" in given:
+            raise ModelError(
+                "repair needs a time to failure, such as lambda=, and prob is a fixed probability"
+            )
+        self.source.note(
+            "repair is a rate, and each event has a crew of its own; the reliability and the MTTF are to the "
+            "first failure of the system, and the unavailability is the probability of the top event at t"
+        )
+        rate = self.reader.read(given["repair"], "repair")
+        Condition(rate, NON_NEGATIVE, "the repair rate").check()
+        return Repairable(life, repair=Exponential(rate=given["repair"]))
+
+    def _life(self, given: Mapping[str, str], values: Mapping[str, sympy.Expr]) -> Law:
+        """The law up to the first failure, from the attributes as text and as values."""
         keys = [key for key in given if key in _LAW_KEYS]
         match sorted(keys):
             case ["prob"]:
@@ -169,8 +187,8 @@ class _Tree:
         raise ModelError(f"{advice}; not {listing(keys)}" if keys else advice)
 
     def _attribute_value(self, key: str, text: str) -> sympy.Expr:
-        if key not in (*_LAW_KEYS, "dorm", *_UNSUPPORTED):
-            raise ModelError(unknown("attribute", key, (*_LAW_KEYS, "dorm")))
+        if key not in (*_LAW_KEYS, "repair", "dorm", *_UNSUPPORTED):
+            raise ModelError(unknown("attribute", key, (*_LAW_KEYS, "repair", "dorm")))
         if "e" in self.parameters and re.search(r"\be(\^|\*\*)", text):
             raise ModelError("a power of e reads as the exponential function; rename the parameter e")
         # A decimal in an attribute that has no effect must not turn the formula's fractions into decimals.

@@ -16,6 +16,7 @@ from symrel.formats.law_words import (
     meanings,
 )
 from symrel.formats.numerals import Numerals
+from symrel.formats.repair_columns import repair_column_of, repair_columns, repaired
 from symrel.formats.sheet import Row, Sheet, heading, unit_of
 from symrel.formats.stated_units import UnitColumns, check_titles, refuse_row_of_units
 from symrel.formats.units import check_time_unit
@@ -30,6 +31,7 @@ from symrel.syntax.values import ValueReader
 _FRACTIONS = ("reliability", "unreliability")
 _COMPLETE = (*_FRACTIONS, "law")  # These leave no choice of law.
 _LOCATION = "location"
+_MTBF = ("mtbf", "mean time between failures")
 _DECIMALS = re.compile(r"[0-9]+([eE]-?[0-9]+|%)?")
 
 
@@ -51,32 +53,46 @@ class LawColumns:
         self._headings = {i: word for i, word in free.items() if word in known}
         if any(meanings(None).get(word) == "shape" for word in self._headings.values()):
             self._headings |= {i: _LOCATION for i in free if holds_locations(sheet, i)}
-        self._numerals = Numerals((row[i] for row in sheet.rows for i in self._headings), sheet.separator)
-        unread = [i for i in free if i not in self._headings]
+        self._repairs = repair_columns(sheet, free)
+        read = self._headings | {i: free[i] for i in self._repairs}
+        self._numerals = Numerals((row[i] for row in sheet.rows for i in read), sheet.separator)
+        unread = [i for i in free if i not in read]
         self._names = LawNames(sheet, unread, has_locations=_LOCATION in self._headings.values())
         pass_over(sheet, unread)
-        self._units = UnitColumns(sheet, unread)
-        refuse_row_of_units(sheet, self._headings)
+        self._units = UnitColumns(sheet, unread, with_repair=bool(self._repairs))
+        refuse_row_of_units(sheet, read)
         with sheet.source.at(sheet.header.line):
-            for column, word in self._headings.items():
+            for column, word in read.items():
                 unit = unit_of(sheet.header[column])
                 is_percent = unit == "%" and WHOLE_LAW.get(word) in _FRACTIONS
                 # In "scale (eta)" the brackets hold a symbol, not a unit.
                 is_symbol = unit in LAW_HEADINGS and meanings(None).get(unit) == meanings(None).get(word)
                 is_symbol |= word == _LOCATION and unit in ("gamma", "γ", "t0", _LOCATION)
+                is_symbol |= column in self._repairs and unit in ("mu", "μ", "mttr")
                 if not (is_percent or is_symbol or unit in ("", "-", "t", "0-1", "0..1")):
                     check_time_unit(unit, sheet.source)
 
     def check_titles(self) -> None:
         """Refuse a title or a comment of a CSV file that gives these columns a unit such as FIT."""
         for timed in sorted(set(map(self._is_timed, self._headings))):
-            check_titles(self._sheet, timed)
+            check_titles(self._sheet, timed, with_repair=bool(self._repairs))
 
     def _is_timed(self, column: int) -> bool:
         return WHOLE_LAW.get(self._headings[column]) not in _FRACTIONS
 
     def law(self, row: Row) -> Law | None:
         """The law of a row, or None if it gives no values."""
+        life, column = self._life(row), repair_column_of(self._sheet, row, self._repairs)
+        if column is None:
+            if life and self._repairs and not life.has_states:
+                self._sheet.source.note("a component with no value for its repair is not repaired")
+            return life
+        if any(row[i] and word in _MTBF for i, word in self._headings.items()):
+            self._sheet.source.note("an MTBF is read as the mean time up, without the time of the repair")
+        return repaired(life, self._sheet, column, self._text(row, column, "repair"))
+
+    def _life(self, row: Row) -> Law | None:
+        """The law of a row, apart from its columns of repair."""
         filled = self._value_columns(row)
         if filled:
             self._units.check(row, timed=any(map(self._is_timed, filled)))

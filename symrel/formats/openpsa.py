@@ -6,10 +6,12 @@ from collections.abc import Mapping
 
 from symrel.errors import listing, unknown
 from symrel.formats.fault_gates import ALWAYS, CONNECTIVES, NEVER, some_fail, tree_system
+from symrel.formats.openpsa_causes import cause_group, under_top
 from symrel.formats.openpsa_names import EVENT_REFERENCES, EVENTS, Definition, Definitions, check_arity
 from symrel.formats.openpsa_values import Expressions
 from symrel.formats.source import Source
 from symrel.formats.xml_tree import Element, read_xml
+from symrel.model.common_causes import CommonCauses
 from symrel.model.structure import Node
 from symrel.model.system import System
 
@@ -30,8 +32,13 @@ def read_openpsa(*sources: Source, top: str | None = None) -> System:
         nodes[gate] = _gate(gate, nodes)
     expressions = Expressions(model.in_order("parameter"))
     laws = {event.name: expressions.law(event) for event in basic_events if event.body}
+    groups = {group: cause_group(group, expressions) for group in model.ccf_groups.values()}
     structure = nodes[_top(model, top, sources[0])]
-    return tree_system(structure, laws, expressions.reader.notation)
+    if not groups:
+        return tree_system(structure, laws, expressions.reader.notation)
+    structure, causes = under_top(structure, groups)
+    system = tree_system(structure, laws, expressions.reader.notation)
+    return system.with_dependence(CommonCauses(causes)) if causes else system
 
 
 def _top(model: Definitions, wanted: str | None, source: Source) -> Definition:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from symrel.errors import counted, unknown
+from symrel.errors import counted, listing, unknown
 from symrel.formats.definitions import in_order
 from symrel.formats.xml_tree import Element
 
@@ -12,6 +12,7 @@ EVENT_REFERENCES = frozenset((*EVENTS, "event"))
 DEEPEST_COMPONENT = 100
 _DEFINITIONS = {f"define-{kind}": kind for kind in (*EVENTS, "parameter")}
 _CONTAINERS = ("model-data", "define-fault-tree", "define-component")
+_CCF_GROUP = "define-CCF-group"
 _REMARKS = ("label", "attributes")
 _EVENT_TREE_PARTS = (
     "define-event-tree define-initiating-event define-initiating-event-group define-consequence "
@@ -19,7 +20,6 @@ _EVENT_TREE_PARTS = (
 )
 _EXTERNALS = "extern-function define-extern-function define-extern-library"
 _UNSUPPORTED = {
-    "define-CCF-group": "common-cause groups",
     "define-substitution": "substitutions",
     "periodic-test": "periodic tests",
     **dict.fromkeys(("define-alignment", "define-mission"), "mission phases"),
@@ -30,7 +30,7 @@ _UNSUPPORTED = {
 
 @dataclass(eq=False, slots=True)
 class Definition:
-    """A gate, a basic event, a house event or a parameter.
+    """A gate, a basic event, a house event, a parameter or a factor of a common-cause group.
 
     Attributes:
         name: Unique among the events, or among the parameters. It is the full path if it is private.
@@ -47,6 +47,16 @@ class Definition:
     references: dict[Element, "Definition"] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class CcfGroup:
+    """A common-cause group. It defines its members, each with the group's distribution as its value."""
+
+    name: str
+    element: Element
+    members: tuple[Definition, ...]
+    factors: tuple[Definition, ...]
+
+
 class Definitions:
     """All the definitions in the files of one model, with their references resolved."""
 
@@ -55,6 +65,7 @@ class Definitions:
         # Both are by name and by full path. Events share one name space, and parameters have another.
         self.events: dict[str, Definition] = {}
         self._parameters: dict[str, Definition] = {}
+        self.ccf_groups: dict[str, CcfGroup] = {}
         for root in roots:
             if root.tag != "opsa-mef":
                 raise root.error(f"expected an Open-PSA model, <opsa-mef>, not <{root.tag}>")
@@ -82,20 +93,42 @@ class Definitions:
         for element in container.children:
             if element.tag in _DEFINITIONS:
                 self._define(element, scope, _is_private(element, private))
+            elif element.tag == _CCF_GROUP:
+                self._define_group(element, scope, _is_private(element, private))
             elif element.tag in _CONTAINERS:
                 inner = scope if element.tag == "model-data" else (*scope, element.need("name"))
                 self._collect(element, inner, _is_private(element, private), depth + 1)
             elif element.tag not in _REMARKS:
-                raise element.error(unknown("element", element.tag, (*_DEFINITIONS, *_CONTAINERS)))
+                raise element.error(
+                    unknown("element", element.tag, (*_DEFINITIONS, _CCF_GROUP, *_CONTAINERS))
+                )
 
     def _define(self, element: Element, scope: tuple[str, ...], private: bool) -> None:
         kind, name = _DEFINITIONS[element.tag], element.need("name")
-        path = ".".join((*scope, name))
         bodies = [child for child in element.children if child.tag not in _REMARKS]
         if len(bodies) > 1 or (not bodies and kind in ("gate", "parameter")):
             what = "formula" if kind == "gate" else "value"
             raise element.error(f"{kind} {name!r} must hold one {what}, not {len(bodies)}")
-        body = bodies[0] if bodies else None
+        self._register(kind, element, bodies[0] if bodies else None, scope, private)
+
+    def _define_group(self, element: Element, scope: tuple[str, ...], private: bool) -> None:
+        name = ".".join((*scope, element.need("name"))) if private else element.need("name")
+        if name in self.ccf_groups:
+            raise element.error(f"the common-cause group {name!r} is defined twice")
+        members, distribution, factors = _parts_of_group(element)
+        group = self.ccf_groups[name] = CcfGroup(
+            name,
+            element,
+            tuple(self._register("basic-event", x, distribution, scope, private) for x in members),
+            tuple(Definition("factor", name, scope, x, x.children[0]) for x in factors),
+        )
+        self._all += group.factors
+
+    def _register(
+        self, kind: str, element: Element, body: Element | None, scope: tuple[str, ...], private: bool
+    ) -> Definition:
+        name = element.need("name")
+        path = ".".join((*scope, name))
         definition = Definition(kind, path if private else name, scope, element, body)
         table = self._parameters if kind == "parameter" else self.events
         for key in (definition.name, path):
@@ -103,6 +136,7 @@ class Definitions:
                 place = f"{first.element.source.name}, line {first.element.line}"
                 raise element.error(f"{key!r} is defined twice; it is also the {first.kind} in {place}")
         self._all.append(definition)
+        return definition
 
     def _resolve(self, reference: Element, owner: Definition) -> Definition:
         """The definition that a reference in the body of `owner` means."""
@@ -122,6 +156,38 @@ class Definitions:
         if kind not in ("event", found.kind):
             raise reference.error(f"{name!r} is used as a {kind} but defined as a {found.kind}")
         return found
+
+
+def _parts_of_group(group: Element) -> tuple[list[Element], Element, list[Element]]:
+    """The members of a common-cause group, the expression of its distribution, and its factors."""
+    _require_only(group, "members", "distribution", "factors", "factor", *_REMARKS)
+    members, distribution = _single(group, "members"), _single(group, "distribution")
+    _require_only(members, "basic-event")
+    check_arity(distribution, 1, 1)
+    factors = []
+    for child in group.children:
+        if child.tag == "factors":
+            _require_only(child, "factor")
+            factors += child.children
+        elif child.tag == "factor":
+            factors.append(child)
+    for member in members.children:
+        check_arity(member, 0, 0)
+    for factor in factors:
+        check_arity(factor, 1, 1)
+    return members.children, distribution.children[0], factors
+
+
+def _require_only(parent: Element, *tags: str) -> None:
+    for child in parent.children:
+        if child.tag not in tags:
+            raise child.error(f"<{parent.tag}> cannot hold <{child.tag}>; it takes {listing(tags)}")
+
+
+def _single(group: Element, tag: str) -> Element:
+    if len(found := group.all(tag)) != 1:
+        raise group.error(f"<{group.tag}> {group.need('name')!r} must hold one <{tag}>, not {len(found)}")
+    return found[0]
 
 
 def _in_scope(

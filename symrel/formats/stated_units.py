@@ -22,6 +22,7 @@ from symrel.formats.unread_columns import NOT_READ
 _UNIT_WORD = re.compile(r" ?(units?( of measure(ment)?| of)?|uom|u o m)\b ?")
 _OF_VALUES = LAW_HEADINGS | {"time", "life", "lifetime", "value"}
 _OTHER_SUBJECT = re.compile(r"\b(cost|price|length|warranty|inspection|maintenance|interval|test)\b")
+_OF_REPAIR = re.compile(r"\b(mttrs?|mdt|(repair|restore|down)( ?time| rate)?s?)\b", re.IGNORECASE)
 _NO_UNIT = re.compile(r"-?|1|n/?a|none|each|ea|pcs?|pieces?", re.IGNORECASE)
 # Each of these may be a unit, but also a grade, a parameter or a plain word.
 _EVERYDAY = re.compile(r"[A-Za-z]|[Ff]its?|(?i:mo|min|sec|second|km?h)")
@@ -46,9 +47,10 @@ class UnitColumns:
 
     Args:
         unread: The columns that have no other use.
+        with_repair: Whether the values include those of repair.
     """
 
-    def __init__(self, sheet: Sheet, unread: list[int]) -> None:
+    def __init__(self, sheet: Sheet, unread: list[int], with_repair: bool) -> None:
         self._sheet = sheet
         self._certain: list[int] = []  # Whatever these hold is the unit of the values.
         self._possible: list[int] = []  # These may hold "kg" or "datasheet" just as well.
@@ -62,7 +64,8 @@ class UnitColumns:
             # An "age unit" belongs to the column "age". A "time unit" is that of all times.
             has_owner = subject not in (word, "", "time") and subject in words.values()
             may_be_ours = not (has_owner or _OTHER_SUBJECT.search(word))
-            if word in ("unit", "units") or (may_be_ours and subject != word and subject in _OF_VALUES):
+            is_of_values = subject in _OF_VALUES or (with_repair and _OF_REPAIR.search(subject))
+            if word in ("unit", "units") or (may_be_ours and subject != word and is_of_values):
                 self._certain.append(column)
             elif may_be_ours and ((word and not subject) or (units and _holds_units(units, len(cells)))):
                 self._possible.append(column)
@@ -108,7 +111,7 @@ def _holds_units(units: list[str], different_cells: int) -> bool:
     return any(map(is_not_converted, clear)) or (bool(clear) and 2 * len(units) > different_cells)
 
 
-def check_titles(sheet: Sheet, timed: bool) -> None:
+def check_titles(sheet: Sheet, timed: bool, with_repair: bool) -> None:
     """Look for units in the lines above the header and in comments. Fixed probabilities are not `timed`."""
     source = sheet.source
     for line, text in enumerate(source.text.split("\n"), 1):
@@ -116,7 +119,9 @@ def check_titles(sheet: Sheet, timed: bool) -> None:
             continue
         title = text.replace('"', "").strip(f" {sheet.separator}")
         with source.at(line, f"the text {title[:80]!r}"):
-            for found in (_TITLE_TIME if timed else _TITLE_FRACTION).finditer(title):
+            # "MTTR in minutes" states a unit of the values only where repair is among them.
+            words = _OF_REPAIR.sub("times", title) if with_repair else title
+            for found in (_TITLE_TIME if timed else _TITLE_FRACTION).finditer(words):
                 check_time_unit(next(filter(None, found.groups())).casefold(), source)
         if timed and _mentions_unit(title):
             source.note("values are not converted, whatever this line of the file says", repr(title[:80]))

@@ -5,6 +5,7 @@ import re
 from symrel.errors import ModelError, ParseError
 from symrel.formats.law_columns import LawColumns, law_choices
 from symrel.formats.law_words import EVERYDAY_HEADINGS, LAW_HEADINGS, may_name_laws
+from symrel.formats.repair_columns import is_about_repair
 from symrel.formats.sheet import find_sheet, heading
 from symrel.formats.source import FilePath, Source, read_source
 from symrel.formats.units import RATE_UNITS, TIME
@@ -64,7 +65,7 @@ def read_table(path: FilePath, encoding: str | None = None) -> ComponentData:
 
 
 def _is_header(headings: set[str]) -> bool:
-    has_values = headings & LAW_HEADINGS or any(map(is_unsupported, headings))
+    has_values = headings & LAW_HEADINGS or any(is_unsupported(x) or is_about_repair(x) for x in headings)
     has_values = has_values or (headings & EVERYDAY_HEADINGS and any(map(may_name_laws, headings)))
     return bool(has_values and headings & {*_NAMES, *_OTHER_NAMES})
 

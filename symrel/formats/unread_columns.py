@@ -39,10 +39,6 @@ _UNSUPPORTED = (
         "may be of working or of failing; call it reliability or unreliability",
     ),
     _Unsupported(
-        "mttr|mdt|repair (rate|time)|mean (time to (repair|restore)|repair time|down ?time)",
-        "describes repair, which a table cannot give; remove it",
-    ),
-    _Unsupported(
         _LOCATIONS,
         "gives a time before which nothing fails, which only a Weibull law can have; call it location, "
         "beside a scale and a shape",

@@ -250,7 +250,7 @@ def doubling(operation, first):
         (single(tag("sqrt", -1)), "real"),
         (single(tag("ite", tag("lt", T, 5), 0, 1)), "mission time"),
         (single(tag("periodic-test", 1, 2, 0, T)), "line 3: <periodic-test>"),
-        (single(0.1, '<define-CCF-group name="pumps"/>'), "line 4: <define-CCF-group> 'pumps'"),
+        (single(0.1, '<define-substitution name="x"/>'), "line 4: <define-substitution> 'x'"),
         (single(0.1, '<include file="x.xml"/>'), "load the files together"),
         (single(tag("pow", 9, tag("pow", 9, tag("pow", 9, 9)))), "digits"),
         (doubling(lambda p: tag("mul", p, p), 0.3), "limit"),

@@ -8,7 +8,6 @@ from reference_data import reference, rows
 import symrel as sr
 
 REFUSED = {
-    "CCF": "common-cause groups",
     "event-tree": "event trees",
     "periodic-test": "periodic tests",
     "substitution": "substitutions",
@@ -46,6 +45,13 @@ def test_openpsa(row):
         value = at(sr.unreliability(system), OTHER_TIMES.get(row["files"], MISSION_TIME))
         close = {"abs": 0} | tolerance(row["tolerance"])
         assert value == pytest.approx(float(row["top_probability"]), **close)
+    if "CCF" in row["constructs"] and row["minimal_cut_sets"]:
+        assert sr.min_cuts(system).count() == int(row["minimal_cut_sets"])
+
+
+def test_two_trains_with_common_causes_as_scram_computes_them():
+    system = sr.load(reference("openpsa/scram/TwoTrain/common_cause.xml"))
+    assert float(sr.unreliability(system)) == pytest.approx(0.0622587, abs=5e-8)
 
 
 @pytest.mark.parametrize(

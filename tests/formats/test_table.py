@@ -71,7 +71,6 @@ def test_a_law_with_a_scale_and_a_shape_is_never_taken_for_a_weibull(read, name)
         ("Part count", "1", "n", "number of units"),
         *((word, "100%", "0.5", "time in use") for word in ("duty cycle", "Duty", "utilisation")),
         ("Duty cycle (%)", "100", "1", "time in use"),
-        ("Mean time to repair", "", "8", "repair"),
     ],
 )
 def test_a_column_that_would_change_the_answer_is_refused(read, header, idle, value, cause):
@@ -162,7 +161,7 @@ def test_notes(read, text, words):
         ("name,rate,unit\na,5,FIT", "line 2: .*the unit 'fit'"),
         ("name,rate (1/h),mttf (years)\na,5,", "mixes hours with years"),
         ("name,mttf,mtbf\na,5,6", "line 1: both"),
-        ("name,mtbf,mttr\na,5,1", "repair"),
+        ("name,reliability,mttr\na,0.5,1", "needs the law of a life"),
         ("name;mtbf\na;12.500", "line 2: .*12500 or 12.500"),
         ('name,mtbf\na,"12,500"', "line 2: .*ambiguous"),
         ("name,mtbf\na,500h", "unit"),
