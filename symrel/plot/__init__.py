@@ -6,7 +6,7 @@
 """
 
 from symrel.plot.curves import curve
-from symrel.plot.diagrams import diagram, inline_svg, picture
+from symrel.plot.diagrams import diagram, inline_svg, picture, states
 from symrel.plot.ranking import importance
 
-__all__ = ["curve", "diagram", "importance", "inline_svg", "picture"]
+__all__ = ["curve", "diagram", "importance", "inline_svg", "picture", "states"]

@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from symrel.model.structure import Gate, Network, Node, bottom_up, key_of
+from symrel.model.structure import Gate, Network, Node, Standby, bottom_up, key_of
 from symrel.model.submodel import Submodel
 from symrel.plot.graphs import graph_key, graph_sketch
-from symrel.plot.sketch import Box, Sketch, component, labelled, wires, with_notes, with_tints
+from symrel.plot.labels import value_in_unicode
+from symrel.plot.sketch import Box, Sketch, Wire, component, labelled, wires, with_notes, with_tints
 
 _GAP = 14.0  # This much bare wire lies between two blocks.
 _ROW_GAP = 8.0
 _WIDEST_ROW, _WIDEST_FAN = 680.0, 60.0
+_CONTACT = Box("contact", (), 5, 5)
 _MANY = 10**9  # A count stops here, since shared parts can double it at every level.
 
 
@@ -44,8 +46,11 @@ def count_blocks(root: Node) -> int:
     return counts[key_of(root)]
 
 
-def structure_sketch(root: Node) -> tuple[Sketch, list[str]]:
-    """The drawing of a structure that is small enough, and the sentences that explain it."""
+def structure_sketch(root: Node, decimal: bool = False) -> tuple[Sketch, list[str]]:
+    """The drawing of a structure that is small enough, and the sentences that explain it.
+
+    `decimal` shows a value such as 9/10 as 0.9.
+    """
     while isinstance(root, Gate) and _passes_on(root):
         root = root.inputs[0]
     if isinstance(root, Network):
@@ -53,7 +58,9 @@ def structure_sketch(root: Node) -> tuple[Sketch, list[str]]:
     parts: dict[str | int, _Section] = {}
     for node in bottom_up(root):
         inputs = [parts[key_of(part)] for part in node.inputs] if isinstance(node, Gate | Submodel) else []
-        parts[key_of(node)] = _section(node, inputs)
+        parts[key_of(node)] = (
+            _standby(node, inputs, decimal) if isinstance(node, Standby) else _section(node, inputs)
+        )
     whole = parts[key_of(root)]
     leads = wires([(-_GAP, 0), (0, 0)], [(whole.width, whole.exit), (whole.width + _GAP, whole.exit)])
     sketch = with_tints(whole.sketch + leads)
@@ -63,7 +70,7 @@ def structure_sketch(root: Node) -> tuple[Sketch, list[str]]:
 
 def _passes_on(gate: Gate) -> bool:
     """Whether the gate only repeats its one input."""
-    return gate.monotone and gate.low == len(gate.inputs) == 1
+    return gate.monotone and gate.low == len(gate.inputs) == 1 and not isinstance(gate, Standby)
 
 
 def _section(node: Node, inputs: Sequence[_Section]) -> _Section:
@@ -177,6 +184,24 @@ def _parallel(parts: Sequence[_Section]) -> _Section:
     fork, ends = _branches(parts)
     rail = wires([(fork.width, ends[0]), (fork.width, ends[-1])])
     return _Section(fork.sketch + rail, fork.width, (ends[0] + ends[-1]) / 2)
+
+
+def _standby(group: Standby, parts: Sequence[_Section], decimal: bool) -> _Section:
+    """Each branch ends in a contact, and a switch stands on the first. The others are visibly open."""
+    fork, ends = _branches(parts)
+    x, y = fork.width + min(2 * _GAP + (ends[-1] - ends[0]) / 8, _WIDEST_FAN), (ends[0] + ends[-1]) / 2
+    contacts = (*(_CONTACT.at(fork.width, end) for end in ends), _CONTACT.at(x, y))
+    switch = Sketch(contacts, (Wire(((x, y), (fork.width, ends[0])), arrow=True),))
+    drawing = with_notes(fork.sketch + switch, _standby_caption(group, decimal))
+    # The caption may be wider than the branches, and the next block must not run into it.
+    width = max(x + _GAP / 2, drawing.bounds()[2])
+    return _Section(drawing + wires([(x, y), (width, y)]), width, y)
+
+
+def _standby_caption(group: Standby, decimal: bool) -> list[str]:
+    dormancy, switch = (value_in_unicode(x, decimal) for x in (group.dormancy, group.switch))
+    kind = {0: "cold standby", 1: "hot standby"}.get(group.dormancy, f"standby, dormancy {dormancy}")
+    return [kind] if group.switch == 1 else [kind, f"switch {switch}"]
 
 
 def _vote(parts: Sequence[_Section], text: str) -> _Section:

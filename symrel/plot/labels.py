@@ -5,8 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Container
 
+from sympy import Expr
+
 from symrel.algebra.names import GREEK
+from symrel.algebra.program import Program
 from symrel.export.latex.names import name_latex
+from symrel.export.text import program_text
 from symrel.plot.canvas import literal_label
 
 # Latin letters look like these, so a formula spells them out too.
@@ -79,6 +83,14 @@ def law_text_in_unicode(text: str, parameters: Container[str]) -> str:
     return re.sub(
         r"\b\w+\b(?![(=:])", lambda word: in_unicode(word[0]) if word[0] in parameters else word[0], text
     )
+
+
+def value_in_unicode(value: Expr, decimal: bool) -> str:
+    """A rate or a factor in a diagram, such as 2λ or (1 - β)·λ. `decimal` shows 9/10 as 0.9."""
+    text = program_text(Program((), value), decimal)
+    text = law_text_in_unicode(text, {symbol.name for symbol in value.free_symbols})
+    # A whole number needs no sign before a Greek letter. Before e or E it would read as an exponent.
+    return re.sub(r"(?<![\w.^/-])([0-9]+)\*(?=[α-ω])", r"\1", text).replace("*", "·")
 
 
 def _with_symbols(text: str, is_set: Callable[[str], bool], as_text: Callable[[str], str]) -> str:

@@ -10,7 +10,7 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
-from matplotlib.patches import FancyBboxPatch, PathPatch, Polygon, Rectangle
+from matplotlib.patches import Circle, FancyBboxPatch, PathPatch, Polygon, Rectangle
 from matplotlib.path import Path
 from matplotlib.text import Text
 
@@ -81,12 +81,16 @@ def _arrow_head(wire: Wire) -> Polygon:
     return Polygon([(z.real, z.imag) for z in corners], color=_INK, linewidth=0)
 
 
-def _outline(box: Box) -> Iterator[Rectangle | FancyBboxPatch]:
+def _outline(box: Box) -> Iterator[Rectangle | FancyBboxPatch | Circle]:
     fill = _FILLS.get(box.kind, "white") if box.tint is None else _TINTS[box.tint % len(_TINTS)]
     look: dict[str, Any] = {"facecolor": fill, "edgecolor": _INK, "linewidth": 1, "zorder": 2}
     (x, y), _ = box.corners
     if box.kind in ("vote", "node", "terminal"):
         yield FancyBboxPatch((x, y), box.width, box.height, "round,pad=0,rounding_size=11", **look)
+    elif box.kind == "contact":
+        yield Circle((box.x, box.y), box.width / 2, **look)
+    elif box.kind == "rate":
+        yield Rectangle((x, y), box.width, box.height, facecolor=fill, linewidth=0, zorder=2)
     elif box.kind != "note":
         yield Rectangle((x, y), box.width, box.height, ls="-" if box.kind == "component" else "--", **look)
     if box.tint is not None:  # A second outline marks it in print without colour.

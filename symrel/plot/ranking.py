@@ -23,6 +23,7 @@ def importance(
     subject: System | Mapping[Any, Formula],
     measure: str | None = None,
     *,
+    steady: bool = False,
     at: Mapping[Any, object] | None = None,
     top: int | None = 20,
     ax: Axes | None = None,
@@ -33,6 +34,7 @@ def importance(
     Args:
         subject: A system, or a table that `sr.importance` returned.
         measure: For a system, one of the measures of `sr.importance`; Birnbaum's if left out.
+        steady: For a system with repair, whether the measure is of the long-run availability.
         at: Values for the parameters, such as t.
         top: How many of the largest to draw. None draws all.
         ax: The axes to draw on; left out, those of a new figure.
@@ -45,7 +47,7 @@ def importance(
     """
     require_matplotlib()
     most = None if top is None else whole_number(top, "top", 1)
-    table = _table(subject, measure)
+    table = _table(subject, measure, steady)
     values = [(key_text(key), _number(formula, at)) for key, formula in table.items()]
     # By size, as a large negative importance matters too; rounded, so that ties keep their order.
     ranked = sorted(values, key=lambda row: -abs(float(f"{row[1]:.12g}")))[:most]
@@ -59,11 +61,13 @@ def importance(
     return axes
 
 
-def _table(subject: object, measure: str | None) -> Mapping[Any, Formula]:
+def _table(subject: object, measure: str | None, steady: bool) -> Mapping[Any, Formula]:
     if isinstance(subject, System):
-        subject = importance_table(subject, "birnbaum" if measure is None else measure)
+        subject = importance_table(subject, "birnbaum" if measure is None else measure, steady=steady)
     elif measure is not None and isinstance(subject, Mapping):
         raise ModelError("a table already has its measure; leave measure out, or give the system instead")
+    elif steady and isinstance(subject, Mapping):
+        raise ModelError("a table is already of the long run or of t; give steady to sr.importance instead")
     if not isinstance(subject, Mapping) or not all(isinstance(f, Formula) for f in subject.values()):
         raise ModelError("importance draws a System, or a table of formulas such as sr.importance(system)")
     if not subject:

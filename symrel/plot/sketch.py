@@ -12,7 +12,7 @@ from typing import Literal, Self
 from symrel.plot.canvas import printable
 
 Position = tuple[float, float]
-Kind = Literal["component", "vote", "node", "terminal", "other", "frame", "note"]
+Kind = Literal["component", "vote", "node", "terminal", "other", "frame", "note", "contact", "rate"]
 FONT = "DejaVu Sans"
 FONT_SIZE = 10.0
 NOTE_SIZE = 8.5
@@ -83,11 +83,19 @@ def wires(*paths: Iterable[Position]) -> Sketch:
     return Sketch(wires=tuple(Wire(tuple(path)) for path in paths))
 
 
-def labelled(text: str, kind: Kind) -> Box:
+def labelled(text: str, kind: Kind, columns: int = _NAME_COLUMNS) -> Box:
     """A box that fits its text. A long name is wrapped and never cut, since two could then look alike."""
-    lines = _wrapped(text, _NAME_COLUMNS)
+    lines = _wrapped(text, columns)
     width = max(text_width(line, FONT_SIZE) for line in lines) + _SIDE_PADDING
     return Box(kind, lines, max(width, _NARROWEST_BOX), len(lines) * LINE_SPACING * FONT_SIZE + _PADDING)
+
+
+def on_arrow(text: str) -> Box:
+    """Text with no outline, on a patch of white that is just large enough to hide the arrow below it."""
+    box = labelled(text, "rate")
+    return replace(
+        box, width=max(text_width(x, FONT_SIZE) for x in box.lines) + 4, height=box.height - _PADDING
+    )
 
 
 def component(name: str) -> Box:

@@ -1,0 +1,97 @@
+"""The Markov chain that a state diagram shows: the user's own, or that of a whole system."""
+
+from collections.abc import Mapping
+
+from symrel.algebra.chain import Chain
+from symrel.engine.behaviour import Behaviour
+from symrel.engine.cause_events import require_like_members
+from symrel.engine.state_space import chain_of
+from symrel.errors import ModelError, TooLargeError
+from symrel.laws.law import Law
+from symrel.laws.markov import Markov
+from symrel.model.common_causes import CommonCauses
+from symrel.model.crews import Pool, SharedRepair
+from symrel.model.structure import Gate, Standby
+from symrel.model.system import System
+from symrel.quantities.requirements import with_named_units
+from symrel.settings import current_limits, limits
+
+MOST_STATES = 24
+_MOST_SEARCHED = 200  # Merging may bring this many down to a drawing, and each of them still has a name.
+
+
+def own_chain(system: System) -> Markov | None:
+    """The chain that the system consists of, if it is no more than that."""
+    node = system.structure
+    while (
+        isinstance(node, Gate)
+        and node.low == node.high == len(node.inputs) == 1
+        and not isinstance(node, Standby)
+    ):
+        node = node.inputs[0]
+    law = system.laws.get(node) if isinstance(node, str) and not system.dependences else None
+    return law if isinstance(law, Markov) else None
+
+
+def chain_to_draw(system: System, to_first_failure: bool) -> Chain:
+    """The chain, unless it has too many states. A user's own keeps all its states, and their names."""
+    if own := own_chain(system):
+        chain = own.chain().until_failure() if to_first_failure else own.chain()
+    else:
+        chain = _generated(with_named_units(system, "a state diagram"), to_first_failure)
+    if len(chain) > MOST_STATES:
+        raise _too_many(f"{len(chain):,}")
+    return chain
+
+
+def _too_many(count: str) -> TooLargeError:
+    return TooLargeError(
+        f"a state diagram is limited to {MOST_STATES} states, and this chain has {count}; draw a part of the "
+        "system, or only the states up to its first failure"
+    )
+
+
+def _generated(system: System, to_first_failure: bool) -> Chain:
+    # A repair that never ends is none, and must not hold a crew.
+    laws = {
+        name: law.first_life() if law.needs_crew and not law.restored else law
+        for name, law in system.all_laws.items()
+    }
+    _check_laws(system, laws)
+    _check_dependences(system)
+    pools = [Pool(x.crews, tuple(name for name in x.members if laws[name].needs_crew)) for x in system.pools]
+    behaviour = Behaviour(system.structure, laws, pools, system.cause_groups)
+    if current_limits().states < _MOST_SEARCHED:
+        return chain_of(behaviour, to_first_failure, "the chain of this system")
+    try:
+        with limits(states=_MOST_SEARCHED):
+            return chain_of(behaviour, to_first_failure, "the chain of this system")
+    except TooLargeError:
+        raise _too_many(f"more than {_MOST_SEARCHED}") from None
+
+
+def _check_laws(system: System, laws: Mapping[str, Law]) -> None:
+    if not system.timed:
+        raise ModelError("a state diagram needs rates; give a law such as Exponential(rate=...)")
+    for name, law in laws.items():
+        if law.chain() is None:
+            raise ModelError(
+                f"a state diagram needs exponential or Erlang laws, and {name!r} has {law.summary()}"
+            )
+        if name in system.in_standby and law.first_life().stage_rates() is None:
+            raise ModelError(
+                f"a component in a standby needs the law of a life, and {name!r} has {law.summary()}"
+            )
+
+
+def _check_dependences(system: System) -> None:
+    if others := system.without(SharedRepair).without(CommonCauses).dependences:
+        raise ModelError(f"a state diagram cannot show {others[0].cause}")
+    for group in system.cause_groups:
+        require_like_members(group, system.all_laws)
+        stages = system.all_laws[group.members[0]].first_life().stage_rates()
+        if group.splits_probability or stages is None or len(stages) > 1:
+            raise ModelError(
+                f"a state diagram shows common causes that split a constant rate, and those of "
+                f"{group.members[0]!r} do not"
+            )
