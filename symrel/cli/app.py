@@ -136,12 +136,18 @@ def draw(
     source: Annotated[list[str], Argument(metavar="MODEL", help=_MODEL, show_default=False)],
     output: Annotated[Path, option("FILE", "An .svg, .pdf or .png file.", "--output", "-o")],
     model: ModelOptions,
+    states: Annotated[bool, Option("--states", help="Draw the states of its Markov chain.")] = False,
+    to_first_failure: Annotated[
+        bool, Option("--to-first-failure", help="For --states: stop at the system's first failure.")
+    ] = False,
 ) -> None:
-    """Draw a system as a block diagram or a graph."""
+    """Draw a system as a block diagram, a graph or a state diagram."""
     from symrel.cli.reading import read_system
     from symrel.plot import picture
 
-    write_files({output: picture(read_system(source, model), output.suffix.lower())})
+    with model.limits():
+        system, suffix = read_system(source, model), output.suffix.lower()
+        write_files({output: picture(system, suffix, states=states, to_first_failure=to_first_failure)})
 
 
 def _with_leading_minus_kept(arguments: Sequence[str]) -> list[str]:

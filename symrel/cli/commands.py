@@ -12,7 +12,7 @@ import symrel as sr
 from symrel.algebra import safe
 from symrel.cli.approximating import approximated
 from symrel.cli.options import Approximation, ModelOptions, Question
-from symrel.cli.quantities import answer
+from symrel.cli.quantities import answer, no_single_formula
 from symrel.cli.reading import assignments
 from symrel.cli.rendering import Style, render
 from symrel.cli.running import REFUTED, standard_input
@@ -33,7 +33,7 @@ def derive(
     output: Path | None,
     verify: bool,
 ) -> int:
-    with sr.limits(nodes=model.max_nodes, terms=model.max_terms):
+    with model.limits():
         found = answer(source, question, model)
         found = replace(found, result=approximated(found.result, approximation, question.at))
         style.require_fit(found)
@@ -87,10 +87,10 @@ def check(
     claim = (standard_input() if claim == "-" else claim).strip()
     if not source and not question.quantity.startswith(("doubling", "load")):
         raise ModelError("check needs a MODEL and a CLAIM, as in: symrel check 'a | b' '2p - p^2' --each p")
-    with sr.limits(nodes=model.max_nodes, terms=model.max_terms):
+    with model.limits():
         formula = answer(source, question, model).result
         if not isinstance(formula, Formula):
-            raise ModelError(f"{question.quantity} is no single formula; for an importance add --component")
+            raise no_single_formula(question)
         values = assignments(question.at, "--at", formula._query.names)
         if _is_number(claim) and values.keys() >= set(formula.parameters):
             verdict: Verdict | sr.ValueVerdict = sr.check_value(

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import symrel as sr
 from symrel.cli.options import ModelOptions, Question
-from symrel.cli.quantities import answer
+from symrel.cli.quantities import answer, no_single_formula
 from symrel.cli.reading import assignments, blaming, names_in, read_system
 from symrel.cli.running import REFUTED
 from symrel.errors import ModelError, TooLargeError, unknown
@@ -20,7 +20,7 @@ def compare_models(
     """Print the comparison, and return the exit status."""
     if to not in ("text", "json"):
         raise ModelError(unknown("format", to, ("text", "json")))
-    with sr.limits(nodes=model.max_nodes, terms=model.max_terms):
+    with model.limits():
         pairs = zip(sources, _options_of_each(sources, model), strict=True)
         formulas = _at_values([_formula(source, question, own) for source, own in pairs], question.at)
         found = sr.compare(*formulas, time_limit=time_limit)
@@ -40,7 +40,7 @@ def compare_models(
 def _formula(source: str, question: Question, model: ModelOptions) -> Formula:
     result = answer([source], question, model).result
     if not isinstance(result, Formula):
-        raise ModelError(f"{question.quantity} is no single formula; for an importance add --component")
+        raise no_single_formula(question)
     return result
 
 

@@ -3,10 +3,13 @@
 import functools
 import inspect
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, is_dataclass
 from typing import Annotated, Any
 
 from typer import Option
+
+from symrel.settings import limits
 
 
 def option(metavar: str, text: str, *flags: str) -> Any:
@@ -28,6 +31,11 @@ class ModelOptions:
         bool, Option("--selective", help="Take components with the same mixture from one group.")
     ] = False
     common_load: Annotated[str | None, option("R", "The correlation of the safety margins.")] = None
+    common_cause: Annotated[
+        list[str] | None,
+        option("A,B:FACTORS", "A group: 'a,b: beta=0.1', or mgl=[...], alpha=[...], phi=[...]. Repeatable."),
+    ] = None
+    crews: Annotated[int | None, option("N", "How many crews the repairable components share.")] = None
     top: Annotated[str | None, option("GATE", "A fault tree's top event.")] = None
     terminals: Annotated[list[str] | None, option("A,B", "A network's terminals, or all.")] = None
     failing: Annotated[str | None, option("WHAT", "What fails in a network: links, nodes or both.")] = None
@@ -37,6 +45,11 @@ class ModelOptions:
     encoding: Annotated[str | None, option("NAME", "The files' encoding, if their bytes do not tell.")] = None
     max_nodes: Annotated[int | None, option("N", "The limit on a decision diagram.")] = None
     max_terms: Annotated[int | None, option("N", "The limit on a written formula.")] = None
+    max_states: Annotated[int | None, option("N", "The limit on a Markov chain.")] = None
+
+    def limits(self) -> AbstractContextManager[None]:
+        """The context in which the --max options hold."""
+        return limits(nodes=self.max_nodes, terms=self.max_terms, states=self.max_states)
 
 
 @dataclass(frozen=True)
@@ -47,6 +60,11 @@ class Question:
         str, option("QUANTITY", "What to derive; the reliability if left out.", "--quantity", "-q")
     ] = "reliability"
     at: Annotated[list[str] | None, option("NAME=VALUE", "A parameter's value. Repeatable.")] = None
+    steady: Annotated[
+        bool | None,
+        Option("--steady", help="The long run of an availability, its importances and gains, or a state."),
+    ] = None
+    state: Annotated[str | None, option("NAME", "For state-probability.")] = None
     component: Annotated[
         list[str] | None,
         option("A,B", "For derivative, redundancy-gain and importance.", "--component", "--components", "-c"),

@@ -1,5 +1,6 @@
 """What each `-q` derives, and which options it takes."""
 
+import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -56,7 +57,7 @@ def _components(system: System, question: Question) -> list[str]:
 def _derivative(system: System, question: Question) -> Formula:
     if not question.component:
         raise ModelError("derivative needs --component NAME; -q derivatives gives all of them")
-    return sr.derivative(system, *_components(system, question))
+    return sr.derivative(system, *_components(system, question), steady=bool(question.steady))
 
 
 def _conditional_reliability(system: System, question: Question) -> Formula:
@@ -65,15 +66,26 @@ def _conditional_reliability(system: System, question: Question) -> Formula:
     return sr.conditional_reliability(system, question.age)
 
 
+def _state_probability(system: System, question: Question) -> Formula:
+    if question.state is None:
+        raise ModelError("state-probability needs --state NAME; -q state-probabilities gives all of them")
+    return sr.state_probability(system, question.state, steady=bool(question.steady))
+
+
+def _redundancy_gain(system: System, question: Question) -> Formula:
+    names, order = _components(system, question) or None, _whole_order(question.order)
+    return sr.redundancy_gain(system, names, order, steady=bool(question.steady))
+
+
 def _quality_gain(system: System, question: Question) -> Formula:
     items = question.increment or []
     one_for_all = len(items) == 1 and "=" not in items[0]
     increment = items[0] if one_for_all else assignments(items, "--increment", set(system.components)) or None
-    return sr.quality_gain(system, increment, _whole_order(question.order))
+    return sr.quality_gain(system, increment, _whole_order(question.order), steady=bool(question.steady))
 
 
 def _importance(system: System, question: Question) -> Formula | Table[str, Formula]:
-    table = sr.importance(system, question.measure or "birnbaum")
+    table = sr.importance(system, question.measure or "birnbaum", steady=bool(question.steady))
     names = _components(system, question)
     for name in names:
         if name not in table:
@@ -121,21 +133,22 @@ class _Recipe(NamedTuple):
     about_a_system: bool = True
 
 
-# A quantity whose function takes a system and nothing else needs no entry here.
+# A quantity whose function takes a system, and at most `steady` besides, needs no entry here.
 _RECIPES = {
     "moment": _Recipe(lambda s, q: sr.moment(s, 2 if q.order is None else q.order), ("at", "order")),
     "life": _Recipe(
         lambda s, q: sr.life(s, 0.9 if q.reliability is None else q.reliability), ("at", "reliability")
     ),
     "conditional-reliability": _Recipe(_conditional_reliability, ("at", "age")),
-    "derivative": _Recipe(_derivative, ("at", "component")),
-    "derivatives": _Recipe(lambda s, q: sr.derivatives(s, _whole_order(q.order)), ("at", "order")),
-    "quality-gain": _Recipe(_quality_gain, ("at", "increment", "order")),
-    "redundancy-gain": _Recipe(
-        lambda s, q: sr.redundancy_gain(s, _components(s, q) or None, _whole_order(q.order)),
-        ("at", "component", "order"),
+    "derivative": _Recipe(_derivative, ("at", "component", "steady")),
+    "derivatives": _Recipe(
+        lambda s, q: sr.derivatives(s, _whole_order(q.order), steady=bool(q.steady)),
+        ("at", "order", "steady"),
     ),
-    "importance": _Recipe(_importance, ("at", "measure", "component")),
+    "quality-gain": _Recipe(_quality_gain, ("at", "increment", "order", "steady")),
+    "redundancy-gain": _Recipe(_redundancy_gain, ("at", "component", "order", "steady")),
+    "importance": _Recipe(_importance, ("at", "measure", "component", "steady")),
+    "state-probability": _Recipe(_state_probability, ("at", "state", "steady")),
     "signature": _Recipe(lambda s, q: sr.signature(s).table(), ()),
     "survival-signature": _Recipe(lambda s, q: sr.survival_signature(s, _types(s, q)), ("type",)),
     "min-paths": _Recipe(lambda s, q: sr.min_paths(s), ("first",)),
@@ -154,14 +167,19 @@ _RECIPES = {
 
 
 def _recipe(name: str) -> _Recipe:
-    return _RECIPES.get(name) or _Recipe(lambda system, _: getattr(sr, name.replace("-", "_"))(system))
+    if name in _RECIPES:
+        return _RECIPES[name]
+    function = getattr(sr, name.replace("-", "_"))
+    if "steady" in inspect.signature(function).parameters:
+        return _Recipe(lambda s, q: function(s, steady=bool(q.steady)), ("at", "steady"))
+    return _Recipe(lambda s, _: function(s))
 
 
 def _checked(question: Question) -> Question:
     """The question with its quantity spelled as in the tables; a measure's name stands for importance."""
     name = question.quantity.lower().replace("_", "-")
     if name.replace("-", "_") in MEASURE_NAMES and question.measure is None:
-        return replace(question, quantity="importance", measure=name)
+        question, name = replace(question, measure=name), "importance"
     if name not in QUANTITIES:
         raise ModelError(unknown("quantity", question.quantity, (*QUANTITIES, *MEASURE_NAMES)))
     for key, value in vars(question).items():
@@ -170,6 +188,15 @@ def _checked(question: Question) -> Question:
     if question.first is not None and question.first < 0:
         raise ModelError(f"--first must be 0 or more, not {question.first}")
     return replace(question, quantity=name)
+
+
+def no_single_formula(question: Question) -> ModelError:
+    """The error for a command that needs one formula, and was asked for a table or a list."""
+    if _checked(question).quantity == "state-probabilities":
+        advice = "for one state use -q state-probability --state NAME"
+    else:
+        advice = "for an importance add --component"
+    return ModelError(f"{question.quantity} is no single formula; {advice}")
 
 
 def at_values(result: Any, items: Sequence[str] | None) -> Any:

@@ -3,16 +3,18 @@
 import re
 from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import symrel as sr
+from symrel.cli.cause_text import read_common_cause
 from symrel.cli.options import ModelOptions
 from symrel.errors import ModelError, ParseError, SymrelError
 from symrel.formats.loading import SUFFIXES
 from symrel.formats.table import read_table
 from symrel.laws.registry import as_law
-from symrel.model.system import System
+from symrel.model.system import MOST_NAMED_UNITS, System
 
 _FILE_OPTIONS = ("top", "terminals", "failing", "directed")
 
@@ -99,6 +101,19 @@ def _with_given(system: System, item: str, encoding: str | None) -> System:
         return system.given(dict.fromkeys(names_in([name], known), as_law(text)))
 
 
+def _symbolic(system: System) -> System:
+    """The structure alone. A user who wants only the laws gone is told what else goes with them."""
+    notes = tuple(f"--symbolic leaves out the file's {x.cause} too" for x in system.dependences)
+    return replace(system.symbolic(), notes=notes)
+
+
+def _with_common_cause(system: System, item: str) -> System:
+    with blaming("--common-cause"):
+        members, arguments = read_common_cause(item)
+        known = set(system.written_out(MOST_NAMED_UNITS).components)
+        return system.common_cause(names_in([members], known), **arguments)
+
+
 def read_system(source: Sequence[str], model: ModelOptions) -> System:
     """The system that a command line describes.
 
@@ -110,7 +125,7 @@ def read_system(source: Sequence[str], model: ModelOptions) -> System:
         raise ModelError("MODEL is missing; give structure text such as 'a & (b | c)', or a file")
     system = _structure(source, model)
     if model.symbolic:
-        system = system.symbolic()
+        system = _symbolic(system)
     if model.each is not None:
         with blaming("--each"):
             system = system.given(as_law(model.each))
@@ -121,4 +136,9 @@ def read_system(source: Sequence[str], model: ModelOptions) -> System:
     if model.common_load is not None:
         with blaming("--common-load"):
             system = system.common_load(model.common_load)
+    for item in model.common_cause or ():
+        system = _with_common_cause(system, item)
+    if model.crews is not None:
+        with blaming("--crews"):
+            system = system.crews(model.crews)
     return system

@@ -54,7 +54,8 @@ class Style:
         if self.steps:
             raise ModelError(f"--steps needs a single formula, and {answer.quantity} gives a table")
         if self.to in PRINTERS and not (self.to == "numpy" and _formulas(answer)):
-            way = "--to numpy, or one entry with --component" if _formulas(answer) else "text, json or latex"
+            one = "-q state-probability" if answer.quantity == "state-probabilities" else "--component"
+            way = f"--to numpy, or one entry with {one}" if _formulas(answer) else "text, json or latex"
             raise ModelError(f"{answer.quantity} gives a table, which has no {self.to} form; choose {way}")
 
 

@@ -4,6 +4,7 @@ from itertools import islice
 
 from symrel.cli.quantities import Answer
 from symrel.export.display import key_text
+from symrel.quantities.minimal_sets import structure_of_events
 from symrel.verify.counting import verify_minimal_sets, verify_signature, verify_survival_signature
 from symrel.verify.tables import verify_table
 from symrel.verify.verdict import Verdict
@@ -22,7 +23,8 @@ def verdict_on(answer: Answer) -> Verdict:
     if answer.quantity in ("min-paths", "min-cuts"):
         printed = list(islice(result, answer.most_sets))
         are_cuts = answer.quantity == "min-cuts"
-        return verify_minimal_sets(system.structure, printed, result.count(), are_cuts)
+        events = structure_of_events(system, answer.quantity)
+        return verify_minimal_sets(events.structure, printed, result.count(), are_cuts)
     if answer.quantity == "signature":
         return verify_signature(system.structure, system.components, list(result.values()))
     if answer.quantity == "survival-signature":
