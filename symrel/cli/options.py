@@ -35,6 +35,9 @@ class ModelOptions:
         list[str] | None,
         option("A,B:FACTORS", "A group: 'a,b: beta=0.1', or mgl=[...], alpha=[...], phi=[...]. Repeatable."),
     ] = None
+    cause_events: Annotated[
+        bool, Option("--cause-events", help="Take the events of common causes as the components.")
+    ] = False
     crews: Annotated[int | None, option("N", "How many crews the repairable components share.")] = None
     top: Annotated[str | None, option("GATE", "A fault tree's top event.")] = None
     terminals: Annotated[list[str] | None, option("A,B", "A network's terminals, or all.")] = None

@@ -138,6 +138,10 @@ def read_system(source: Sequence[str], model: ModelOptions) -> System:
             system = system.common_load(model.common_load)
     for item in model.common_cause or ():
         system = _with_common_cause(system, item)
+    if model.cause_events:
+        if not system.cause_groups:
+            raise ModelError("--cause-events needs a model with common causes")
+        system = sr.common_cause_events(system)
     if model.crews is not None:
         with blaming("--crews"):
             system = system.crews(model.crews)

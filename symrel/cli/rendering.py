@@ -147,10 +147,16 @@ def _code(answer: Answer, style: Style) -> str:
     return merged_python(formula.code("numpy", names[wanted[key]]) for key, formula in answer.result.items())
 
 
+def _assumptions(answer: Answer) -> Sequence[str]:
+    """Sets and signatures have no conditions, but how the file was read matters to them too."""
+    if formulas := _formulas(answer):
+        return [condition for condition in formulas[0].conditions if isinstance(condition, str)]
+    return answer.system.notes if answer.system else ()
+
+
 def render(answer: Answer, verdict: Verdict | str, style: Style) -> tuple[str, list[str]]:
     """The result, and the remarks to print beside it. A verdict that is text says why there is none."""
-    assumed = (c for formula in _formulas(answer)[:1] for c in formula.conditions if isinstance(c, str))
-    remarks = [f"note: {text}" for text in assumed]
+    remarks = [f"note: {text}" for text in _assumptions(answer)]
     if style.to == "json":
         unverified = {"holds": None, "method": None, "detail": verdict}
         judged = verdict.as_dict() if isinstance(verdict, Verdict) else unverified

@@ -32,6 +32,21 @@ FAILS = ["a | b", "--each", "1 - q", "-q", "unreliability", "--common-cause"]
             [WEAR, "-q", "state-probability", "--state", "worn", "--steady", "--at", "nu=b"],
             "a/(2*a + b + mu)",
         ),
+        (
+            [
+                "a | b",
+                "--each",
+                "1 - q",
+                "--common-cause",
+                "a,b: beta=b",
+                "--cause-events",
+                "-q",
+                "birnbaum",
+                "-c",
+                "[a b]",
+            ],
+            "1 - ((1 - b)*q)**2",
+        ),
         ([*FAILS, "a,b: beta=b"], "b*q + (1 - b*q)*((1 - b)*q)**2"),
         ([*FAILS, "a, b: alpha=[1 - b, b], staggered"], "b*q + (1 - b*q)*((1 - b)*q)**2"),
         ([*FAILS, "a,b: alpha=[2/3, 1/3], staggered=false, split=probability"], "q/2 + (1 - q/2)*q**2/4"),
@@ -61,9 +76,11 @@ def test_minimal_sets_are_verified_over_the_events(symrel):
     assert sorted(json.loads(out)["sets"]) == [["[c d]"], ["[x_1 x_2]"], ["c", "d"], ["x_1", "x_2"]]
 
 
-def test_symbolic_says_that_it_drops_common_causes(symrel):
+@pytest.mark.parametrize("quantity", ["reliability", "min-cuts"])
+def test_symbolic_says_that_it_drops_common_causes(symrel, quantity):
     assert (
-        "leaves out the file's common causes" in symrel("derive", EXAMPLES / "diesels.xml", "--symbolic")[2]
+        "leaves out the file's common causes"
+        in symrel("derive", EXAMPLES / "diesels.xml", "--symbolic", "-q", quantity)[2]
     )
 
 
