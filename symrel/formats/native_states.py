@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from symrel.errors import ModelError
+from symrel.errors import ModelError, unknown
 from symrel.formats.toml_file import VALUE, Key, TomlFile, names_in_range
 from symrel.laws.law import Law
 from symrel.laws.markov import Markov
@@ -65,15 +65,22 @@ def with_crews(file: TomlFile, system: System, blocks: Mapping[str, Node]) -> Sy
         with file.at(*place, "members"):
             members: dict[str, None] = {}
             for name in _names(table["members"]):
-                members |= dict.fromkeys(
-                    components_of(blocks[name]) if name in blocks else _components(name, system)
-                )
+                members |= dict.fromkeys(_served(name, system, blocks))
             if twice := served.intersection(members):
                 raise ModelError(f"{min(twice)!r} is served by two sets of crews, and can be by one only")
         with file.at(*place, "count"):
             pools.append(Pool(whole_number(table["count"], "the number of crews", 1), tuple(members)))
         served.update(members)
     return system.with_dependence(SharedRepair(tuple(pools))) if pools else system
+
+
+def _served(name: str, system: System, blocks: Mapping[str, Node]) -> Iterable[str]:
+    """The components of a block or a range, or the one of this name."""
+    if name in blocks:
+        return components_of(blocks[name])
+    if blocks and name not in system.components and name in names_in_range(name):
+        raise ModelError(unknown("component or block", name, (*system.components, *blocks)))
+    return _components(name, system)
 
 
 def with_common_causes(file: TomlFile, system: System, blocks: Mapping[str, Node]) -> System:

@@ -121,6 +121,7 @@ CAUSE = '[[common_cause]]\nmembers = ["a", "b"]\nbeta = 0.1\n'
         (CREW + CREW, 9, "'a' is served by two sets"),
         (CREW + "[[crews]]\ncount = 1", 7, "members is missing"),
         (CREW.replace('"b"', '"d"'), 6, "unknown component 'd'"),
+        ('[blocks]\nc = "d & e"\n' + CREW.replace('"b"', '"C"'), 8, "did you mean 'c'"),
         (CAUSE + CAUSE, 7, "two common-cause groups"),
         (CAUSE + "stagered = true", 7, "did you mean 'staggered'"),
         (CAUSE + "crews = 1", 7, "goes above every"),
