@@ -19,6 +19,7 @@ from symrel.model.structure import Link, Network, Node, all_of, rewritten
 from symrel.verify.laws.cause_events import HazardShare, ProbabilityShare
 from symrel.verify.laws.definition import LawDefinition
 from symrel.verify.numerics import is_zero
+from symrel.verify.problem import OutOfReach
 
 
 class Event(NamedTuple):
@@ -46,6 +47,21 @@ class Group:
             for struck in itertools.combinations(members, k)
         )
         return cls(members, tuple(events), record["splits_probability"] != 0)
+
+    @property
+    def own_share(self) -> Expr:
+        return next((event.share for event in self.events if len(event.struck) == 1), S.Zero)
+
+    @property
+    def shared_events(self) -> list[Event]:
+        return [event for event in self.events if len(event.struck) > 1]
+
+    def rate(self, laws: Mapping[str, LawDefinition]) -> Expr:
+        """The whole failure rate of a member that is repaired or waits."""
+        stages = laws[self.members[0]].first_life().stages() or []
+        if len(stages) != 1 or self.splits_probability:
+            raise OutOfReach("common causes among repaired components and spares must split a constant rate")
+        return stages[0]
 
     def law_of(self, event: Event, laws: Mapping[str, LawDefinition]) -> LawDefinition:
         """The law of an event, taken as an independent component."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Protocol, Self
 
@@ -14,13 +14,18 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.program import Program
 from symrel.verify import numerics
+from symrel.verify.chains.chain import Outcome
+from symrel.verify.chains.equations import Equations
+from symrel.verify.chains.sojourns import add_to
 from symrel.verify.dependences import Laws, dependence_of
 from symrel.verify.laws.definition import LawDefinition
-from symrel.verify.layout import Layout
+from symrel.verify.laws.markov import ChainLaw
+from symrel.verify.layout import Layout, Tie
 from symrel.verify.problem import OutOfReach, Problem
 from symrel.verify.states import Chances, Keep, Number
 
 _HIGHEST_DERIVATIVE = 10
+_HIGHEST_SOLVED_MOMENT = 50
 _MOST_PROVED_COMPONENTS = 100
 _MOST_DEFINITIONS = 1_500
 _MOST_COMPONENTS_TERM_BY_TERM, _MOST_TERMS = 6, 100
@@ -61,7 +66,22 @@ class Oracle:
 
     def moment(self, order: Expr) -> Number:
         """The mean of the system's life to this power."""
+        if self.only_chain and _is_small_whole(order):
+            return self.only_chain.moment_formula(int(order))
         return TermwiseOracle(self.problem, self.structure, self.layout).moment(order)
+
+    @property
+    def only_chain(self) -> ChainLaw | None:
+        """The chain that is the whole system, if there is one."""
+        law = self.laws.get(self.layout.structure) if isinstance(self.layout.structure, str) else None
+        return law if isinstance(law, ChainLaw) else None
+
+    def equations(self, tie: Tie) -> Equations:
+        return tie.solution.in_numbers
+
+    def outcomes(self, tie: Tie, time: Number) -> Mapping[Outcome, Number]:
+        """The chance that just these names of a tie are down."""
+        return self.equations(tie).limit() if self.problem.steady else tie.solution.at(time)
 
     @property
     def time(self) -> Number:
@@ -82,8 +102,8 @@ class Oracle:
             raise OutOfReach("a derivative of this order has too many terms to check")
         return self.derivative({**p, names[0]: 1}, names[1:]) - self.derivative({**p, names[0]: 0}, names[1:])
 
-    def mean(self, f: Callable[[Chances], Number], time: Number) -> Number:
-        """The mean of f over all the hidden variables. It is given the reliabilities at a time."""
+    def mean(self, f: Callable[[Chances], Number], time: Number, apart_from: Tie | None = None) -> Number:
+        """The mean of f over all the hidden variables and ties. It is given the reliabilities at a time."""
         scenarios: list[tuple[list[Expr], Laws]] = [([], self.laws)]
         for dependence in self.dependences:
             scenarios = [
@@ -93,6 +113,9 @@ class Oracle:
             ]
         for dependence in reversed(self.dependences):
             f = partial(dependence.mean, f)
+        for tie in self.layout.ties:
+            if tie is not apart_from:
+                f = partial(_weighted, f, tie, self.outcomes(tie, time))
         total = 0
         for shares, laws in scenarios:
             works = {law: self.survival(law, time) for law in dict.fromkeys(laws.values())}
@@ -104,6 +127,44 @@ class Oracle:
 
     def fails(self, time: Number) -> Number:
         return self.mean(lambda p: 1 - self.h(p), time)
+
+    def frequency(self) -> Number:
+        """The long-run frequency of each kind of failure, times the chance that it is the system's.
+
+        The system must be coherent. A failure then lowers h from 1 to 0, or leaves it as it is.
+        """
+        total = self.mean(self._losses, self.time)
+        for tie in self.layout.ties:
+            weights: dict[Outcome, Number] = {}
+            for (before, after), frequency in self.equations(tie).failures().items():
+                add_to(weights, before, frequency)
+                add_to(weights, after, -frequency)
+            total += self.mean(partial(_weighted, self.h, tie, weights), self.time, apart_from=tie)
+        return total
+
+    def _losses(self, p: Chances) -> Number:
+        """The sum over the components of their frequencies, times the slopes of h."""
+        rates = {law: law.long_run().frequency for law in set(self.laws.values())}
+        if not (largest := max(rates.values(), default=0)):
+            return mp.zero
+
+        def moved(step: Number) -> Number:
+            return self.h({**p, **{x: p[x] + step * rates[law] / largest for x, law in self.laws.items()}})
+
+        # One slope along all the frequencies takes two values of h, however many components there are.
+        return largest * numerics.slope(lambda x: moved(x - 1), mp.one)
+
+
+def _weighted(
+    f: Callable[[Chances], Number], tie: Tie, weights: Mapping[Outcome, Number], p: Chances
+) -> Number:
+    return sum(
+        x * f({**p, **{name: int(name not in down) for name in tie.names}}) for down, x in weights.items()
+    )
+
+
+def _is_small_whole(order: Expr) -> bool:
+    return bool(order.is_Integer and 0 < order <= _HIGHEST_SOLVED_MOMENT)
 
 
 class NumericOracle(Oracle):
@@ -137,6 +198,8 @@ class NumericOracle(Oracle):
         return numerics.over_time(f, [*apart, *corners])
 
     def moment(self, order: Expr) -> Number:
+        if self.only_chain and _is_small_whole(order):
+            return self.only_chain.moment(int(order))
         k = self.number(order)
         if not self.has_moment(k):
             return mp.inf
@@ -170,6 +233,19 @@ class SymbolicOracle(Oracle):
 
     def survival(self, law: LawDefinition, time: Expr) -> Expr:
         return law.long_run_formula().availability if self.problem.steady else law.formula(time)
+
+    def equations(self, tie: Tie) -> Equations:
+        return tie.solution.in_symbols
+
+    def outcomes(self, tie: Tie, time: Expr) -> Mapping[Outcome, Expr]:
+        if not self.problem.steady:
+            raise OutOfReach("a chain at a time is checked in numbers")
+        return super().outcomes(tie, time)
+
+    def _losses(self, p: Chances) -> Expr:
+        return sum(
+            x.long_run_formula().frequency * self.derivative(p, [name]) for name, x in self.laws.items()
+        )
 
 
 class TermwiseOracle(SymbolicOracle):

@@ -12,7 +12,8 @@ from symrel.algebra.record import Record
 from symrel.algebra.special import IfPositive
 from symrel.errors import ModelError
 from symrel.verify import numerics
-from symrel.verify.laws.definition import law_of
+from symrel.verify.laws.definition import LawDefinition, law_of
+from symrel.verify.laws.markov import ChainLaw
 from symrel.verify.problem import Delivered, Problem
 from symrel.verify.quantities.definition import quantity_of
 
@@ -44,14 +45,14 @@ def inner_points(delivered: Delivered) -> Iterator[Point]:
             yield first
         else:
             # Before a life can end, or once it must have, a ratio such as the hazard may be 0/0.
-            yield next((x for x in chain([first], points) if _has_value(delivered.program, x)), first)
+            yield next((x for x in chain([first], points) if has_value(delivered.program, x)), first)
 
 
 def _timely_point(problem: Problem, sampler: Sampler, level: float) -> Point:
     point = _with_light_tails(problem, sampler)
     if (age := quantity_of(problem.quantity).age(problem)) is not None:
         point = _reaching(problem, sampler, point, age, level)
-    return _at_level(problem, sampler, point, level) or point
+    return at_level(problem, sampler, point, level) or point
 
 
 def _reaching(problem: Problem, sampler: Sampler, point: Point, age: sympy.Expr, level: float) -> Point:
@@ -68,31 +69,33 @@ def _reaching(problem: Problem, sampler: Sampler, point: Point, age: sympy.Expr,
     return point
 
 
-def _names_in(law: Record) -> list[str]:
+def names_in(law: Record) -> list[str]:
     own = {symbol.name for _, value in law.values for symbol in value.free_symbols} - {"t"}
-    return sorted(own.union(*map(_names_in, law.parts)))
+    return sorted(own.union(*map(names_in, law.parts)))
 
 
 def _in_units_of(unit: sympy.Expr, law: Record, point: Point) -> Iterator[Point]:
     """Each way to take the law's parameters as pure numbers, times, rates and slopes of rates."""
-    names = [name for name in _names_in(law) if name in point]
+    names = [name for name in names_in(law) if name in point]
     for powers in islice(product((0, 1, -1, -2), repeat=len(names)), _MOST_CHOICES_OF_UNITS):
         yield point | {name: point[name] * unit**power for name, power in zip(names, powers, strict=True)}
 
 
 def _may_last(law: Record, point: Point, age: sympy.Expr) -> bool:
     values = {sympy.Symbol(name): value for name, value in point.items() if name != "t"}
-    return bool(law_of(law.substituted(values)).survival(numerics.real(age)) > _LEAST_SURVIVAL)
+    return bool(
+        _setting_the_time(law_of(law.substituted(values))).survival(numerics.real(age)) > _LEAST_SURVIVAL
+    )
 
 
-def _has_value(program: Program, point: Point) -> bool:
+def has_value(program: Program, point: Point) -> bool:
     try:
         return bool(evaluate(program, point, 3).is_finite)
     except ModelError:
         return False
 
 
-def _at_level(problem: Problem, sampler: Sampler, point: Point, level: float) -> Point | None:
+def at_level(problem: Problem, sampler: Sampler, point: Point, level: float) -> Point | None:
     """The point, at the time when the components' reliability is about `level`; None if there is none."""
     time = _typical_time(problem.at(point), level) if problem.time == sympy.Symbol("t") else 0
     if time and (age := quantity_of(problem.quantity).age(problem.at(point))) is not None:
@@ -132,9 +135,23 @@ def _with_light_tails(problem: Problem, sampler: Sampler) -> Point:
 
 def _typical_time(problem: Problem, level: float) -> numerics.Real:
     """When the mean reliability of some of the components has fallen to `level`; 0 if none has a life."""
-    timed = [law.first_life() for law in map(law_of, dict.fromkeys(problem.laws.values())) if law.timed]
+    timed = [_setting_the_time(law) for law in map(law_of, dict.fromkeys(problem.laws.values())) if law.timed]
     laws = [law.parts[0] if law.integrals and law.parts else law for law in timed[:_LAWS_THAT_SET_THE_TIME]]
     return numerics.falling_to(lambda time: sum(law.survival(time) for law in laws), level * len(laws), 20)
+
+
+def _setting_the_time(law: LawDefinition) -> LawDefinition:
+    """The first life. For a chain, where that is costly, one as long as a walk to the nearest down state."""
+    if not isinstance(law, ChainLaw):
+        return law.first_life()
+    chain = law.chain()
+    state = next((x for x in range(1, len(chain)) if chain.outcomes[x] != chain.outcomes[0]), len(chain) - 1)
+    # The states are numbered as they were found, so each is first reached from the lowest that leads to it.
+    source = {target: x for x in reversed(range(len(chain))) for target in chain.moves[x]}
+    mean = sympy.S.Zero
+    while state:
+        mean, state = mean + 1 / chain.moves[source[state]][state], source[state]
+    return law_of(Record("exponential", (("rate", 1 / mean if mean else sympy.S.One),)))
 
 
 def edge_points(delivered: Delivered, inner: Point) -> Iterator[Point]:
@@ -144,7 +161,7 @@ def edge_points(delivered: Delivered, inner: Point) -> Iterator[Point]:
     if len(problem.laws) > _MOST_COMPONENTS_IN_TAILS or delivered.program.has(sympy.Integral):
         return
     # A function loses its digits in the tails.
-    yield from filter(None, (_at_level(problem, sampler, inner, level) for level in _LEVELS_IN_TAILS))
+    yield from filter(None, (at_level(problem, sampler, inner, level) for level in _LEVELS_IN_TAILS))
     yield from _past_corners(problem, sampler, inner)
     # The closed form of a moment often gives a finite number where the moment is infinite.
     lowered = filter(sampler.allows, (inner | {name: _SMALL_SHAPE} for name in inner))
@@ -155,10 +172,10 @@ def _past_corners(problem: Problem, sampler: Sampler, inner: Point) -> Iterator[
     """With one parameter made small, a life or an age may come to lie on the other side of a corner."""
     at_inner = problem.at(inner).laws
     bent = (law for name, law in problem.laws.items() if law_of(at_inner[name]).corners())
-    names = dict.fromkeys(name for law in bent for name in _names_in(law) if name in inner)
+    names = dict.fromkeys(name for law in bent for name in names_in(law) if name in inner)
     for name in islice(names, _MOST_MOVED_PAST_CORNERS):
         if sampler.allows(moved := inner | {name: inner[name] / 100}):
-            yield _at_level(problem, sampler, moved, 0.5) or moved
+            yield at_level(problem, sampler, moved, 0.5) or moved
 
 
 def _between_cases(program: Program, sampler: Sampler, inner: Point) -> Iterator[Point]:

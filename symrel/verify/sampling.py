@@ -17,12 +17,15 @@ from symrel.model.structure import Node, bottom_up
 from symrel.progress import track
 from symrel.verify.comparison import UNDERFLOW, Refuted, compare_function
 from symrel.verify.dependences import dependence_of
+from symrel.verify.history_simulations import AtOneTime, InTheLongRun, ToFirstFailure
 from symrel.verify.laws.definition import law_of
+from symrel.verify.numerics import real
 from symrel.verify.oracle import NumericOracle
 from symrel.verify.points import has_light_tails
 from symrel.verify.problem import Delivered, OutOfReach, Problem
 from symrel.verify.quantities.definition import quantity_of
-from symrel.verify.reduction import reduced
+from symrel.verify.reduction import laid_out, order_matters
+from symrel.verify.repair_points import ever_rarer_failures
 from symrel.verify.simulation import Estimate, Simulation
 from symrel.verify.states import TruthTable, working
 from symrel.verify.submodels import with_units
@@ -30,6 +33,7 @@ from symrel.verify.verdict import Verdict
 
 _SLICES, _SLICE_SIZE = 6, 12
 _LARGEST_EVALUATED = 120  # With more components than this, only the floating-point function is checked.
+_PAST_THE_TIME = 1.1  # A density counts the failures on both sides of its time.
 _TWIN_RISKS = ("0.5", "0.3", "0.7", "0.1", "0.9", "0.03", "0.97", "0.01", "0.002", "0.0002")
 
 
@@ -39,12 +43,15 @@ def verify_by_sampling(delivered: Delivered, points: Sequence[Point]) -> Verdict
     if not all(has_light_tails(delivered.problem.at(point), factor=1) for point in points[:2]):
         raise OutOfReach("a simulation cannot tell whether a heavy tail leaves a moment finite")
     quantity, facts = quantity_of(delivered.problem.quantity), []
-    estimates = [
-        _simulated(delivered, point, seed) for seed, point in enumerate(track(points[:2], "Simulating"))
-    ]
-    if telling := [estimate for estimate in estimates if estimate.telling]:
+    rarer = list(ever_rarer_failures(delivered, points[0]))
+    estimates = _while_telling(delivered, [points[0], *rarer]) if rarer else _at_two(delivered, points)
+    telling = [estimate for estimate in estimates if estimate.telling]
+    if rarer and len(telling) > 1:
+        where = f"at {len(telling)} points with ever rarer failures"
+        facts.append(f"{where} it agrees, at worst {_within(max(telling, key=_relative_margin))}")
+    elif telling:
         facts.append(f"it agrees {_within(min(telling, key=_relative_margin))}")
-    elif not quantity.needs_lifetimes and (twin := _twin(delivered, points[0])):
+    elif _has_a_twin(delivered.problem.at(points[0])) and (twin := _twin(delivered, points[0])):
         facts.append(
             "the events are too rare to simulate, so the same derivation was made with less reliable "
             f"components; that agrees {_within(twin)}"
@@ -56,6 +63,32 @@ def verify_by_sampling(delivered: Delivered, points: Sequence[Point]) -> Verdict
     return Verdict(True, "sampled", "; ".join(facts))
 
 
+def _at_two(delivered: Delivered, points: Sequence[Point]) -> list[Estimate]:
+    numbered = enumerate(track(points[:2], "Simulating"))
+    return [_simulated(delivered, point, seed, with_formula=seed == 0) for seed, point in numbered]
+
+
+def _while_telling(delivered: Delivered, points: Sequence[Point]) -> list[Estimate]:
+    """The estimates at ever rarer failures, until those are too rare to be seen."""
+    estimates: list[Estimate] = []
+    for seed, point in enumerate(track(points, "Simulating")):
+        has_told = any(estimate.telling for estimate in estimates)
+        try:
+            estimates.append(_simulated(delivered, point, seed, with_formula=True))
+        except OutOfReach:
+            if not has_told:
+                raise
+            break
+        if has_told and not estimates[-1].telling:
+            break
+    return estimates
+
+
+def _has_a_twin(problem: Problem) -> bool:
+    """Fixed probabilities know nothing of the order of events, so their derivation would be another."""
+    return not (quantity_of(problem.quantity).needs_lifetimes or order_matters(problem, laid_out(problem)))
+
+
 def _relative_margin(estimate: Estimate) -> float:
     return estimate.margin / abs(estimate.value)
 
@@ -64,7 +97,7 @@ def _within(estimate: Estimate) -> str:
     return f"within {_relative_margin(estimate):.2%} with a simulation of {estimate.draws:,} systems"
 
 
-def _simulated(delivered: Delivered, point: Point, seed: int) -> Estimate:
+def _simulated(delivered: Delivered, point: Point, seed: int, with_formula: bool = False) -> Estimate:
     """The function is held against a simulation, and the formula against both."""
     problem = delivered.problem.at(point)
     quantity = quantity_of(problem.quantity)
@@ -73,7 +106,7 @@ def _simulated(delivered: Delivered, point: Point, seed: int) -> Estimate:
     if estimate.margin == math.inf:
         return estimate
     number = compare_function(delivered, point, estimate.value, estimate.margin)
-    if number is None or (seed == 0 and len(problem.laws) <= _LARGEST_EVALUATED):
+    if number is None or (with_formula and len(problem.laws) <= _LARGEST_EVALUATED):
         digits = 4 if _integrals_in(problem) + quantity.integrals > 1 else 11
         written, rounding = float(evaluate(delivered.program, point, digits)), 10.0 ** (2 - digits)
         as_function = number is None or math.isclose(written, number, rel_tol=rounding, abs_tol=UNDERFLOW)
@@ -84,8 +117,17 @@ def _simulated(delivered: Delivered, point: Point, seed: int) -> Estimate:
 
 
 def simulation_of(problem: Problem, seed: int) -> Simulation:
-    listed = with_units(problem)
-    return Simulation(listed, seed, reduced(listed))
+    problem, quantity = with_units(problem), quantity_of(problem.quantity)
+    if not order_matters(problem, layout := laid_out(problem)):
+        return Simulation(problem, seed, layout)
+    if problem.steady:
+        return InTheLongRun(problem, seed, layout)
+    if not quantity.to_first_failure:
+        return AtOneTime(problem, seed, layout)
+    if problem.time is None or quantity.integrals:
+        return ToFirstFailure(problem, seed, layout, math.inf)
+    latest = float(real(problem.time + (quantity.age(problem) or 0)))
+    return ToFirstFailure(problem, seed, layout, _PAST_THE_TIME * latest)
 
 
 def _integrals_in(problem: Problem) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,7 +16,7 @@ from symrel.verify.dependences import BATCHES, Dealer, dependence_of
 from symrel.verify.laws.definition import DEAD_FROM_THE_START, Array
 from symrel.verify.layout import Layout
 from symrel.verify.numerics import real
-from symrel.verify.problem import Problem
+from symrel.verify.problem import OutOfReach, Problem
 from symrel.verify.states import working
 from symrel.verify.submodels import submodel_of, with_units
 
@@ -151,6 +151,28 @@ class Simulation:
         batches = batch_means(happened)
         value, margin = float(batches.mean()), _margin(batches) + _UNSEEN / self.size
         return Estimate(value, margin, self.size, margin < min(value, 1 - value) / 2)
+
+    def chance(self, works: bool) -> Estimate:
+        """The estimate for the chance that the system works, or is down, at the time that is asked about."""
+        return self.probability(self.works(self.states) == works)
+
+    def in_the_long_run(self, f: Callable[[Array, Array], Array]) -> Estimate:
+        """The estimate for a function of the availability and the failure frequency.
+
+        In each system one component is picked, by its frequency, to see whether its failure is the system's.
+        """
+        rates = np.array(
+            [float(self.laws[name].long_run().frequency) for name in self._component_of.values()]
+        )
+        if not rates.any():
+            raise OutOfReach("nothing fails in the long run")
+        picked = self.random.choice(len(rates), self.size, p=rates / rates.sum())
+        chosen = {unit: as_bits(picked == number) for number, unit in enumerate(self._component_of)}
+        before = self.works({unit: bits | chosen[unit] for unit, bits in self.states.items()})
+        after = self.works({unit: bits & ~chosen[unit] for unit, bits in self.states.items()})
+        return self.estimate(
+            f(batch_means(self.works(self.states)), rates.sum() * batch_means(before > after))
+        )
 
     def infinite(self) -> Estimate:
         return Estimate(math.inf, 0, self.size, True)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import dataclass, field, replace
+from itertools import islice, product
 
 import sympy
 from sympy import Expr
@@ -17,11 +18,13 @@ from symrel.algebra.record import Record
 from symrel.errors import ModelError
 from symrel.model.structure import Node, SubmodelRecord
 from symrel.verify.problem import Delivered, Problem
-from symrel.verify.submodels import levels_of, submodel_of, unit_count
+from symrel.verify.submodels import binding_units, levels_of, listed, submodel_of, unit_count
 
 _SIZES, _SIZES_WITH_INTEGRALS = 4, 3
 _LARGEST_TRIED = 100
 _FEW_UNITS = 16  # The minimal cuts of so many can be listed.
+_FEW_UNITS_IN_A_CHAIN = 5  # With one crew, they have 326 states.
+_SIZES_OF_CHAINS, _MOST_CHOICES = 8, 1_000
 
 
 @dataclass(frozen=True)
@@ -33,15 +36,16 @@ class _Restated:
     written_conditions: tuple[Condition, ...]
     program: Program
     source: Delivered
+    sizes: Point = field(default_factory=dict)  # The source has these parameters besides.
 
     def number(self, point: Point) -> float | None:
-        return self.source.number(point)
+        return self.source.number(point | self.sizes)
 
     def with_risks(self, point: Point, risks: Mapping[str, Expr], increment: Expr) -> Delivered:
-        return self.source.with_risks(point, risks, increment)
+        return self.source.with_risks(point | self.sizes, risks, increment)
 
     def with_values(self, point: Point) -> Delivered:
-        return self.source.with_values(point)
+        return self.source.with_values(point | self.sizes)
 
 
 def with_few_units(delivered: Delivered) -> Delivered:
@@ -84,6 +88,39 @@ def at_several_sizes(delivered: Delivered, parts: SubmodelRecord) -> Iterator[tu
             point,
             _Restated(_listed(at_size), frozenset(own), tuple(dict.fromkeys(of_parts)), program, source),
         )
+
+
+def names_in_sizes(problem: Problem) -> list[str]:
+    values = (value for level in levels_of(problem.structure) for _, value in level.values)
+    return sorted({symbol.name for value in values for symbol in value.free_symbols})
+
+
+def at_small_sizes(delivered: Delivered, crews: int) -> Iterator[tuple[Point, Delivered]]:
+    """Values for the symbols in the sizes of like parts, at which the units make a chain that can be listed.
+
+    Args:
+        delivered: The result for any size.
+        crews: The most in any pool. Some sizes have more units, so that a queue forms.
+    """
+    choices = _sizes_by_units(delivered, max(_FEW_UNITS_IN_A_CHAIN, crews + 2))
+    for point in choices[:: -max(1, math.ceil(len(choices) / _SIZES_OF_CHAINS))][::-1]:
+        values = {sympy.Symbol(name): value for name, value in point.items()}
+        conditions = (replace(x, expr=safe.substitute(x.expr, values)) for x in delivered.written_conditions)
+        left = tuple(condition for condition in conditions if condition.expr.free_symbols)
+        problem, program = listed(delivered.problem.at(point)), program_at(delivered.program, values)
+        yield point, _Restated(problem, delivered.names - set(point), left, program, delivered, point)
+
+
+def _sizes_by_units(delivered: Delivered, most: int) -> list[Point]:
+    """Those with at most so many units, or else the three least numbers of units; the smallest first."""
+    names, structure = names_in_sizes(delivered.problem), delivered.problem.structure
+    assert isinstance(structure, SubmodelRecord)
+    sampler = Sampler(names, conditions_on(names, delivered.written_conditions))
+    reach = range(min(int(_MOST_CHOICES ** (1 / len(names))), _LARGEST_TRIED), 0, -1)
+    points = (dict(zip(names, map(sympy.Integer, x), strict=True)) for x in product(reach, repeat=len(names)))
+    counted = [(int(unit_count(structure).subs(point)), point) for point in filter(sampler.allows, points)]
+    most = max([most, *sorted({units for units, _ in counted})[:3]])
+    return [point for units, point in sorted(counted, key=lambda pair: pair[0]) if units <= most]
 
 
 def _numbered(name: str, number: int) -> str:
@@ -131,6 +168,8 @@ def _listed(problem: Problem) -> Problem:
     (law,), laws = problem.laws.values(), {}
     for number, unit in enumerate(units, 1):
         laws[unit] = law.substituted({x: _for_part(x, number) for x in _symbols_in(law)})
+    bound = {name: list(units) for name in problem.laws}
+    problem = replace(problem, dependences=tuple(binding_units(x, bound) for x in problem.dependences))
     if not problem.components:
         return replace(problem, structure=structure, laws=laws)
     values = tuple(_for_part(value, i) for i in range(1, len(units) + 1) for value in problem.values)

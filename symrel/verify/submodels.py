@@ -161,24 +161,30 @@ def with_units(problem: Problem) -> Problem:
     """A problem in numbers with its sub-model as plain gates, if it asks about the units in there."""
     if not (isinstance(problem.structure, Record) and problem.components):
         return problem
+    return listed(problem)
+
+
+def listed(problem: Problem) -> Problem:
+    """A problem whose sub-model has numbers for its sizes, with that as plain gates."""
+    assert isinstance(problem.structure, Record)
     structure, component_of = submodel_of(problem.structure).units()
     laws = {unit: problem.laws[name] for unit, name in component_of.items()}
     units: dict[str, list[str]] = {name: [] for name in problem.laws}
     for unit, name in component_of.items():
         units[name].append(unit)
-    dependences = tuple(_binding_units(dependence, units) for dependence in problem.dependences)
-    listed = replace(problem, structure=structure, laws=laws, dependences=dependences)
+    dependences = tuple(binding_units(dependence, units) for dependence in problem.dependences)
+    plain = replace(problem, structure=structure, laws=laws, dependences=dependences)
     if not problem.every_unit:
-        return replace(listed, components=tuple(units[name].pop() for name in problem.components))
+        return replace(plain, components=tuple(units[name].pop() for name in problem.components))
     chosen = tuple(unit for name in problem.components for unit in units[name])
     increments = dict(zip(problem.components, problem.values, strict=False))
     values = tuple(increments[component_of[unit]] for unit in chosen) if increments else ()
-    return replace(listed, components=chosen, values=values)
+    return replace(plain, components=chosen, values=values)
 
 
-def _binding_units(dependence: Record, units: Mapping[str, list[str]]) -> Record:
+def binding_units(dependence: Record, units: Mapping[str, list[str]]) -> Record:
     components = tuple(unit for name in dependence.components for unit in units[name])
-    parts = tuple(_binding_units(part, units) for part in dependence.parts)
+    parts = tuple(binding_units(part, units) for part in dependence.parts)
     return replace(dependence, components=components, parts=parts)
 
 

@@ -16,6 +16,7 @@ from sympy import Expr, S, gamma
 from symrel.algebra import safe
 from symrel.algebra.record import Record
 from symrel.verify import numerics
+from symrel.verify.chains.chain import DOWN, UP, Chain
 from symrel.verify.numerics import Real
 from symrel.verify.problem import OutOfReach
 from symrel.verify.registry import definition_of
@@ -81,6 +82,12 @@ class LawDefinition(ABC):
         """The same in numbers, if they are few and each stage ends."""
         rates = [numerics.real(rate) for rate in self.stages() or ()]
         return rates if rates and all(rates) and len(rates) <= _MOST_SUMMED_STAGES else None
+
+    def chain(self) -> Chain | None:
+        """The phases of the component by itself, if it goes through them at constant rates."""
+        if not self.timed:
+            return Chain({0: self.formula(S.Zero), 1: 1 - self.formula(S.Zero)}, [{}, {}], [UP, DOWN])
+        return Chain.of_stages(stages) if (stages := self.stages()) else None
 
     @property
     def restored(self) -> bool:

@@ -1,7 +1,10 @@
 """The GLM event of Open-PSA, as it is defined."""
 
+from dataclasses import replace
+
 from sympy import Expr
 
+from symrel.verify.chains.chain import Chain
 from symrel.verify.laws.definition import LawDefinition, LongRun
 from symrel.verify.numerics import Real, exp, real
 
@@ -14,6 +17,10 @@ class GLM(LawDefinition):
         total = self.value("rate") + self.value("repair_rate")
         steady = self.value("repair_rate") / total
         return steady + (1 - self.value("on_demand") - steady) * exp(-total * time)
+
+    def chain(self) -> Chain:
+        start = {0: 1 - self.record["on_demand"], 1: self.record["on_demand"]}
+        return replace(Chain.of_stages([self.record["rate"]], [self.record["repair_rate"]]), start=start)
 
     def long_run(self) -> LongRun:
         return LongRun(*map(real, self.long_run_formula()))

@@ -3,13 +3,17 @@
 See Rausand and Høyland, "System Reliability Theory", on alternating renewal processes.
 """
 
+from functools import cached_property
+
 import sympy
 from mpmath import mp
 from sympy import Expr
 
 from symrel.algebra import safe
+from symrel.verify.chains.chain import Chain
 from symrel.verify.laws.definition import LawDefinition, LongRun
-from symrel.verify.numerics import Real, is_zero, real
+from symrel.verify.laws.markov import ChainLaw
+from symrel.verify.numerics import Real, is_zero
 from symrel.verify.problem import OutOfReach
 
 
@@ -32,7 +36,19 @@ class Repairable(LawDefinition):
         return self.life
 
     def survival(self, time: Real) -> Real:
-        return real(self.formula(sympy.Symbol("t")), time) if self.restored else self.life.survival(time)
+        return self._over_time.survival(time)
+
+    def chain(self) -> Chain | None:
+        life, repair = self.life.stages(), self.repair.stages()
+        return Chain.of_stages(life, repair) if life and repair else None
+
+    @cached_property
+    def _over_time(self) -> LawDefinition:
+        if not self.restored:
+            return self.life
+        if (chain := self.chain()) is None:
+            raise OutOfReach("its availability at a time needs exponential or Erlang laws")
+        return ChainLaw(chain)
 
     def formula(self, time: Expr) -> Expr:
         """With constant rates, this solves dp/dt = -lambda p + mu (1 - p) from p = 1."""

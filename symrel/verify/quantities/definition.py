@@ -36,6 +36,10 @@ class QuantityDefinition(ABC):
     def exact(self, oracle: Oracle) -> Number:
         """Its value, in the oracle's kind of number."""
 
+    def restated(self, problem: Problem) -> Problem:
+        """The problem with the system that `exact` and `simulated` are to be given."""
+        return problem
+
     def highest_moment(self, problem: Problem) -> float:
         """The order of the highest moment of the life that it takes."""
         return 0

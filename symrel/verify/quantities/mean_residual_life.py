@@ -20,6 +20,8 @@ class MeanResidualLife(QuantityDefinition):
 
     def exact(self, oracle: Oracle) -> Number:
         oracle, age = oracle.in_numbers(), oracle.time
+        if chain := oracle.only_chain:
+            return chain.area_after(age) / oracle.works(age)
         if not oracle.has_moment(1):
             return mp.inf
         return oracle.over_time(lambda further: oracle.works(age + further), start=age) / oracle.works(age)

@@ -22,7 +22,7 @@ class Reliability(QuantityDefinition):
         return oracle.works(oracle.time)
 
     def simulated(self, simulation: Simulation) -> Estimate:
-        return simulation.probability(simulation.works(simulation.states))
+        return simulation.chance(works=True)
 
 
 class Unreliability(QuantityDefinition):
@@ -33,7 +33,7 @@ class Unreliability(QuantityDefinition):
         return oracle.fails(oracle.time)
 
     def simulated(self, simulation: Simulation) -> Estimate:
-        return simulation.probability(1 - simulation.works(simulation.states))
+        return simulation.chance(works=False)
 
 
 class Density(QuantityDefinition):
