@@ -25,6 +25,7 @@ _PRECISIONS_WITH_INTEGRALS = (40, 110, 400, 500)
 _PRECISION_FOR_ZERO = 400
 _FUNCTION_TOLERANCE = 1e-9
 UNDERFLOW = 1e-300
+_PAST_FLOATS = (0, math.inf, -math.inf)
 _TOO_DEEP = "1e-10000"  # A reliability below this, written as 1 - Q, cannot be told from 0.
 
 
@@ -102,10 +103,13 @@ def _agreement(a: Number, b: Number) -> float:
 
 
 def compare_function(
-    delivered: Delivered, point: Point, correct: float, margin: float | None = None
+    delivered: Delivered, point: Point, exact: Number, margin: float | None = None
 ) -> float | None:
     """The value of the floating-point function, or None if it leaves this point to the formula."""
-    number = delivered.number(point)
+    number, correct = delivered.number(point), float(exact)
+    # No float holds such a value, so a function that gives none has lost nothing.
+    if number is not None and math.isnan(number) and mp.isfinite(exact) and exact and correct in _PAST_FLOATS:
+        return None
     if margin is None:
         margin = _FUNCTION_TOLERANCE * abs(correct) + UNDERFLOW if math.isfinite(correct) else 0
     if number is not None and number != correct and not abs(number - correct) <= margin:

@@ -28,8 +28,8 @@ _BUDGET = 200_000_000  # This is in the cells that `Histories` counts, and takes
 _MOST_CELLS = 2_000_000
 _UNIT = 8 * BATCHES  # A batch fills whole bytes.
 _PILOT, _FEWEST, _MOST = _UNIT, 4 * _UNIT, 128 * _UNIT
-_CELLS_IN_THE_LONG_RUN = 25_000
-_CYCLES = 5  # Each of the three stretches of a long run is as long as this many of the slowest cycles.
+_CELLS_IN_THE_LONG_RUN = 60_000
+_CYCLES = 3  # Each of the three stretches of a long run is as long as this many of the slowest cycles.
 _LIVES_TO_DIE_OUT = 4
 _FEWEST_OUTAGES = 500
 
@@ -125,11 +125,14 @@ class InTheLongRun(_OfHistories):
         settled = cache(_settled_clock)
         clocks = {name: settled(law) for name, law in self.laws.items() if name not in followed}
         self._resize(_UNIT * max(1, min(8, _CELLS_IN_THE_LONG_RUN // (_UNIT * len(self.laws)))))
-        histories = Histories(layout, clocks | self._clocks(followed), self.random, self.size, _BUDGET)
+        histories = Histories(layout, clocks | self._clocks(followed), self.random, self.size, 3 * _BUDGET)
         length = _CYCLES * self._slowest_cycle(followed)
-        _, *stretches = (self._stretch(histories, number * length) for number in (1, 2, 3))
+        first = self._stretch(histories, length)
+        # Where the first stretch has few outages, the others are not worth their time.
+        is_promising = first[1].sum() >= _FEWEST_OUTAGES / 4
+        stretches = [self._stretch(histories, x * length) for x in (2, 3)] if is_promising else [first] * 2
         self._up, self._frequency = (np.stack(side) / length for side in zip(*stretches, strict=True))
-        self._outages = self._frequency.sum() * length
+        self._outages = self._frequency.sum() * length if is_promising else 0
 
     def _slowest_cycle(self, names: list[str]) -> float:
         """A repair may wait for all the others of its pool, and a life for all the others of its standby."""

@@ -185,6 +185,12 @@ class NumericOracle(Oracle):
         of_laws = max((law.integrals for law in set(self.laws.values())), default=0)
         return of_laws + sum(dependence.integrals for dependence in self.dependences)
 
+    def fails(self, time: Number) -> Number:
+        """More digits are costly in a chain, so its own chance of being down spares the subtraction."""
+        if self.only_chain and not self.problem.steady:
+            return self.only_chain.failure(time)
+        return super().fails(time)
+
     def has_moment(self, order: Number) -> bool:
         """Whether the system's life has a finite moment of this order."""
         return numerics.falls_faster_than_power(self.works, order)

@@ -18,7 +18,8 @@ from symrel.verify.points import at_level, has_value, names_in
 from symrel.verify.problem import Delivered, Problem
 
 STIFFNESS = sympy.Integer(10) ** 9
-_RARER = [sympy.Integer(3) ** power for power in range(1, 8)]
+# In the long run a queue goes from empty to full within a narrow range of rates.
+_RARER, _RARER_IN_THE_LONG_RUN = ([sympy.Integer(x) ** k for k in range(1, n)] for x, n in ((3, 8), (2, 12)))
 _LEVEL = 0.9
 _MANY_REPAIRS = 1_000
 _MOST_ENDS = 8
@@ -39,7 +40,7 @@ def stiff_points(delivered: Delivered, inner: Point) -> Iterator[Point]:
 def ever_rarer_failures(delivered: Delivered, inner: Point) -> Iterator[Point]:
     """Where failures swamp the repairs, a simulation sees little of the repairs. It must try further."""
     problem, sampler = delivered.problem, Sampler(delivered.names, delivered.written_conditions)
-    for factor in _RARER:
+    for factor in _RARER_IN_THE_LONG_RUN if problem.steady else _RARER:
         if point := _with_rarer_failures(problem, sampler, inner, factor):
             yield at_level(problem, sampler, point, _LEVEL) or point
 

@@ -89,7 +89,7 @@ def _verify_exactly(delivered: Delivered, points: Sequence[Point]) -> Verdict:
     for point, oracle in track(list(zip(points, oracles, strict=True)), "Verifying"):
         correct, agreeing = compare_formula(delivered, point, quantity, oracle)
         digits = min(digits, agreeing)
-        function_seen |= compare_function(delivered, point, float(correct)) is not None
+        function_seen |= compare_function(delivered, point, correct) is not None
         # A proof is of the formula alone. The function beside it still needs a point.
         if proved and function_seen:
             break
@@ -111,7 +111,7 @@ def _compared_on_edge(delivered: Delivered, point: Point, oracle_of: _Oracles) -
         correct, _ = compare_formula(
             delivered, point, quantity_of(problem.quantity), oracle_of(problem.at(point))
         )
-        compare_function(delivered, point, float(correct))
+        compare_function(delivered, point, correct)
         return True
     return False
 

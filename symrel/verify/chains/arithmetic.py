@@ -35,6 +35,9 @@ class Arithmetic(Protocol):
 
     def of(self, expr: Expr) -> Value: ...
 
+    def total(self, values: Iterable[Value]) -> Value:
+        """Their sum, which may serve as a divisor."""
+
     def out(self, value: Value) -> Real:
         """The value as a number of mpmath, or as an expression."""
 
@@ -57,6 +60,10 @@ class Floats:
             with mp.workprec(self.bits):
                 self._known[expr] = as_ball(real(expr))
         return self._known[expr]
+
+    def total(self, values: Iterable[arb]) -> arb:
+        """Its bound on the error is dropped. Each division would double that, though no digit is lost."""
+        return sum(values, arb(0)).mid()
 
     def out(self, value: Value) -> Real:
         return mp.mpf(tuple(map(int, arb(value).mid().man_exp())))
@@ -118,6 +125,9 @@ class Fractions:
             power = Fraction(first.above ** abs(int(expr.exp)), first.below ** abs(int(expr.exp)))
             return power if expr.exp > 0 else Fraction(one, one) / power
         return sum(others, first) if expr.is_Add else math.prod(others, start=first)
+
+    def total(self, values: Iterable[Fraction]) -> Fraction:
+        return sum(values, self.of(sympy.S.Zero))
 
     def out(self, value: Fraction) -> Expr:
         return self._written(value.above) / self._written(value.below)

@@ -6,7 +6,7 @@ See Kemeny and Snell, "Finite Markov Chains", on closed classes and the fundamen
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 
 import networkx as nx
@@ -36,11 +36,8 @@ class Equations:
             raise OutOfReach("the chain is too large for an exact solution")
         return cls(chain, Fractions(x for weights in (chain.start, *chain.moves) for x in weights.values()))
 
-    def _sum(self, values: Iterable[Value]) -> Value:
-        return sum(values, self.arithmetic.of(S.Zero))
-
     def _sojourns(self, states: Collection[int]) -> Sojourns:
-        return Sojourns(self._rates, states, self.arithmetic.most_steps)
+        return Sojourns(self._rates, states, self.arithmetic)
 
     @cached_property
     def _closed_classes(self) -> list[set[int]]:
@@ -59,7 +56,10 @@ class Equations:
         for state, time in self._passing.after(self._start).items():
             for target, rate in self._rates[state].items():
                 add_to(entries, target, time * rate)
-        return [self._sum(entries[x] for x in states if x in entries) for states in self._closed_classes]
+        return [
+            self.arithmetic.total(entries[x] for x in states if x in entries)
+            for states in self._closed_classes
+        ]
 
     def _times_in_a_cycle(self, states: set[int]) -> Weights:
         """The mean times between two visits to one state of a closed class, in units of that visit."""
@@ -71,7 +71,7 @@ class Equations:
         found: Weights = {}
         for states, chance in zip(self._closed_classes, self._chances_of_classes(), strict=True):
             times = self._times_in_a_cycle(states)
-            scale = chance / self._sum(times.values())
+            scale = chance / self.arithmetic.total(times.values())
             found |= {state: time * scale for state, time in times.items()}
         return found
 
@@ -108,4 +108,4 @@ class Equations:
             weights = self._start if start is None else start
             for _ in range(order):
                 weights = self._passing.after(weights)
-            return math.factorial(order) * self.arithmetic.out(self._sum(weights.values()))
+            return math.factorial(order) * self.arithmetic.out(self.arithmetic.total(weights.values()))

@@ -9,7 +9,7 @@ import heapq
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from symrel.verify.chains.arithmetic import Value
+from symrel.verify.chains.arithmetic import Arithmetic, Value
 from symrel.verify.problem import OutOfReach
 
 Weights = dict[int, Value]
@@ -33,8 +33,9 @@ class Sojourns:
     """The chain must leave the states `inside` sooner or later, wherever it starts."""
 
     def __init__(
-        self, rates: Sequence[Mapping[int, Value]], inside: Collection[int], most_steps: int
+        self, rates: Sequence[Mapping[int, Value]], inside: Collection[int], arithmetic: Arithmetic
     ) -> None:
+        self._total = arithmetic.total
         self._leaving: dict[int, Weights] = {state: {} for state in inside}
         self._sources: dict[int, set[int]] = {state: set() for state in (*inside, _OUTSIDE)}
         for state, leaving in self._leaving.items():
@@ -42,7 +43,7 @@ class Sojourns:
                 known = target if target in self._leaving else _OUTSIDE
                 add_to(leaving, known, rate)
                 self._sources[known].add(state)
-        self._removed = [self._remove(state) for state in self._cheapest_first(most_steps)]
+        self._removed = [self._remove(state) for state in self._cheapest_first(arithmetic.most_steps)]
 
     def _cheapest_first(self, most_steps: int) -> list[int]:
         """The order is found on the bare graph, so that a chain that is too dense is refused at once."""
@@ -71,8 +72,7 @@ class Sojourns:
 
     def _remove(self, state: int) -> _Removed:
         leaving = self._leaving.pop(state)
-        first, *others = leaving.values()
-        total = sum(others, first)
+        total = self._total(leaving.values())
         shares = {target: rate / total for target, rate in leaving.items()}
         entering = {source: self._leaving[source].pop(state) for source in self._sources.pop(state)}
         for source, rate in entering.items():
@@ -94,5 +94,5 @@ class Sojourns:
         for state, total, _, entering in reversed(self._removed):
             terms = [times[source] * rate for source, rate in entering.items() if source in times]
             if terms := terms + ([arriving[state]] if state in arriving else []):
-                times[state] = sum(terms[1:], terms[0]) / total
+                times[state] = self._total(terms) / total
         return times

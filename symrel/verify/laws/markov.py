@@ -31,6 +31,9 @@ class ChainLaw(LawDefinition):
     def survival(self, time: Real) -> Real:
         return _chance_of_working(self.solution.at(time))
 
+    def failure(self, time: Real) -> Real:
+        return mp.fsum(chance for outcome, chance in self.solution.at(time).items() if outcome)
+
     @cached_property
     def restored(self) -> bool:
         return self.chain().recovers
