@@ -1,4 +1,4 @@
-"""Seeded random systems with repair, crews, spares, chains and common causes, and questions to ask of them."""
+"""Seeded random systems with repair, crews, spares, chains and common causes, and questions about them."""
 
 import random
 
