@@ -28,6 +28,7 @@ from symrel.laws.lomax import Lomax as Lomax
 from symrel.laws.mixture import Mixture as Mixture
 from symrel.laws.normal import Normal as Normal
 from symrel.laws.repairable import Repairable as Repairable
+from symrel.laws.tested import Tested as Tested
 from symrel.laws.uniform import Uniform as Uniform
 from symrel.laws.weibull import Weibull as Weibull
 from symrel.model.builders import from_cuts as from_cuts
@@ -68,6 +69,7 @@ from symrel.quantities.minimal_sets import min_cuts as min_cuts
 from symrel.quantities.minimal_sets import min_paths as min_paths
 from symrel.quantities.moments import moment as moment
 from symrel.quantities.moments import mttf as mttf
+from symrel.quantities.pfd import pfd as pfd
 from symrel.quantities.reliability import reliability as reliability
 from symrel.quantities.reliability import unreliability as unreliability
 from symrel.quantities.selection_gain import selection_gain as selection_gain

@@ -120,7 +120,7 @@ class Derivation:
     def exact(self, arguments: Mapping[str, float]) -> float:
         """The value at a point where the kernel has lost its digits; NaN if there is none."""
         # Between two cases the last bit decides, so there 0.3 must be the 3/10 that it is everywhere else.
-        as_typed = self.program.has(IfPositive)
+        as_typed = self.program.has(IfPositive, sympy.ceiling)
         point = {name: sympy.Rational(repr(x) if as_typed else x) for name, x in arguments.items()}
         point |= self._stand_ins(point)
         values = {sympy.Symbol(name): value for name, value in point.items()}

@@ -16,7 +16,7 @@ import sympy
 from flint import arb
 from sympy import Expr
 
-from symrel.algebra import landmarks, quadrature
+from symrel.algebra import landmarks, quadrature, safe
 from symrel.algebra.program import Program
 from symrel.algebra.root_sum import Residues
 from symrel.algebra.special import BALL_FUNCTIONS, IfPositive, Unwritten
@@ -149,11 +149,18 @@ class Planner:
             if expr not in self.definitions and expr.name not in self.point:
                 raise ModelError(f"the parameter {expr.name!r} has no value")
             return _same, [self.definitions[expr] if expr in self.definitions else self.point[expr.name]]
+        if isinstance(expr, sympy.ceiling) and (whole := self._exactly(expr)).is_Integer:
+            return _same, [whole]
         if expr.func in BALL_FUNCTIONS:
             return BALL_FUNCTIONS[expr.func], expr.args
         if expr in _CONSTANTS:
             return _CONSTANTS[expr], []
         return self._compound(expr)
+
+    def _exactly(self, expr: Expr) -> Expr:
+        """In fractions, since no ball can tell on which side of a jump 0.3/0.1 lies."""
+        symbols = expr.free_symbols - self._varies_with(expr) - self.definitions.keys()
+        return safe.substitute(expr, {x: sympy.S(self.point[x.name]) for x in symbols if x.name in self.point})
 
     def _compound(self, expr: Expr) -> Operation:
         if isinstance(expr, Unwritten):

@@ -238,6 +238,7 @@ _TABLE = (
     MathFunction("tanh", "np.tanh", sympy.tanh, arb.tanh, standard=True),
     MathFunction("Heaviside", lambda x: np.heaviside(x, 0.5), sympy.Heaviside, balls.step),
     MathFunction("sign", "np.sign", sympy.sign, arb.sgn),
+    MathFunction("ceiling", "np.ceil", sympy.ceiling, arb.ceil, ("ceiling", "ceil")),
     _row_of(Polygamma, arguments=2),
     _row_of(Wright, arguments=None),
     _row_of(WrightSlope, arguments=None),

@@ -17,7 +17,7 @@ from symrel.algebra.special import CircuitAtom, IfPositive, Sweep, Unwritten
 from symrel.calculus.definitions import Definitions
 from symrel.errors import ModelError
 
-_JUMPS = (IfPositive, sympy.Heaviside, sympy.sign)
+_JUMPS = (IfPositive, sympy.Heaviside, sympy.sign, sympy.ceiling)
 _LONGEST_REPEATED = (
     12  # A longer factor of a product of many gets a name, and is not written again and again.
 )

@@ -17,7 +17,7 @@ from symrel.calculus.definitions import Definitions
 from symrel.calculus.rational import Poly, Ratio, RationalFunctions, as_flint, factors_of
 from symrel.errors import SymrelError
 
-WITH_CASES = (IfPositive, sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign)
+WITH_CASES = (IfPositive, sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign, sympy.ceiling)
 _ZERO, _ONE = fmpq(0), fmpq(1)
 _DIGITS = 30
 _POINTS_FOR_ZERO = 3

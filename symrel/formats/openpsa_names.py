@@ -21,7 +21,6 @@ _EVENT_TREE_PARTS = (
 _EXTERNALS = "extern-function define-extern-function define-extern-library"
 _UNSUPPORTED = {
     "define-substitution": "substitutions",
-    "periodic-test": "periodic tests",
     **dict.fromkeys(("define-alignment", "define-mission"), "mission phases"),
     **dict.fromkeys(_EXTERNALS.split(), "external functions"),
     **dict.fromkeys(_EVENT_TREE_PARTS.split(), "event trees"),

@@ -5,7 +5,7 @@ A built-in law gives the probability of failure. A deviate, which is a random va
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -23,7 +23,17 @@ from symrel.laws.exponential import Exponential
 from symrel.laws.formulas import Survival
 from symrel.laws.glm import GLM
 from symrel.laws.law import Law
+from symrel.laws.periodic_test import PeriodicTest
 from symrel.laws.weibull import Weibull
+
+
+# The arguments of each form of a periodic test before the time, by their number.
+_PERIODIC_TESTS = {
+    3: "rate interval offset",
+    4: "rate repair_rate interval offset",
+    10: "rate rate_in_test repair_rate interval offset harm duration available detection bad_restart",
+}
+_POWER_OF_PACE = {"rate": 1, "rate_in_test": 1, "repair_rate": 1, "interval": -1, "offset": -1, "duration": -1}
 
 
 class Operation(NamedTuple):
@@ -103,6 +113,29 @@ def _weibull(scale: Expr, shape: Expr, shift: Expr, time: Expr) -> Expr:
     return 1 - safe.apply(sympy.exp, [-bounded(power)])
 
 
+def _periodic_law(constants: Sequence[Expr], pace: Expr = sympy.S.One) -> PeriodicTest:
+    """The law for all the arguments but the time, which runs `pace` times as fast as the mission's."""
+    if len(constants) not in _PERIODIC_TESTS:
+        raise ModelError(f"it takes 4, 5 or 11 arguments, not {len(constants) + 1}")
+    if any(value.free_symbols for value in constants):
+        raise ModelError("only its last argument may depend on the mission time")
+    values = dict(zip(_PERIODIC_TESTS[len(constants)].split(), constants, strict=True))
+    if "duration" in values:
+        _require(values["duration"], POSITIVE, "the duration of a test")
+        values["available"] = _truth(is_true(values["available"]))
+    scaled = {name: value * pace ** _POWER_OF_PACE.get(name, 0) for name, value in values.items()}
+    return PeriodicTest(**{name: as_written(value) for name, value in scaled.items()})
+
+
+def _periodic_test(*args: Expr) -> Expr:
+    return 1 - _periodic_law(args[:-1]).survival(_require(args[-1], NON_NEGATIVE, "the time"))
+
+
+def restarts_badly(tag: str, args: Sequence[Expr]) -> bool:
+    """Whether it is a periodic test with a chance of a bad restart, on which the format and SCRAM differ."""
+    return tag == "periodic-test" and len(args) - 1 == max(_PERIODIC_TESTS) and is_true(args[-2])
+
+
 def _uniform(low: Expr, high: Expr) -> Expr:
     return low + _require(high - low, NON_NEGATIVE, "the upper bound less the lower") / 2
 
@@ -170,6 +203,7 @@ OPERATIONS: dict[str, Operation] = {
     "exponential": Operation(2, 2, _exponential),
     "GLM": Operation(4, 4, _glm),
     "Weibull": Operation(4, 4, _weibull),
+    "periodic-test": Operation(4, 11, _periodic_test),
     "uniform-deviate": Operation(2, 2, _uniform),
     "normal-deviate": Operation(2, 2, _normal),
     "lognormal-deviate": Operation(2, 3, _lognormal),
@@ -177,7 +211,7 @@ OPERATIONS: dict[str, Operation] = {
     "beta-deviate": Operation(2, 2, _beta),
     "histogram": Operation(2, None, _histogram),
 }
-BUILT_INS = ("exponential", "GLM", "Weibull")
+BUILT_INS = ("exponential", "GLM", "Weibull", "periodic-test")
 
 
 def as_written(value: Expr) -> object:
@@ -201,6 +235,8 @@ def named_law(tag: str, args: list[Expr], probability: Expr) -> Law | None:
     varying = any(value.free_symbols for value in (*constants, pace))
     if varying or t not in probability.free_symbols or _as_number(pace) <= 0:
         return None
+    if tag == "periodic-test":
+        return _periodic_law(constants, pace)
     if tag == "Weibull":
         scale, shape, shift = constants
         return Weibull(

@@ -12,7 +12,7 @@ from symrel.algebra.conditions import REAL, Condition
 from symrel.errors import unknown
 from symrel.formats.definitions import bounded
 from symrel.formats.openpsa_names import Definition, check_arity
-from symrel.formats.openpsa_operations import BUILT_INS, OPERATIONS, as_written, is_true, named_law
+from symrel.formats.openpsa_operations import BUILT_INS, OPERATIONS, as_written, is_true, named_law, restarts_badly
 from symrel.formats.xml_tree import Element
 from symrel.laws.exponential import Exponential
 from symrel.laws.formulas import FailsWith
@@ -84,6 +84,11 @@ class Expressions:
             element.source.note("a histogram's bins hold values, as in Open-PSA, not weights, as in SCRAM")
         with element.source.at(element.line, f"<{tag}> in {owner.name!r}"):
             value = bounded(OPERATIONS[tag].compute(*args))
+            if restarts_badly(tag, args):
+                element.source.note(
+                    "as in SCRAM, a bad restart can follow a repair, but not a test that found nothing, in",
+                    owner.name,
+                )
             if tag not in BUILT_INS:
                 Condition(value, REAL, "the value").check()
             elif law := named_law(tag, args, value):

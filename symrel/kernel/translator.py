@@ -20,6 +20,7 @@ from symrel.kernel.polygamma import polygamma
 
 HUGE = 1e300  # An exponent is cut off here, so that the difference of two is never infinity less infinity.
 _LARGE_POWER = 1000
+_AT_A_JUMP, _LARGEST_COUNT = 1e-14, 1e11
 _LARGEST_LOG = 690  # exp of this is near the largest double.
 _LATEST_LOG_TIME = 230  # An integral over time ends at t = 1e100.
 _NEVER_NEGATIVE = tuple(function for function, row in BY_SYMPY.items() if row.never_negative)
@@ -28,6 +29,14 @@ _NEVER_NEGATIVE = tuple(function for function, row in BY_SYMPY.items() if row.ne
 def normal_below(x: KernelValue) -> KernelValue:
     """Phi(x), with its digits in the lower tail."""
     return (-x / math.sqrt(2)).apply("erfc") / 2
+
+
+def ceiling(x: KernelValue, size: KernelValue) -> KernelValue:
+    """The ceiling of a sum whose terms have this total size. Within their rounding of a whole number, it is that."""
+    builder = x.builder
+    if isinstance(x.constant, Fraction):
+        return builder.number(math.ceil(x.constant))
+    return builder.choose(size, _LARGEST_COUNT, -(size * _AT_A_JUMP - x).apply("floor"), math.nan)
 
 
 def integral_between(
@@ -116,6 +125,9 @@ class Translator:
             return 1 / self(expr.base) if expr.exp == -1 else self._power(expr.base, expr.exp)
         if isinstance(expr, sympy.log):
             return self.logarithm(expr.args[0])
+        if isinstance(expr, sympy.ceiling):
+            terms = list(map(self, sympy.Add.make_args(sympy.expand_mul(expr.args[0]))))
+            return ceiling(builder.total(terms), builder.total(map(abs, terms)))
         if isinstance(expr, sympy.Sum | sympy.Integral):
             return self._sum_or_integral(expr)
         return self._function(expr, [self(arg) for arg in expr.args if isinstance(arg, Expr)])
@@ -224,7 +236,7 @@ class Translator:
             if is_difference and (value := self._one_minus(1 - sign * expr)) is not None:
                 return sign * value
         terms = sorted(expr.args, key=_is_subtracted)
-        if self._one_signed(terms):
+        if self._one_signed(terms) or all(map(_is_whole, terms)):
             return builder.total(map(self, terms))
         plain = all(term.is_Rational or term.is_Symbol or (-term).is_Symbol for term in terms)
         if plain and (len(terms) == 2 or not builder.for_spreadsheet):
@@ -341,6 +353,10 @@ def _error_weight(exponent: KernelValue, depth: KernelValue) -> KernelValue | in
 
 def _is_one_plus(expr: Expr) -> bool:
     return bool(expr.is_Add and 1 in expr.args)
+
+
+def _is_whole(term: Expr) -> bool:
+    return bool(term.is_Integer) or any(isinstance(x, sympy.ceiling) for x in (term, -term))
 
 
 def _is_subtracted(term: Expr) -> bool:

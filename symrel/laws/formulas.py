@@ -14,7 +14,7 @@ from symrel.algebra.pair import Pair
 from symrel.errors import ModelError
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
-from symrel.laws.law import Law
+from symrel.laws.law import Law, has_endless_jumps
 from symrel.laws.parameters import Parameter
 from symrel.syntax.law_text import LawCall
 
@@ -53,6 +53,11 @@ class _UsersFormula(Law):
             raise ModelError(f"the long run of a formula in t, such as {self.summary()}, cannot be told")
 
     def require_falling(self) -> None:
+        if has_endless_jumps(self.reliability):
+            raise ModelError(
+                "a formula with a ceiling of t, such as that of a periodic test, is a probability at each time "
+                "and no law of a life"
+            )
         if self.names != {"t"}:
             return
         before = sympy.S.One

@@ -23,7 +23,7 @@ from symrel.laws import hazard_checks as checks
 from symrel.laws.hazard_corners import in_cases
 from symrel.laws.hazard_rules import split_hazard
 from symrel.laws.hazard_terms import Course, Power, is_subtracted, size_of
-from symrel.laws.law import WITH_CORNERS, Law
+from symrel.laws.law import WITH_CORNERS, Law, has_endless_jumps
 from symrel.laws.parameters import Parameter
 from symrel.laws.terms import Decay
 from symrel.syntax.law_text import LawCall
@@ -62,6 +62,8 @@ class Hazard(Law):
 
     def _set(self, **attributes: object) -> None:
         super()._set(**attributes)
+        if has_endless_jumps(self.hazard):
+            raise ModelError("a hazard cannot hold a ceiling of t; write each of its steps with Heaviside")
         if self._is_plainly_positive:
             return
         refusal = f"a hazard must not be negative, but {shown(self.hazard)} is"

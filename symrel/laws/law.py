@@ -23,9 +23,10 @@ from symrel.kernel.tails import Ageing, Scaled, Tail, log_works
 from symrel.kernel.translator import HUGE, Translator, split_exponential
 from symrel.laws.parameters import Parameterised
 from symrel.laws.power_tail import index_of_power_tail
+from symrel.laws.schedule import Clock
 from symrel.laws.terms import Decay, SurvivalTerm, over_scale
 
-WITH_CORNERS = (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign)
+WITH_CORNERS = (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign, sympy.ceiling)
 MOST_STAGES = 60  # A longer sum of stages is not written out term by term.
 _NEAR_UNDERFLOW = 1e-290
 _UNDERFLOW_DEPTH = 750
@@ -247,6 +248,18 @@ class Law(Parameterised, ABC):
         """
         return None
 
+    def clocks(self) -> tuple[Clock, ...]:
+        """For a `long_run` that is timed: the times since a test through which alone it depends on t."""
+        return ()
+
+    def between_tests(self, ages: Mapping[Clock, Expr]) -> Law:
+        """For the same: its law from a moment at which the `clocks` show these ages, until the next test."""
+        return self
+
+    def constant_rate(self) -> Expr | None:
+        """For such a law: the rate at which it fails while it works, if that is all that can happen."""
+        return None if self.timed else sympy.S.Zero
+
     def share_of_hazard(self, share: Expr, struck: Sequence[Law]) -> Law | None:
         """The law of a common-cause event that takes this share of the hazard; None if there is none.
 
@@ -323,6 +336,11 @@ class Law(Parameterised, ABC):
     def summary(self) -> str:
         """The law as a system lists it."""
         return repr(self)
+
+
+def has_endless_jumps(expr: Expr) -> bool:
+    """Whether it jumps at regular times. No integral or root over time is cut at all of those."""
+    return any(jump.has(t) for jump in expr.atoms(sympy.ceiling))
 
 
 def stage_names(name: str, count: int) -> list[str]:

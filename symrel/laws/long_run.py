@@ -33,6 +33,11 @@ class LongRun(Law):
         return None
 
     @property
+    def wears_out(self) -> bool:
+        """Whether it owes its value to failures that pile up, with nothing to undo them."""
+        return self.final_outcome is False
+
+    @property
     def timed(self) -> bool:
         return False
 
@@ -65,3 +70,7 @@ class Settled(LongRun):
     @property
     def final_outcome(self) -> bool | None:
         return {0: False, 1: True}.get(self.survival(sympy.oo))
+
+    @property
+    def wears_out(self) -> bool:
+        return self.parts[0].timed and self.final_outcome is not True

@@ -1,5 +1,6 @@
 """A mixed lot: each component comes from one of several groups, which have laws of their own."""
 
+import copy
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -20,6 +21,8 @@ from symrel.kernel.translator import Translator
 from symrel.laws.delay import common_delay
 from symrel.laws.law import Law
 from symrel.laws.registry import read_parts
+from symrel.algebra.program import Define
+from symrel.laws.schedule import Clock
 from symrel.laws.terms import SurvivalTerm
 from symrel.syntax.law_text import LawCall, members
 from symrel.syntax.values import ValueReader
@@ -83,6 +86,30 @@ class Mixture(Law):
 
     def survival(self, time: Expr) -> Expr:
         return self._mean(lambda law: law.survival(time))
+
+    def written_pair(self, time: Expr, define: Define) -> Pair:
+        return Pair.from_works(self._mean(lambda law: law.written_pair(time, define).works))
+
+    def long_run(self) -> Law | None:
+        """A cycle of tests, if the groups are tested or fixed. Open-PSA's common causes make such mixtures."""
+        if all(leaf.has_life for leaf in self.leaves()):
+            return None
+        settled = [law.long_run() if law.timed else law for law in self.parts]
+        known = [law for law in settled if law is not None]
+        if len(known) < len(settled) or not any(law.timed for law in known):
+            return None
+        return self._with_parts(known)
+
+    def clocks(self) -> tuple[Clock, ...]:
+        return tuple(clock for law in self.parts for clock in law.clocks())
+
+    def between_tests(self, ages: Mapping[Clock, Expr]) -> Law:
+        return self._with_parts(law.between_tests(ages) for law in self.parts)
+
+    def _with_parts(self, laws: Iterable[Law]) -> Law:
+        changed = copy.copy(self)
+        changed._set(parts=tuple(laws))
+        return changed
 
     def density(self, time: Expr) -> Expr:
         return self._mean(lambda law: law.density(time))

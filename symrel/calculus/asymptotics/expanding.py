@@ -12,6 +12,7 @@ from symrel.algebra.special import IfPositive, Sweep, Unwritten
 from symrel.algebra.wright import MeijerG, WrightCase
 from symrel.calculus.asymptotics.functions import of_function
 from symrel.calculus.asymptotics.sums import ScaleSum, ScaleSums
+from symrel.calculus.asymptotics.termwise import closed_sum, is_entire, mean_of_powers
 from symrel.errors import ModelError
 
 _UNLIKE_ORDERS = "the factors of a product of symbolic length differ in their order"
@@ -67,6 +68,8 @@ class Expander:
             raise expr.too_large_for("an expansion")
         if isinstance(expr, sympy.Sum | sympy.Product):
             return self._of_sum_or_product(expr)
+        if isinstance(expr, sympy.Integral) and (termwise := self._of_integral(expr)) is not None:
+            return termwise
         if isinstance(expr, sympy.Integral | Implicit):
             kind = "an integral" if isinstance(expr, sympy.Integral) else "a root"
             raise ModelError(f"the formula holds {kind} with no closed form, which cannot be expanded")
@@ -86,6 +89,24 @@ class Expander:
 
     def _cell(self, a: ScaleSum, x: ScaleSum, b: ScaleSum, y: ScaleSum) -> ScaleSum:
         return self.sums.total([self.sums.product(a, x), self.sums.product(b, y)])
+
+    def _of_integral(self, integral: Expr) -> ScaleSum | None:
+        """Term by term over a finite range, where the expansion is uniform and each term a sum of powers."""
+        (variable, low, high), *others = integral.limits
+        written = self.definitions.as_it_stands(integral.function)
+        if others or low.is_infinite or high.is_infinite or not is_entire(written, variable):
+            return None
+        # The range is mapped to that from 0 to 1, since its ends may move too.
+        sums, share, terms = self.sums, sympy.Dummy(), {}
+        integrand = self(self.definitions.substituted(integral.function, {variable: low + (high - low) * share}))
+        if any(scale.holds(share) for scale in (*integrand.terms, *integrand.rest)):
+            return None
+        for scale, coefficient in integrand.terms.items():
+            if (mean := mean_of_powers(coefficient, share, sums.scales.signs)) is None:
+                return None
+            terms[scale] = mean
+        nonzero = {scale: mean for scale, mean in terms.items() if mean}
+        return sums.product(self._expanded(high - low), ScaleSum(nonzero, integrand.rest))
 
     def _of_sum_or_product(self, expr: Expr) -> ScaleSum:
         *inner, (index, low, high) = expr.limits
@@ -135,6 +156,6 @@ class Expander:
             raise ModelError(_UNLIKE_ORDERS)
         for scale, coefficient in summand.terms.items():
             constant, varying = field.factored(coefficient).as_independent(index, as_Add=False)
-            total = high - low + 1 if varying == 1 else sympy.Sum(varying, (index, low, high))
-            terms[scale] = field.of(constant * total)
+            if total := field.of(constant * closed_sum(varying, index, low, high)):
+                terms[scale] = total
         return ScaleSum(terms, summand.rest)

@@ -181,6 +181,15 @@ def _extreme(sign: int) -> Rule:
     return pick
 
 
+def _ceiling(sums: ScaleSums, x: ScaleSum) -> ScaleSum:
+    large, constant, small = sums.parts(x)
+    centre = sums.field.expanded(constant)
+    if large or not centre.is_Rational:
+        raise ModelError("a ceiling can be expanded only where its argument tends to a known number")
+    is_past_a_jump = centre.is_Integer and not small.is_zero and sums.sign(small) > 0
+    return sums.constant(centre + 1 if is_past_a_jump else sympy.ceiling(centre))
+
+
 _RULES: dict[type, Rule] = {
     sympy.exp: ScaleSums.exp,
     sympy.log: ScaleSums.log,
@@ -196,5 +205,6 @@ _RULES: dict[type, Rule] = {
     sympy.Max: _extreme(1),
     sympy.Abs: lambda sums, x: _times(sums, x, sums.sign(x)),
     sympy.sign: lambda sums, x: sums.constant(sums.sign(x)),
+    sympy.ceiling: _ceiling,
     sympy.Heaviside: lambda sums, x, at_zero: sums.constant(sympy.Rational(1 + sums.sign(x), 2)),
 }

@@ -249,6 +249,8 @@ class Typesetter:
             return (args[0] if expr.args[0].is_Symbol else bracketed(args[0])) + Box("!", 3)
         if isinstance(expr, sympy.Abs):
             return Box(r"\left|", 5) + args[0] + Box(r"\right|", 5)
+        if isinstance(expr, sympy.ceiling):
+            return Box(r"\left\lceil ", 6) + args[0] + Box(r" \right\rceil", 6)
         head = _HEADS.get(expr.func, rf"\operatorname{{{expr.func.__name__}}}")
         return measured(head) + bracketed(joined(args, ", ", 4.5), style == "script")
 
