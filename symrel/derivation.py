@@ -93,7 +93,8 @@ class Derivation:
 
     def _kernel(self, builder: Builder, arguments: Sequence[str]) -> Kernel:
         signed = (c for c in self.conditions if c.range.low is not None and c.range.low >= 0)
-        builder.never_negative = frozenset([t, *(condition.expr for condition in signed)])
+        rests = (1 - c.expr for c in self.conditions if c.range.high == 1 and c.expr.is_Symbol)
+        builder.never_negative = frozenset([t, *(condition.expr for condition in signed), *rests])
         known = {sympy.Symbol(name): builder.input(index) for index, name in enumerate(arguments)}
         constant = Translator(builder, {})
         known |= {sympy.Symbol(name): constant(value) for name, value in self._stand_ins(arguments).items()}

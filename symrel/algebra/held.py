@@ -16,8 +16,8 @@ class Held(sympy.Function):  # type: ignore[misc]
     nargs = 1
     is_real = True
 
-    def _eval_is_positive(self) -> bool | None:
-        return self.args[0].is_positive  # type: ignore[no-any-return]
+    def _eval_is_positive(self) -> bool:
+        return bool(self.args[0] > 0)
 
     def _eval_evalf(self, prec: int) -> Expr:
         return self.args[0]._eval_evalf(prec)

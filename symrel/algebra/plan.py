@@ -19,7 +19,7 @@ from sympy import Expr
 from symrel.algebra import landmarks, quadrature, safe
 from symrel.algebra.program import Program
 from symrel.algebra.root_sum import Residues
-from symrel.algebra.special import BALL_FUNCTIONS, IfPositive, Unwritten
+from symrel.algebra.special import BALL_FUNCTIONS, Held, IfPositive, Unwritten
 from symrel.algebra.survey import Function
 from symrel.errors import ModelError, TooLargeError
 
@@ -151,6 +151,8 @@ class Planner:
             return _same, [self.definitions[expr] if expr in self.definitions else self.point[expr.name]]
         if isinstance(expr, sympy.ceiling) and (whole := self._exactly(expr)).is_Integer:
             return _same, [whole]
+        if isinstance(expr, Held):
+            return _same, expr.args
         if expr.func in BALL_FUNCTIONS:
             return BALL_FUNCTIONS[expr.func], expr.args
         if expr in _CONSTANTS:

@@ -154,6 +154,8 @@ class Signs:
     def _own_bounds(self, atom: Expr) -> Bounds:
         if not self.definitions.symbols_in(atom):
             return self._around_number(atom)
+        if atom.is_Dummy and atom.is_positive:
+            return Bounds(_ZERO)
         if isinstance(atom, OfPart):
             return self.bounds(atom.args[0])
         if isinstance(atom, sympy.Sum | sympy.Product) and self.of_expression(atom.function) == 1:
@@ -236,6 +238,8 @@ class Signs:
         return any(not list(self.unless_zero(self.field.of(term))) for term in self.field.terms(factor))
 
     def _atom_is_never_zero(self, atom: Expr) -> bool:
+        if atom.is_Dummy and atom.is_positive:
+            return True
         if atom.is_Pow or isinstance(atom, OfPart | sympy.Product):
             return not list(self.unless_zero(self.field.of(atom.args[0])))
         low, high = self.bounds(atom)

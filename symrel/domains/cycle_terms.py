@@ -23,8 +23,12 @@ Kind = tuple[Expr, Expr, tuple[Expr, Expr, Expr] | None]
 Terms = dict[Kind, list[Expr]]
 
 
-def terms_of(pieces: Sequence[tuple[Piece, System]], most: int) -> Terms | None:
-    """The factors c of each kind of term; None if there are more than `most`, or the laws have no such terms."""
+def terms_of(pieces: Sequence[tuple[Piece, System]], most: int, for_print: bool = True) -> Terms | None:
+    """The factors c of each kind of term; None if there are more than `most`, or the laws have no such terms.
+
+    Unless they are `for_print`, the rates stay sums of positive terms, which cannot cancel.
+    """
+    tidy = _tidied if for_print else sympy.S
     found: Terms = defaultdict(list)
     for piece, system in pieces:
         try:
@@ -37,17 +41,13 @@ def terms_of(pieces: Sequence[tuple[Piece, System]], most: int) -> Terms | None:
             factor, hazard = split_exponential(sympy.Mul(*term.front()))
             if term.power or term.shapes - {1} or factor.has(sympy.Dummy, Unwritten):
                 return None
-            kind = _tidied(intensity(term.decays)), piece.length, piece.rounds
-            found[kind].append(factor * _decayed(hazard))
+            kind = tidy(intensity(term.decays)), piece.length, piece.rounds
+            found[kind].append(factor * safe.apply(sympy.exp, [-tidy(hazard)]))
     return found
 
 
 def _tidied(expr: Expr) -> Expr:
     return expr if expr.is_Atom else tidied_fraction(expr)
-
-
-def _decayed(hazard: Expr) -> Expr:
-    return safe.apply(sympy.exp, [-_tidied(hazard)])
 
 
 def mean_of(terms: Terms, cycle: Expr) -> Expr:
@@ -60,6 +60,6 @@ def mean_of(terms: Terms, cycle: Expr) -> Expr:
         if rounds:
             constant, varying = rest.as_independent(rounds[0], as_Add=False)
             rest = constant * (rounds[2] - rounds[1] + 1 if varying == 1 else sympy.Sum(varying, rounds))
-        share = [length] if rate == 0 else [1 - _decayed(rate * length), 1 / rate]
+        share = [length] if rate == 0 else [1 - safe.apply(sympy.exp, [-_tidied(rate * length)]), 1 / rate]
         means.append(sympy.Mul(common, rest, *share, 1 / cycle))
     return sympy.Add(*means)

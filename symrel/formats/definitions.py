@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from sympy import Expr
 
 from symrel.algebra import safe
-from symrel.algebra.held import Held
+from symrel.algebra.constant import Constant
 from symrel.errors import ModelError, ParseError
 
 MOST_PARTS = 2_000
@@ -47,7 +47,7 @@ def bounded(expr: Expr) -> Expr:
         if part.is_Rational and max(abs(part.p), part.q).bit_length() * _DIGITS_PER_BIT > MOST_DIGITS:
             raise ModelError(f"the exact value is past the limit of {MOST_DIGITS:,} digits")
         # A built-in holds its long constants whole. They are of a fixed size, so each counts as one part.
-        if not isinstance(part, Held) or part.args[0].is_Rational:
+        if not isinstance(part, Constant):
             stack.extend((arg, depth + 1) for arg in part.args)
     if not expr.is_Rational:
         safe.check_size(expr)

@@ -200,6 +200,11 @@ class Builder:
         off_grid = self.total(self.choose(1, abs(x), 1, x * grid - (x * grid).apply("floor")) for x in inputs)
         return self.choose(0, off_grid, nudged, value)
 
+    @property
+    def has_guard(self) -> bool:
+        """Whether some sum so far may have cancelled, so that `kernel` will write the computation again."""
+        return bool(self._sums_in_doubt)
+
     def finite(self, value: KernelValue) -> KernelValue:
         """NaN for a value that can be infinite only by overflow. Spreadsheets see to that themselves."""
         if self.for_spreadsheet or isinstance(value.constant, Fraction):

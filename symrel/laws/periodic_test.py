@@ -28,7 +28,7 @@ from symrel.laws.law import Law
 from symrel.laws.long_run import Settled
 from symrel.laws.parameters import Parameter
 from symrel.laws.periodic_phases import Phases
-from symrel.laws.recurrence import Recurrence
+from symrel.laws.recurrence import Recurrence, held
 from symrel.laws.schedule import Clock, Schedule
 from symrel.laws.tested import Tested
 
@@ -123,13 +123,6 @@ class PeriodicTest(Law):
         return _InLongRun(self)
 
 
-def _held(_: str, value: Expr) -> Expr:
-    """Where a formula can have no definitions, each long constant is kept whole."""
-    if value.is_Atom or isinstance(value, Held):
-        return value
-    return _ZERO if number(value) == 0 else Held(value)
-
-
 class _RepairedAfterTests(Law):
     """The state at the start of the last test comes from a recurrence, and the phase since then does the rest."""
 
@@ -168,7 +161,7 @@ class _RepairedAfterTests(Law):
         return IfPositive(self.ends.count(time) - cycles, in_service, self.phases.works(state, age, in_test=True))
 
     def survival(self, time: Expr) -> Expr:
-        return self.written_pair(time, _held).works
+        return self.written_pair(time, held).works
 
     def written_pair(self, time: Expr, define: Define) -> Pair:
         untested = safe.apply(sympy.exp, [-self.law.rate * time])
@@ -239,7 +232,7 @@ class _InOnePhase(Law):
         self._set(phases=phases, recurrence=recurrence, age=age, in_test=in_test, record=record)
 
     def survival(self, time: Expr) -> Expr:
-        return self.written_pair(time, _held).works
+        return self.written_pair(time, held).works
 
     def written_pair(self, time: Expr, define: Define) -> Pair:
         return Pair.from_works(self.phases.works(self.recurrence.limit(define), self.age + time, self.in_test))

@@ -14,13 +14,14 @@ import sympy
 from mpmath import mp
 from sympy import Expr
 
-from symrel.algebra import safe
 from symrel.algebra.evaluate import number
+from symrel.algebra.constant import Constant
 from symrel.algebra.program import Define
 from symrel.algebra.special import IfPositive
 from symrel.kernel.builder import KernelValue
 
 State = tuple[Expr, ...]
+Member = Callable[[Expr], Expr]  # It gives the n-th member of a sequence.
 _DIGITS = 40
 _MOST_SQUARINGS = 40
 
@@ -77,7 +78,7 @@ class Recurrence:
 
     @cached_property
     def limit_in_floats(self) -> list[float]:
-        return [float(number(chance)) for chance in self.limit(lambda _, value: value)]
+        return [float(number(chance)) for chance in self.limit(held)]
 
     @cached_property
     def _squares(self) -> list[list[list[float]]]:
@@ -105,33 +106,39 @@ class Recurrence:
         return state
 
 
+def held(_: str, value: Expr) -> Expr:
+    """The `Define` for a formula that can have no definitions. It keeps each long constant whole."""
+    return Constant.of(value)
+
+
 def _named(define: Define, value: Expr) -> Expr:
     return value if value.is_Atom else define("cdz", value)
 
 
-def _weights(trace: Expr, determinant: Expr, define: Define) -> Callable[[Expr], Expr]:
+def _weights(trace: Expr, determinant: Expr, define: Define) -> Member:
     """n -> (a^n - b^n)/(a - b) for the two eigenvalues, or its limit. If one is 0, n must be 1 or more."""
-    sign, discriminant = number(trace), number(trace**2 - 4 * determinant)
     if determinant == 0 and trace == 0:
         return lambda n: IfPositive(n - 1, 0, 1)
+    sign, discriminant = -1 if number(trace) < 0 else 1, number(trace**2 - 4 * determinant)
     total, product = _named(define, trace), _named(define, determinant)
     if determinant == 0:
-        return lambda n: _power(total, sign, n - 1)
+        power = _powers(total, sign, define)
+        return lambda n: power(n - 1)
     if discriminant == 0:
-        return lambda n: n * _power(total / 2, sign, n - 1)
+        power = _powers(total / 2, sign, define)
+        return lambda n: n * power(n - 1)
     if discriminant < 0:
-        size = _named(define, sympy.sqrt(product))
-        angle = _named(define, sympy.acos(total / (2 * size)))
-        return lambda n: _power(size, sympy.S.One, n - 1) * sympy.sin(n * angle) / sympy.sin(angle)
-    sign = sympy.S.One if sign >= 0 else sympy.S.NegativeOne
-    larger = _named(define, (total + sign * sympy.sqrt(total**2 - 4 * product)) / 2)
-    smaller, its_sign = _named(define, product / larger), number(determinant) * sign
-    return lambda n: (_power(larger, sign, n) - _power(smaller, its_sign, n)) / (larger - smaller)
+        power = _powers(sympy.sqrt(product), 1, define)
+        angle = _named(define, sympy.acos(total / (2 * sympy.sqrt(product)), evaluate=False))
+        return lambda n: power(n - 1) * sympy.sin(n * angle) / sympy.sin(angle)
+    gap = _named(define, sympy.sqrt(total**2 - 4 * product))
+    larger = _named(define, (total + sign * gap) / 2)
+    first = _powers(larger, sign, define)
+    second = _powers(product / larger, sign if number(determinant) > 0 else -sign, define)
+    return lambda n: sign * (first(n) - second(n)) / gap
 
 
-def _power(base: Expr, sign: Expr, exponent: Expr) -> Expr:
-    """A base near 1 keeps its digits in its logarithm. SymPy must not multiply out a high power of a number."""
-    if exponent in (0, 1):
-        return base**exponent
-    size = sympy.exp(safe.hold(exponent) * sympy.log(base if sign > 0 else -base))
-    return size if sign > 0 else sympy.S.NegativeOne**exponent * size
+def _powers(base: Expr, sign: int, define: Define) -> Member:
+    """n -> base^n, through the logarithm, in which a base near 1 keeps its digits."""
+    logarithm = _named(define, sympy.log(sign * base, evaluate=False))
+    return lambda n: sympy.Integer(sign) ** n * sympy.exp(n * logarithm)

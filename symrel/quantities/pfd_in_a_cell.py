@@ -5,6 +5,7 @@ rounding. Beyond that the closed form serves, as long as it is seen to keep its 
 """
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 import sympy
@@ -27,6 +28,7 @@ _FEWEST_BESIDE_CLOSED_FORM = 5
 _MOST_TERMS = 60
 _MOST_PIECES = 60
 _CHARACTERS = 7_700  # The checks of the arguments take the rest of a cell.
+_COPIES_IN_A_GUARD = 5
 _LEAST_SHARE = 3e-5  # A sum keeps its digits if it is this share of the size of its terms.
 _WIDTHS = {"input": 6, "gammainc": 18, "choose": 7, "exp": 5, "neg": 3, "mul": 1, "div": 1, "add": 2}
 
@@ -38,23 +40,19 @@ def in_a_cell(pieces: Sequence[tuple[Piece, System]], cycle: Expr, floats: Float
     if first.submodel or None in rates or len(pieces) > _MOST_PIECES or any(x.rounds for x, _ in pieces):
         return None
     longest = floats.builder.extreme("max", dict.fromkeys(floats.value(x.length) for x, _ in pieces))
-    exposure = floats.builder.total(n * floats.value(x) for x, n in _counted(rates).items()) * longest
+    exposure = floats.builder.total(n * floats.value(x) for x, n in Counter(rates).items()) * longest
     nothing = floats.builder.number(math.nan)
     forms = [(points, nothing) for points in _POINTS]
-    if (terms := terms_of(pieces, _MOST_TERMS)) is not None:
+    if (terms := terms_of(pieces, _MOST_TERMS, for_print=False)) is not None:
         closed = _closed_form(terms, cycle, floats)
         forms = [*((points, closed) for points in _POINTS if points >= _FEWEST_BESIDE_CLOSED_FORM), *forms]
     value = None
     for points, beyond in forms:
         if limit := _reach(tree_of(first), points):
             value = floats.builder.choose(exposure, limit, _by_gauss(pieces, cycle, floats, points), beyond)
-            if _length(value) <= _CHARACTERS:
+            if _length(value) * (_COPIES_IN_A_GUARD if floats.builder.has_guard else 1) <= _CHARACTERS:
                 break
     return value
-
-
-def _counted(rates: Sequence[Expr]) -> dict[Expr, int]:
-    return {rate: rates.count(rate) for rate in rates}
 
 
 def _reach(tree: ModuleTree, points: int) -> float:
@@ -88,7 +86,7 @@ def _closed_form(terms: Terms, cycle: Expr, floats: FloatDomain) -> KernelValue:
     builder, size = floats.builder, 1.0
     value = builder.number(1)
     for (rate, length, _), factors in terms.items():
-        share, exposure = length / cycle, floats.value(rate * length)
+        share, exposure = length / cycle, floats.value(rate) * floats.value(length)
         mean = builder.choose(0, exposure, builder.call("gammainc", 1, exposure) / exposure, 1)
         value -= builder.total(map(floats.value, factors)) * floats.value(share) * mean
         size += sum(float(_bound(x)) for x in factors) * (float(share) if share.is_number else 1)

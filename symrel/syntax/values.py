@@ -15,14 +15,14 @@ from symrel.algebra.names import t
 from symrel.algebra.notation import Notation
 from symrel.algebra.plan import Implicit
 from symrel.algebra.root_sum import Residues
-from symrel.algebra.special import BY_SYMPY, Held
+from symrel.algebra.special import BY_SYMPY, Held, IfPositive
 from symrel.errors import ModelError
 from symrel.syntax.interpreter import Interpreter, exact_decimal
 from symrel.syntax.plain_text import read_plain
 from symrel.syntax.tree import Syntax
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?%?")
-_KNOWN_FUNCTIONS = (*(f for f in BY_SYMPY if isinstance(f, type)), Held, Implicit, Residues)
+_KNOWN_FUNCTIONS = (*(f for f in BY_SYMPY if isinstance(f, type)), Held, IfPositive, Implicit, Residues)
 _DECIMAL = Notation(decimal=True)
 
 

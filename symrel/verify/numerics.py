@@ -16,7 +16,7 @@ import sympy
 from mpmath import mp
 from sympy import Expr
 
-from symrel.algebra.special import Held, Phi, Probit
+from symrel.algebra.special import Held, IfPositive, Phi, Probit
 from symrel.algebra.wright import MeijerG, ParabolicCylinder, ScaledCylinder, Wright, WrightSlope
 from symrel.errors import TooLargeError
 
@@ -58,6 +58,12 @@ def exp(x: Real) -> Real:
     return mp.exp(x) if x > _LEAST_EXPONENT else mp.zero
 
 
+def snapped(x: Real) -> Real:
+    """A whole number that rounding has moved, as in 0.3/0.1, put back. Which side of a jump it is on matters."""
+    whole = mp.nint(x)
+    return whole if abs(x - whole) <= 1e6 * mp.eps * abs(whole) else x
+
+
 def _power(base: Real, exponent: Real) -> Real:
     """mpmath takes a huge exponent for a whole number, and squares its way up to it for minutes."""
     if base > 0 and abs(exponent) > _FAR_OUT:
@@ -92,7 +98,8 @@ _FUNCTIONS: dict[Any, Callable[..., Real]] = {
     sympy.uppergamma: mp.gammainc,
     sympy.lowergamma: lambda s, x: mp.gammainc(s, 0, x),
     sympy.Heaviside: lambda x, at_zero: at_zero if x == 0 else mp.mpf(x > 0),
-    Held: lambda x: x,
+    IfPositive: lambda test, if_positive, otherwise: if_positive if test > 0 else otherwise,
+    sympy.ceiling: lambda x: mp.ceil(snapped(x)),
     Phi: normal,
     Probit: probit,
     Wright: lambda *args: _wright_slope(0, *args),
@@ -109,6 +116,8 @@ def real(expr: Expr, time: Real = None) -> Real:
         return _fraction(expr.p, expr.q, mp.prec)
     if expr == _T:
         return time
+    if isinstance(expr, Held):
+        return real(expr.args[0])
     if expr.func in _FUNCTIONS or (expr.is_Function and hasattr(mp, expr.func.__name__)):
         function = _FUNCTIONS.get(expr.func) or getattr(mp, expr.func.__name__)
         return function(*(real(arg, time) for arg in expr.args))

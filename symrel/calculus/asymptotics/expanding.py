@@ -97,7 +97,7 @@ class Expander:
         if others or low.is_infinite or high.is_infinite or not is_entire(written, variable):
             return None
         # The range is mapped to that from 0 to 1, since its ends may move too.
-        sums, share, terms = self.sums, sympy.Dummy(), {}
+        sums, share, terms = self.sums, sympy.Dummy(positive=True), {}
         integrand = self(self.definitions.substituted(integral.function, {variable: low + (high - low) * share}))
         if any(scale.holds(share) for scale in (*integrand.terms, *integrand.rest)):
             return None

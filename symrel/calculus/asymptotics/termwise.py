@@ -45,7 +45,7 @@ def mean_of_powers(ratio: Ratio, variable: Expr, signs: Signs) -> Ratio | None:
     field = ratio.field
     total, divisor = field.number(0), sympy.Add(*field.terms(ratio.bottom))
     for term in field.terms(ratio.top):
-        constant, varying = (term / divisor).as_independent(variable, as_Add=False)
+        constant, varying = sympy.expand_power_base(term / divisor).as_independent(variable, as_Add=False)
         exponent = sympy.S.Zero
         for factor in sympy.Mul.make_args(varying) if varying != 1 else ():
             base, power = factor.as_base_exp()

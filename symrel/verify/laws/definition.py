@@ -143,6 +143,10 @@ class LawDefinition(ABC):
         """`survival` once the start is forgotten. It varies with the time only for a periodic law."""
         return self.long_run().availability
 
+    def rhythms(self) -> list[tuple[Expr, Expr]]:
+        """For a periodic law: the period of each kind of moment at which `settled` jumps or bends, and one such."""
+        return [rhythm for part in self.parts for rhythm in part.rhythms()]
+
     def common_event(self, share: Expr, struck: Sequence[LawDefinition]) -> LawDefinition | None:
         """The event that takes a share of the hazard, and fails these members of a group.
 

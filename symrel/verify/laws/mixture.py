@@ -21,6 +21,11 @@ class Mixture(LawDefinition):
     def failure(self, time: Real) -> Real:
         return mp.fsum(real(share) * law.failure(time) for share, law in self.groups())
 
+    def settled(self, time: Real) -> Real:
+        if not self.rhythms():
+            return super().settled(time)
+        return mp.fsum(real(share) * law.settled(time) for share, law in self.groups())
+
     def density(self, time: Real) -> Real:
         return mp.fsum(real(share) * law.density(time) for share, law in self.groups())
 

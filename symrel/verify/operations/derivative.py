@@ -23,7 +23,7 @@ _STEPS = (10, 30, 90)  # Each step is 10 to the minus this, times the value of t
 _MOST_DIGITS = 3_000
 _LONGEST_PROVED = 400
 _SIDES = (0, 1, -1)  # A central difference; and at a corner or an end of the range, one to either side.
-_WITH_CASES = (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign)
+_WITH_CASES = (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign, sympy.ceiling)
 
 
 class Derivative(OperationDefinition):
