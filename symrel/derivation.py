@@ -14,6 +14,7 @@ import sympy
 from sympy import Expr
 
 from symrel.algebra.conditions import POSITIVE, Condition, Point, Sampler, conditions_on, require
+from symrel.algebra.constant import Constant
 from symrel.algebra.evaluate import UndefinedError, evaluate, rounded
 from symrel.algebra.names import parameter_order, t
 from symrel.algebra.program import Program
@@ -175,5 +176,8 @@ class Derivation:
 def _check(condition: Condition, position: Mapping[str, int]) -> Check:
     builder, expr = Builder(), condition.expr
     inputs = {symbol: builder.input(position[symbol.name]) for symbol in expr.free_symbols}
-    subject = expr.name if expr.is_Symbol else expression_text(expr, decimal=True)
+    if expr.has(Constant):  # Written out, it would fill pages.
+        subject = condition.role
+    else:
+        subject = expr.name if expr.is_Symbol else expression_text(expr, decimal=True)
     return Check(subject, condition.range, schedule(Translator(builder, inputs)(expr)))

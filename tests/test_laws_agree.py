@@ -13,7 +13,7 @@ import pytest
 import symrel as sr
 from symrel.laws.registry import known_laws
 
-SIMPLE = {name: law for name, law in known_laws().items() if law.tabular}
+SIMPLE = {name: law for name, law in known_laws().items() if law.tabular and not law.has_states}
 DEPTHS = [(3, 12), (30, 250)]  # A tail probability is 10^-d, with d drawn from each of these ranges.
 
 

@@ -7,12 +7,13 @@ from sympy import Expr
 
 from symrel.algebra.evaluate import number
 from symrel.algebra.held import Held
+from symrel.algebra.program import Define
 
 _LEAST_DIGITS = 30
 
 
 class Constant(Held):
-    """SymPy evaluates a number anew for each question about it, and is blind to cancellation inside a function."""
+    """SymPy would evaluate it anew for each question about it, and miss what cancels inside a function."""
 
     is_number = True
 
@@ -40,3 +41,18 @@ class Constant(Held):
 @lru_cache(maxsize=1024)
 def _value(expr: Expr, digits: int) -> Expr:
     return number(expr, digits)
+
+
+def with_constants_named(expr: Expr, define: Define) -> Expr:
+    """The expression with a definition for each of its long constants."""
+    names: dict[Expr, Expr] = {}
+
+    def visit(part: Expr) -> Expr:
+        if part not in names:
+            if isinstance(part, Constant):
+                names[part] = define("cdz", visit(part.args[0]))
+            else:
+                names[part] = part.func(*map(visit, part.args)) if part.has(Constant) else part
+        return names[part]
+
+    return visit(expr)

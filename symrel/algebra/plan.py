@@ -162,7 +162,9 @@ class Planner:
     def _exactly(self, expr: Expr) -> Expr:
         """In fractions, since no ball can tell on which side of a jump 0.3/0.1 lies."""
         symbols = expr.free_symbols - self._varies_with(expr) - self.definitions.keys()
-        return safe.substitute(expr, {x: sympy.S(self.point[x.name]) for x in symbols if x.name in self.point})
+        return safe.substitute(
+            expr, {x: sympy.S(self.point[x.name]) for x in symbols if x.name in self.point}
+        )
 
     def _compound(self, expr: Expr) -> Operation:
         if isinstance(expr, Unwritten):

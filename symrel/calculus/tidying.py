@@ -56,6 +56,18 @@ def shortest(ratio: Ratio) -> Expr:
     return min(map(with_powers_joined, forms), key=length)
 
 
+def as_a_coefficient(ratio: Ratio) -> Expr:
+    """The shortest form, with no minus in front of a sum that is mostly negative: x*(c + n - c*n)."""
+    form = shortest(ratio)
+    if len(ratio.top) <= _MOST_COLLECTED_TERMS and len(ratio.bottom) == 1:
+        form = min(form, with_powers_joined(compact(ratio)), key=length)
+    number, factors = form.as_coeff_mul()
+    for factor in factors if number < 0 else ():
+        if factor.is_Add and 2 * sum(x.as_coeff_Mul()[0].is_negative for x in factor.args) > len(factor.args):
+            return sympy.Mul(-number, -factor, *(x for x in factors if x != factor))
+    return form
+
+
 def compact(ratio: Ratio) -> Expr:
     """One fraction in factors, with like terms collected in each, as in ((2 + a)*r + m)/((1 + a)*r^2)."""
     field, collected = ratio.field, dict[Expr, Expr]()

@@ -56,8 +56,8 @@ _SPELLINGS = {
     "SIGN": {"+": "+", "-": "- − –"},
     "TIMES": {"*": r"* · ⋅ × ∙ \cdot \cdotp \times \ast \bullet"},
     "OVER": {"/": r"/ ÷ \div"},
-    "OPEN": {"(": "(", "[": r"[ \lbrack", "{": r"\{ \lbrace", "|": r"\lvert"},
-    "CLOSE": {")": ")", "]": r"] \rbrack", "}": r"\} \rbrace", "|": r"\rvert"},
+    "OPEN": {"(": r"( \lceil ⌈", "[": r"[ \lbrack", "{": r"\{ \lbrace", "|": r"\lvert"},
+    "CLOSE": {")": r") \rceil ⌉", "]": r"] \rbrack", "}": r"\} \rbrace", "|": r"\rvert"},
     "BAR": {"|": r"| \vert"},
     "FRACTION": {"frac": r"\frac \dfrac \tfrac \cfrac \nicefrac"},
     "BINOMIAL": {"binom": r"\binom \dbinom \tbinom"},
@@ -277,6 +277,8 @@ class LatexLexer:
         match = _COMMAND.match(self.text, self.at)
         assert match is not None
         function = _SYNONYMS.get(match[0][1:], match[0][1:])
+        if match[0] in (r"\lceil", "⌈"):  # It is read as the function, and then as its bracket.
+            self._emit("FUNCTION", "ceiling", self.at)
         if match[0] not in _SIGNS and function not in FUNCTIONS:
             raise self._error(f"{match[0][:30]} cannot be read in a formula{_HINTS.get(match[0], '')}")
         kind, text = _SIGNS.get(match[0], ("FUNCTION", function))

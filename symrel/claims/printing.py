@@ -215,6 +215,8 @@ def _call(name: str, arguments: list[str]) -> str:
         return _bracketed(arguments[0]) + "!"
     if name in ("abs", "Abs"):
         return rf"\left|{arguments[0]}\right|"
+    if name in ("ceiling", "ceil"):
+        return rf"\left\lceil {arguments[0]} \right\rceil"
     if name == "pcfd":
         return f"D_{{{arguments[0]}}}" + _bracketed(", ".join(arguments[1:]))
     if name == "meijerg" and (rows := _rows(arguments)):

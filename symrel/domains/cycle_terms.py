@@ -1,6 +1,6 @@
 """The mean availability over a cycle of tests, in closed form.
 
-Between two tests the availability is a sum of terms c exp(-r x), and each has the integral c (1 - exp(-r L))/r.
+Between two tests the availability is a sum of terms c exp(-r x), each with the integral c (1 - exp(-r L))/r.
 """
 
 from collections import defaultdict
@@ -11,7 +11,7 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.special import Unwritten
-from symrel.calculus.tidying import tidied_fraction
+from symrel.calculus.tidying import length, tidied_fraction
 from symrel.domains.sums_of_terms import expand, intensity
 from symrel.engine.cycle import Piece
 from symrel.errors import TooLargeError
@@ -47,19 +47,19 @@ def terms_of(pieces: Sequence[tuple[Piece, System]], most: int, for_print: bool 
 
 
 def _tidied(expr: Expr) -> Expr:
-    return expr if expr.is_Atom else tidied_fraction(expr)
+    return expr if expr.is_Atom else min(expr, tidied_fraction(expr), key=length)
 
 
 def mean_of(terms: Terms, cycle: Expr) -> Expr:
     """The integral of all the terms, over the length of the cycle."""
     means = []
-    for (rate, length, rounds), factors in terms.items():
+    for (rate, span, rounds), factors in terms.items():
         common, rest = sympy.Add(*factors).as_content_primitive()
         if rest.could_extract_minus_sign():
             common, rest = -common, -rest
         if rounds:
             constant, varying = rest.as_independent(rounds[0], as_Add=False)
             rest = constant * (rounds[2] - rounds[1] + 1 if varying == 1 else sympy.Sum(varying, rounds))
-        share = [length] if rate == 0 else [1 - safe.apply(sympy.exp, [-_tidied(rate * length)]), 1 / rate]
+        share = [span] if rate == 0 else [1 - safe.apply(sympy.exp, [-_tidied(rate * span)]), 1 / rate]
         means.append(sympy.Mul(common, rest, *share, 1 / cycle))
     return sympy.Add(*means)

@@ -1,7 +1,7 @@
 """The cycle after which all the tests of a system repeat, cut into pieces in which no test falls.
 
 The intervals are rational multiples of one time. One of them may also be a whole symbol n times such a
-multiple. The cycle then consists of rounds, which are alike but for the time since the last of those rare tests.
+multiple. The cycle then consists of rounds, which differ only in the time since the last of those rare tests.
 """
 
 from __future__ import annotations
@@ -62,8 +62,8 @@ def _fraction(number: Expr) -> Fraction:
 def _require_few(pieces: int) -> None:
     if pieces > (most := max(current_limits().terms // _TERMS_PER_PIECE, 1)):
         raise TooLargeError(
-            f"the tests repeat only after more than {most:,} of them; round the intervals to multiples of one "
-            f"another, such as 730 and 8760, or raise sr.limits(terms=...), which allows one for each "
+            f"the tests repeat only after more than {most:,} of them; round the intervals to multiples of "
+            f"one another, such as 730 and 8760, or raise sr.limits(terms=...), which allows one per "
             f"{_TERMS_PER_PIECE} terms"
         )
 
@@ -82,14 +82,18 @@ class _Timetable:
         base, multiples = _common_measure([x.interval for x in schedules])
         self.rare = [x for x in schedules if not multiples[x.interval].is_Rational]
         frequent = [multiples[x.interval] for x in schedules if x not in self.rare]
-        self.round = base * sympy.Rational(math.lcm(*(x.p for x in frequent)), math.gcd(*(x.q for x in frequent)))
+        self.round = base * sympy.Rational(
+            math.lcm(*(x.p for x in frequent)), math.gcd(*(x.q for x in frequent))
+        )
         self.rounds = self._count_rounds()
         self.unit, offsets = self._offsets(schedules)
         origin = min(offsets[x] for x in (self.rare if self.rare and self.unit == self.round else schedules))
         self._places = {x: self._places_of(x, offsets[x] - origin) for x in schedules}
         if self.unit != self.round:
             slack = self.round - self.time_of(max(offsets.values()) - origin)
-            self.conditions.append(Condition(slack, NON_NEGATIVE, "the interval less the offset of the tests"))
+            self.conditions.append(
+                Condition(slack, NON_NEGATIVE, "the interval less the offset of the tests")
+            )
 
     def _count_rounds(self) -> Expr:
         if not self.rare:
@@ -97,10 +101,10 @@ class _Timetable:
         rounds = self.rare[0].interval / self.round
         factor, count = rounds.as_coeff_Mul()
         if not factor.is_Integer or len({x.interval for x in self.rare}) > 1:
+            given, unit = listing(dict.fromkeys(shown(x.interval) for x in self.rare)), shown(self.round)
             raise ModelError(
-                f"the intervals with a symbolic count, {listing(dict.fromkeys(shown(x.interval) for x in self.rare))}, "
-                f"must all be one, and a whole multiple of {shown(self.round)}, after which the other tests "
-                f'repeat; write them as in "n*{shown(self.round)}", or give the count a number'
+                f"tests at the intervals {given} must share one symbolic count, and come at a whole multiple "
+                f'of {unit}, after which the others repeat; write "n*{unit}", or give the count a number'
             )
         self.conditions.append(Condition(count, COUNT, "the number of tests from one overhaul to the next"))
         return rounds
@@ -116,7 +120,7 @@ class _Timetable:
             raise ModelError(
                 f"the order of the tests cannot be told from the offsets "
                 f"{listing(dict.fromkeys(shown(x.offset) for x in schedules))}; write them as fractions of an "
-                'interval, such as "T/2", or, where all have one interval, as 0 and multiples of one symbol'
+                'interval, such as "T/2", or, if all have one interval, as 0 and multiples of one symbol'
             )
         return unit, {x: _fraction(x.offset / unit) for x in schedules}
 
@@ -146,7 +150,7 @@ class _Timetable:
         frequent = frozenset().union(*(self._places[x] for x in clock.schedules if x not in self.rare))
         if frequent and frequent != every:
             raise ModelError(
-                f"a common cause is found both by tests at the interval {shown(self.rare[0].interval)} and by "
+                f"a common cause is found by tests at the interval {shown(self.rare[0].interval)} and by "
                 "more frequent ones at other times; give the count in that interval a number"
             )
         return every
@@ -160,8 +164,8 @@ def _common_measure(intervals: Sequence[Expr]) -> tuple[Expr, dict[Expr, Expr]]:
         if all(x.is_Rational or x.as_coeff_Mul()[1].is_Symbol for x in multiples.values()):
             return base, multiples
     raise ModelError(
-        f"tests at the intervals {listing(map(shown, distinct))} have no single cycle; give numbers, or write "
-        'them as multiples of one symbol, such as "T", "2*T", "T/2" and, for a whole n, "n*T"'
+        f"tests at the intervals {listing(map(shown, distinct))} have no single cycle; give numbers, or "
+        'write them as multiples of one symbol, such as "T", "2*T", "T/2" and, for a whole n, "n*T"'
     )
 
 

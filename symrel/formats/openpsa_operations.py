@@ -26,14 +26,20 @@ from symrel.laws.law import Law
 from symrel.laws.periodic_test import PeriodicTest
 from symrel.laws.weibull import Weibull
 
-
 # The arguments of each form of a periodic test before the time, by their number.
 _PERIODIC_TESTS = {
     3: "rate interval offset",
     4: "rate repair_rate interval offset",
     10: "rate rate_in_test repair_rate interval offset harm duration available detection bad_restart",
 }
-_POWER_OF_PACE = {"rate": 1, "rate_in_test": 1, "repair_rate": 1, "interval": -1, "offset": -1, "duration": -1}
+_POWER_OF_PACE = {
+    "rate": 1,
+    "rate_in_test": 1,
+    "repair_rate": 1,
+    "interval": -1,
+    "offset": -1,
+    "duration": -1,
+}
 
 
 class Operation(NamedTuple):

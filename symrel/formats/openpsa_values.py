@@ -12,7 +12,14 @@ from symrel.algebra.conditions import REAL, Condition
 from symrel.errors import unknown
 from symrel.formats.definitions import bounded
 from symrel.formats.openpsa_names import Definition, check_arity
-from symrel.formats.openpsa_operations import BUILT_INS, OPERATIONS, as_written, is_true, named_law, restarts_badly
+from symrel.formats.openpsa_operations import (
+    BUILT_INS,
+    OPERATIONS,
+    as_written,
+    is_true,
+    named_law,
+    restarts_badly,
+)
 from symrel.formats.xml_tree import Element
 from symrel.laws.exponential import Exponential
 from symrel.laws.formulas import FailsWith

@@ -202,7 +202,7 @@ class Builder:
 
     @property
     def has_guard(self) -> bool:
-        """Whether some sum so far may have cancelled, so that `kernel` will write the computation again."""
+        """Whether some sum so far may have cancelled, so that `kernel` will repeat the computation."""
         return bool(self._sums_in_doubt)
 
     def finite(self, value: KernelValue) -> KernelValue:

@@ -32,7 +32,7 @@ def normal_below(x: KernelValue) -> KernelValue:
 
 
 def ceiling(x: KernelValue, size: KernelValue) -> KernelValue:
-    """The ceiling of a sum whose terms have this total size. Within their rounding of a whole number, it is that."""
+    """The ceiling of a sum of terms of this total size. Their rounding does not carry it past a jump."""
     builder = x.builder
     if isinstance(x.constant, Fraction):
         return builder.number(math.ceil(x.constant))

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import sympy
 from sympy import Expr
@@ -15,7 +14,6 @@ from symrel.kernel.builder import KernelValue
 from symrel.kernel.tails import pair_from_logarithm
 from symrel.kernel.translator import Translator
 from symrel.laws.law import Law
-from symrel.laws.schedule import Clock
 from symrel.laws.terms import Decay, SurvivalTerm
 
 

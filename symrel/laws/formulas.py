@@ -7,10 +7,12 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.conditions import PROBABILITY
+from symrel.algebra.constant import Constant, with_constants_named
 from symrel.algebra.evaluate import UndefinedError, number
 from symrel.algebra.names import t
 from symrel.algebra.notation import shown
 from symrel.algebra.pair import Pair
+from symrel.algebra.program import Define
 from symrel.errors import ModelError
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
@@ -44,6 +46,11 @@ class _UsersFormula(Law):
     def survival(self, time: Expr) -> Expr:
         return safe.substitute(self.reliability, {t: time}) if self.timed else self.reliability
 
+    def written_pair(self, time: Expr, define: Define) -> Pair:
+        if not self.reliability.has(Constant):
+            return super().written_pair(time, define)
+        return Pair.from_works(safe.substitute(with_constants_named(self.reliability, define), {t: time}))
+
     def _given_and_rest(self, given: Expr, time: KernelValue, translate: Translator) -> Pair:
         at_time = translate.where(t, time) if self.timed else translate
         return Pair(at_time(given), at_time.complement(given))
@@ -55,8 +62,8 @@ class _UsersFormula(Law):
     def require_falling(self) -> None:
         if has_endless_jumps(self.reliability):
             raise ModelError(
-                "a formula with a ceiling of t, such as that of a periodic test, is a probability at each time "
-                "and no law of a life"
+                "a formula with a ceiling of t, such as that of a periodic test, is a probability at each "
+                "time and no law of a life"
             )
         if self.names != {"t"}:
             return

@@ -12,6 +12,7 @@ from symrel.algebra import safe
 from symrel.algebra.conditions import ONE, PROBABILITY, SLACK, Condition
 from symrel.algebra.notation import shown
 from symrel.algebra.pair import Pair
+from symrel.algebra.program import Define
 from symrel.algebra.rewriting import least
 from symrel.algebra.special import IfPositive
 from symrel.errors import ModelError
@@ -21,7 +22,6 @@ from symrel.kernel.translator import Translator
 from symrel.laws.delay import common_delay
 from symrel.laws.law import Law
 from symrel.laws.registry import read_parts
-from symrel.algebra.program import Define
 from symrel.laws.schedule import Clock
 from symrel.laws.terms import SurvivalTerm
 from symrel.syntax.law_text import LawCall, members
@@ -91,7 +91,7 @@ class Mixture(Law):
         return Pair.from_works(self._mean(lambda law: law.written_pair(time, define).works))
 
     def long_run(self) -> Law | None:
-        """A cycle of tests, if the groups are tested or fixed. Open-PSA's common causes make such mixtures."""
+        """A cycle of tests, if the groups are tested or fixed. Open-PSA's common causes make such laws."""
         if all(leaf.has_life for leaf in self.leaves()):
             return None
         settled = [law.long_run() if law.timed else law for law in self.parts]

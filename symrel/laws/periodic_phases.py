@@ -43,7 +43,12 @@ class Phases:
         rate, repair = self.rate, self.repair_rate
         if number(rate - repair) == 0:
             return (1 - self.bad_restart) * repair * time * _decayed(rate, time)
-        return (1 - self.bad_restart) * repair / (repair - rate) * (_decayed(rate, time) - _decayed(repair, time))
+        return (
+            (1 - self.bad_restart)
+            * repair
+            / (repair - rate)
+            * (_decayed(rate, time) - _decayed(repair, time))
+        )
 
     def _from_repair(self, time: Expr) -> State:
         """A component under repair is not tested."""
@@ -76,7 +81,9 @@ class Phases:
         (works, _, waits), time = after(state, self.test()), age - self.duration
         return works * _decayed(self.rate, time) + waits * self._back_at_work(time)
 
-    def pair(self, state: Sequence[KernelValue], time: KernelValue, in_test: bool, translate: Translator) -> Pair:
+    def pair(
+        self, state: Sequence[KernelValue], time: KernelValue, in_test: bool, translate: Translator
+    ) -> Pair:
         """The same in numbers, for a time since the start of the test or, if it is over, since its end."""
         builder = translate.builder
         if in_test:
@@ -84,12 +91,15 @@ class Phases:
             own = _unless(self.harm if self.available == 1 else sympy.S.One, own, translate)
         else:
             rows = [list(map(translate, row)) for row in self.test()]
-            state = [builder.total(x * row[to] for x, row in zip(state, rows, strict=True)) for to in range(3)]
+            state = [
+                builder.total(x * row[to] for x, row in zip(state, rows, strict=True)) for to in range(3)
+            ]
             own = pair_from_logarithm(-translate(self.rate) * time)
         mended = _unless(self.bad_restart, self._mended(time, translate), translate)
         working, unseen, waiting = state
         return Pair(
-            working * own.works + waiting * mended.works, working * own.fails + unseen + waiting * mended.fails
+            working * own.works + waiting * mended.works,
+            working * own.fails + unseen + waiting * mended.fails,
         )
 
     def _mended(self, time: KernelValue, translate: Translator) -> Pair:

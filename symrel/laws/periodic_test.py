@@ -14,7 +14,6 @@ from sympy import Expr
 from symrel.algebra import safe
 from symrel.algebra.conditions import NON_NEGATIVE, POSITIVE, PROBABILITY, Condition, Range
 from symrel.algebra.evaluate import number
-from symrel.algebra.held import Held
 from symrel.algebra.pair import Pair
 from symrel.algebra.program import Define, Step
 from symrel.algebra.record import Record
@@ -50,8 +49,8 @@ class PeriodicTest(Law):
         rate: Its failure rate in service.
         interval: The time from the start of one test to that of the next.
         offset: The time of the first test.
-        repair_rate: The rate of the repair that follows a test. Without it, the repair takes no time, and none
-            of the arguments below can be given.
+        repair_rate: The rate of the repair that follows a test. Without it, the repair takes no time, and
+            none of the arguments below can be given.
         rate_in_test: Its failure rate during a test.
         harm: The probability that the start of a test fails it.
         duration: That of a test.
@@ -88,7 +87,9 @@ class PeriodicTest(Law):
         super()._set(**attributes)
         if any(value.free_symbols for value in self._values().values()):
             raise ModelError("a periodic_test takes only numbers; Tested takes symbols too")
-        Condition(self.interval - self.duration, NON_NEGATIVE, "the time between tests less their duration").check()
+        Condition(
+            self.interval - self.duration, NON_NEGATIVE, "the time between tests less their duration"
+        ).check()
 
     def _values(self) -> dict[str, Expr]:
         return {name: value for name, value in super()._values().items() if value is not None}
@@ -124,7 +125,7 @@ class PeriodicTest(Law):
 
 
 class _RepairedAfterTests(Law):
-    """The state at the start of the last test comes from a recurrence, and the phase since then does the rest."""
+    """A recurrence gives the state at the start of the last test, and the phase since then does the rest."""
 
     has_life = False
     law: PeriodicTest
@@ -147,7 +148,7 @@ class _RepairedAfterTests(Law):
         return False
 
     def _cycles(self, time: Expr) -> Expr:
-        """The whole cycles since the first test. As in SCRAM, a later test that lasts is on from its first instant."""
+        """The whole cycles since the first test. As in SCRAM, a later test is on from its first instant."""
         if self.law.duration == 0:
             return self.starts.count(time) - 1
         return -sympy.ceiling((self.law.offset - time) / self.law.interval)
@@ -158,7 +159,9 @@ class _RepairedAfterTests(Law):
         in_service = self.phases.works(state, age, in_test=False)
         if self.law.duration == 0:
             return in_service
-        return IfPositive(self.ends.count(time) - cycles, in_service, self.phases.works(state, age, in_test=True))
+        return IfPositive(
+            self.ends.count(time) - cycles, in_service, self.phases.works(state, age, in_test=True)
+        )
 
     def survival(self, time: Expr) -> Expr:
         return self.written_pair(time, held).works
@@ -185,15 +188,17 @@ class _RepairedAfterTests(Law):
 
         pair = in_phase(self.ends, in_test=False)
         if lasts:
-            pair = unless_below(self.ends.count_in_floats(time, translate), count, in_phase(self.starts, True), pair)
+            pair = unless_below(
+                self.ends.count_in_floats(time, translate), count, in_phase(self.starts, True), pair
+            )
         untested = pair_from_logarithm(-translate(self.law.rate) * time)
         return unless_below(self.starts.count_in_floats(time, translate), 1, untested, pair)
 
     def steps(self) -> Iterator[Step]:
         yield Step(
-            "A periodically tested component works, has failed unseen, or is under repair. From the start of one "
-            "test to that of the next, these chances are multiplied by one matrix. Its powers give the state at "
-            "the last test, and the exponential laws of failure and repair lead on from there."
+            "A periodically tested component works, has failed unseen, or is under repair. From the start of "
+            "one test to that of the next, these chances are multiplied by one matrix. Its powers give the "
+            "state at the last test, and the exponential laws of failure and repair lead on from there."
         )
 
 
@@ -235,7 +240,9 @@ class _InOnePhase(Law):
         return self.written_pair(time, held).works
 
     def written_pair(self, time: Expr, define: Define) -> Pair:
-        return Pair.from_works(self.phases.works(self.recurrence.limit(define), self.age + time, self.in_test))
+        return Pair.from_works(
+            self.phases.works(self.recurrence.limit(define), self.age + time, self.in_test)
+        )
 
     def terms(self) -> None:
         return None

@@ -1,7 +1,7 @@
 """The state of a chain of three states after n steps, where the chances of a step are numbers.
 
-The chances sum to 1, so the distance w from the limit obeys w(n + 2) = trace * w(n + 1) - det * w(n), with the
-trace and the determinant of a 2x2 matrix. Its powers follow from the theorem of Cayley and Hamilton.
+The chances sum to 1, so the distance w from the limit obeys w(n + 2) = trace * w(n + 1) - det * w(n), with
+the trace and the determinant of a 2x2 matrix. Its powers follow from the theorem of Cayley and Hamilton.
 """
 
 from __future__ import annotations
@@ -14,8 +14,8 @@ import sympy
 from mpmath import mp
 from sympy import Expr
 
-from symrel.algebra.evaluate import number
 from symrel.algebra.constant import Constant
+from symrel.algebra.evaluate import number
 from symrel.algebra.program import Define
 from symrel.algebra.special import IfPositive
 from symrel.kernel.builder import KernelValue
@@ -49,7 +49,7 @@ class Recurrence:
         (a, _, b), (c, _, d), (e, _, f) = self.rows
         trace, determinant = (a - c) + (f - d), (a - c) * (f - d) - (b - d) * (e - c)
         if number(1 - trace + determinant) == 0:
-            # A second eigenvalue of 1 moves nothing. The other one, which is the determinant, is all that counts.
+            # A second eigenvalue of 1 moves nothing. Only the other, the determinant, counts.
             trace, determinant = determinant if number(1 - determinant) != 0 else sympy.S.Zero, sympy.S.Zero
         return _zero_if_so(trace), _zero_if_so(determinant)
 
@@ -68,7 +68,9 @@ class Recurrence:
         weight = _weights(*self._trace_and_determinant, define)
         determinant = _named(define, self._trace_and_determinant[1])
         found = []
-        for start, first, limit in zip(self.start, after(self.start, self.rows), self.limit(define), strict=True):
+        for start, first, limit in zip(
+            self.start, after(self.start, self.rows), self.limit(define), strict=True
+        ):
             later = limit + weight(steps) * (_named(define, first) - limit)
             if determinant != 0:
                 found.append(later - determinant * weight(steps - 1) * (start - limit))
@@ -100,7 +102,10 @@ class Recurrence:
         state = [builder.number(float(number(x))) for x in self.start]
         left = builder.call("min", steps, 2 ** len(self._squares) - 1)
         for digit, rows in reversed(list(enumerate(self._squares))):
-            moved = (builder.total(x * row[to] for x, row in zip(state, rows, strict=True) if row[to]) for to in range(3))
+            moved = (
+                builder.total(x * row[to] for x, row in zip(state, rows, strict=True) if row[to])
+                for to in range(3)
+            )
             state = [builder.choose(left, 2**digit, x, y) for x, y in zip(state, moved, strict=True)]
             left = builder.choose(left, 2**digit, left, left - 2**digit)
         return state

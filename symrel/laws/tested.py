@@ -73,8 +73,8 @@ class Tested(Law):
         super()._set(**attributes)
         if self.coverage != 1 and self.overhaul is None:
             raise ModelError(
-                f"with a coverage of {shown(self.coverage)} some failures are found only at an overhaul; give "
-                'its interval, as in overhaul="10*T"'
+                f"with a coverage of {shown(self.coverage)} some failures are found only at an overhaul; "
+                'give its interval, as in overhaul="10*T"'
             )
 
     def _values(self) -> dict[str, Expr]:
@@ -105,7 +105,7 @@ class Tested(Law):
         return _InLongRun(self)
 
     def shares(self) -> list[tuple[Expr, Clock]]:
-        """The rate of the failures that a test finds, and of the others, each with the clock of what finds them."""
+        """The rate of the failures that a test finds, and of the others, each with its clock."""
         members = self, *self.parts
         tests = [Schedule(x.interval, x.offset) for x in members]
         overhauls = [Schedule(x.overhaul, x.offset) for x in members if x.overhaul is not None]

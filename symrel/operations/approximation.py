@@ -16,7 +16,7 @@ from symrel.calculus.asymptotics.approach import Approach, Finding, read_from_ea
 from symrel.calculus.asymptotics.scales import Scale, Undecided
 from symrel.calculus.asymptotics.sums import ScaleSum, ScaleSums, TooFewTerms
 from symrel.calculus.rational import Ratio
-from symrel.calculus.tidying import shortest, with_powers_joined
+from symrel.calculus.tidying import as_a_coefficient, shortest, with_powers_joined
 from symrel.derivation import Derivation
 from symrel.errors import ModelError, TooLargeError, listing, unknown
 from symrel.operations.operation import Operation, Outcome, is_count, require_free_of, variable_of
@@ -138,7 +138,7 @@ def _sum_of(sums: ScaleSums, terms: Mapping[Scale, Ratio], x: Expr) -> Expr:
         if x == 1 and scale.has_logarithm:
             raise ModelError("the terms hold logarithms, which have no order in several parameters at once")
         if not sums.scales.signs.is_zero(coefficient):
-            front, factor = shortest(coefficient), scale.written(x)
+            front, factor = as_a_coefficient(coefficient), scale.written(x)
             is_bracket = front.is_Rational and front != 1 and factor.is_Add
             written.append(
                 sympy.Mul(front, factor, evaluate=False) if is_bracket else with_powers_joined(front * factor)

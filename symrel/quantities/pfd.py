@@ -7,7 +7,7 @@ at their worst together. See M. Rausand, "Reliability of Safety-Critical Systems
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import sympy
 from sympy import Expr
@@ -52,9 +52,9 @@ class Pfd(SystemQuantity):
             law = self.system.all_laws[name]
             if isinstance(law, LongRun) and law.wears_out:
                 raise ModelError(
-                    f"the PFD is a mean in the long run, and by then {name!r} has failed for good, since it is "
-                    "never tested or repaired; give it Tested(rate=..., interval=...) with the mission time for "
-                    "the interval, a Repairable law or a fixed probability"
+                    f"the PFD is a mean in the long run, and by then {name!r} has failed for good, since "
+                    "it is never tested or repaired; give it Tested(rate=..., interval=...) with the mission "
+                    "time for the interval, a Repairable law or a fixed probability"
                 )
         self._index = sympy.Symbol(fresh_letter("qir", query.names))
         self.cycle = self._cycle()
@@ -77,7 +77,9 @@ class Pfd(SystemQuantity):
         distinct = dict.fromkeys(laws[name] for name in self.relevant)
         for piece in self.cycle.pieces if self.cycle else ():
             own = {law: law.between_tests(piece.ages) for law in distinct}
-            found.append((piece, replace(self.system, laws={x: own.get(law, law) for x, law in laws.items()})))
+            found.append(
+                (piece, replace(self.system, laws={x: own.get(law, law) for x, law in laws.items()}))
+            )
         return found
 
     def conditions(self) -> Iterator[Condition]:
@@ -126,11 +128,15 @@ class Pfd(SystemQuantity):
 
     def own_steps(self) -> Iterator[Step]:
         if self.cycle is None:
-            yield Step("Nothing is tested, so the mean is the long-run unavailability.", "PFD = 1 - A", self.lhs + " = 1 - A")
+            yield Step(
+                "Nothing is tested, so the mean is the long-run unavailability.",
+                "PFD = 1 - A",
+                self.lhs + " = 1 - A",
+            )
             return
         yield Step("The tests repeat after this time.", "tau", r"\tau", Program((), self.cycle.length))
         yield Step(
-            "A demand may come at any moment of that cycle, so the unavailability U = 1 - h is averaged over it.",
+            "A demand may come at any moment of that cycle, so the unavailability U = 1 - h is averaged.",
             "PFD = (1/tau) * integral of U(t) from 0 to tau",
             rf"{self.lhs} = \frac{{1}}{{\tau}} \int_0^{{\tau}} U(t)\,\mathrm{{d}}t",
         )
@@ -145,7 +151,9 @@ class Pfd(SystemQuantity):
     def _steps_of_pieces(self) -> Iterator[Step]:
         for number, (piece, system) in enumerate(self._pieces[:_MOST_PIECES_SHOWN], 1):
             symbols, decimal = self.symbols(), self.query.notation.decimal
-            text = f"Piece {number} runs for {expression_text(piece.length, decimal)} from one test to the next"
+            text = (
+                f"Piece {number} runs for {expression_text(piece.length, decimal)} from one test to the next"
+            )
             if piece.rounds:
                 index, first, last = map(expression_text, piece.rounds)
                 text += f", once for each {index} from {first} to {last}"

@@ -1,7 +1,7 @@
 """The mean unavailability as one cell of a spreadsheet, which has no loops and a limited length.
 
-While rate times length is small, the closed form cancels, and a fixed Gauss rule of positive terms is exact to
-rounding. Beyond that the closed form serves, as long as it is seen to keep its digits.
+While rate times length is small, the closed form cancels, and a fixed Gauss rule of positive terms is exact
+to rounding. Beyond that the closed form serves, as long as it is seen to keep its digits.
 """
 
 import math
@@ -82,7 +82,7 @@ def _by_gauss(
 
 
 def _closed_form(terms: Terms, cycle: Expr, floats: FloatDomain) -> KernelValue:
-    """1 less the mean of each term. But for its coefficient, no term is larger than its share of the cycle."""
+    """1 less the mean of each term. But for its coefficient, none exceeds its share of the cycle."""
     builder, size = floats.builder, 1.0
     value = builder.number(1)
     for (rate, length, _), factors in terms.items():
@@ -94,7 +94,7 @@ def _closed_form(terms: Terms, cycle: Expr, floats: FloatDomain) -> KernelValue:
 
 
 def _bound(factor: Expr) -> Expr:
-    """The size of a coefficient. SymPy multiplies one into a sum, and may move a probability's divisor there."""
+    """The size of a coefficient. SymPy may have multiplied it into a sum."""
     return sympy.Add(*(max(abs(term.as_coeff_Mul()[0]), 1) for term in sympy.Add.make_args(factor)))
 
 

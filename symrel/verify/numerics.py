@@ -59,7 +59,7 @@ def exp(x: Real) -> Real:
 
 
 def snapped(x: Real) -> Real:
-    """A whole number that rounding has moved, as in 0.3/0.1, put back. Which side of a jump it is on matters."""
+    """A whole number that rounding has moved, as in 0.3/0.1, put back. Its side of a jump matters."""
     whole = mp.nint(x)
     return whole if abs(x - whole) <= 1e6 * mp.eps * abs(whole) else x
 

@@ -1,5 +1,6 @@
 """The values of the parameters at which a formula is verified. They are seeded, and chosen to be telling."""
 
+import math
 from collections.abc import Iterator
 from itertools import chain, islice, product
 
@@ -22,6 +23,7 @@ _LEVELS_IN_TAILS = (1 - 1e-9, 1e-12)
 _LEVELS_TO_FALL_BACK_ON = (0.7, 0.4, 0.85, 0.2, 0.97, 0.05) * 4
 _SMALL_SHAPE = sympy.Rational(3, 7)  # As the tail index of a law, it makes the mean infinite.
 _POINTS = 3
+_CYCLES_PER_LEVEL = 4.4
 _MOST_COMPONENTS_IN_TAILS = 12
 _LAWS_THAT_SET_THE_TIME = 6
 _WIDER_SPREADS = (6, 10, 15, 20, 30, 40)
@@ -135,7 +137,12 @@ def _with_light_tails(problem: Problem, sampler: Sampler) -> Point:
 
 def _typical_time(problem: Problem, level: float) -> numerics.Real:
     """When the mean reliability of some of the components has fallen to `level`; 0 if none has a life."""
-    timed = [_setting_the_time(law) for law in map(law_of, dict.fromkeys(problem.laws.values())) if law.timed]
+    given = [law for law in map(law_of, dict.fromkeys(problem.laws.values())) if law.timed]
+    if rhythms := [rhythm for law in given for rhythm in law.rhythms()]:
+        # Tests keep the reliability from falling. A lower level then stands for more of their cycles.
+        period, first = (max(map(numerics.real, times)) for times in zip(*rhythms, strict=True))
+        return -_CYCLES_PER_LEVEL * math.log(level) * period + (first if level < _LEVELS[0] else 0)
+    timed = list(map(_setting_the_time, given))
     laws = [law.parts[0] if law.integrals and law.parts else law for law in timed[:_LAWS_THAT_SET_THE_TIME]]
     return numerics.falling_to(lambda time: sum(law.survival(time) for law in laws), level * len(laws), 20)
 

@@ -74,6 +74,11 @@ class Simulation:
         self.size = BATCHES * max(_SMALLEST_BATCH, min(_LARGEST_BATCH, affordable))
         self.every = (1 << self.size) - 1
 
+    @property
+    def units(self) -> Mapping[str, str]:
+        """Each unit of the structure, with the component whose law it has."""
+        return self._component_of
+
     def _dealer(self, seen_at: float | None) -> Dealer:
         deal: Dealer = lambda name, law: law.draw(self.random, self.size, seen_at)  # noqa: E731
         for record in reversed(self.problem.dependences):

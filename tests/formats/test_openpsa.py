@@ -249,7 +249,7 @@ def doubling(operation, first):
         (single(tag("div", 1, 0)), "divides by zero"),
         (single(tag("sqrt", -1)), "real"),
         (single(tag("ite", tag("lt", T, 5), 0, 1)), "mission time"),
-        (single(tag("periodic-test", 1, 2, 0, T)), "line 3: <periodic-test>"),
+        (single(tag("periodic-test", 1, 2, T)), "line 3: <periodic-test>"),
         (single(0.1, '<define-substitution name="x"/>'), "line 4: <define-substitution> 'x'"),
         (single(0.1, '<include file="x.xml"/>'), "load the files together"),
         (single(tag("pow", 9, tag("pow", 9, tag("pow", 9, 9)))), "digits"),

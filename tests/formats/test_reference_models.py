@@ -9,7 +9,6 @@ import symrel as sr
 
 REFUSED = {
     "event-tree": "event trees",
-    "periodic-test": "periodic tests",
     "substitution": "substitutions",
 }
 MISSION_TIME = 8760

@@ -62,7 +62,7 @@ def test_survival_signatures():
 
 def counted_trees():
     for row in rows("openpsa/expected.csv"):
-        refused = any(word in row["constructs"] for word in ("CCF", "periodic-test", "substitution"))
+        refused = any(word in row["constructs"] for word in ("CCF", "substitution"))
         if row["minimal_cut_sets"] and not refused:
             marks = [pytest.mark.long] * row["files"].startswith("aralia")
             yield pytest.param(row, id=row["files"].split()[0], marks=marks)

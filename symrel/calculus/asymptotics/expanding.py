@@ -98,7 +98,9 @@ class Expander:
             return None
         # The range is mapped to that from 0 to 1, since its ends may move too.
         sums, share, terms = self.sums, sympy.Dummy(positive=True), {}
-        integrand = self(self.definitions.substituted(integral.function, {variable: low + (high - low) * share}))
+        integrand = self(
+            self.definitions.substituted(integral.function, {variable: low + (high - low) * share})
+        )
         if any(scale.holds(share) for scale in (*integrand.terms, *integrand.rest)):
             return None
         for scale, coefficient in integrand.terms.items():

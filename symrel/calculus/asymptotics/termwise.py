@@ -9,7 +9,7 @@ from symrel.calculus.signs import Signs
 
 
 def closed_sum(term: Expr, index: Expr, low: Expr, high: Expr) -> Expr:
-    """The sum over an index. That of a polynomial closes in Bernoulli's polynomials, by Faulhaber's formula."""
+    """The sum over an index. That of a polynomial closes by Faulhaber's formula."""
     if not term.is_polynomial(index):
         return sympy.Sum(term, (index, low, high))
     return sympy.Add(
@@ -21,7 +21,7 @@ def closed_sum(term: Expr, index: Expr, low: Expr, high: Expr) -> Expr:
 
 
 def is_entire(program: Program, variable: Expr) -> bool:
-    """Whether the variable stands only in sums, products, exponentials and powers that are no root or divisor."""
+    """Whether the variable stands only in sums, products, exponentials, and powers other than roots."""
     varying = {variable}
     for symbol, value in program.definitions:
         if not varying.isdisjoint(value.free_symbols):

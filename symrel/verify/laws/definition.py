@@ -144,7 +144,7 @@ class LawDefinition(ABC):
         return self.long_run().availability
 
     def rhythms(self) -> list[tuple[Expr, Expr]]:
-        """For a periodic law: the period of each kind of moment at which `settled` jumps or bends, and one such."""
+        """For each series of moments at which `settled` jumps or bends: its period, and its first moment."""
         return [rhythm for part in self.parts for rhythm in part.rhythms()]
 
     def common_event(self, share: Expr, struck: Sequence[LawDefinition]) -> LawDefinition | None:

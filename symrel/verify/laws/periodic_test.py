@@ -1,7 +1,7 @@
-"""Open-PSA's periodic test, as it is defined: a Markov chain whose generator changes with the phase.
+"""Open-PSA's periodic test, as it is defined: a Markov chain whose rates change with the phase.
 
-The states are: working, failed unseen, under repair, and under test while working or failed. Each phase is the
-exponential of its generator, and each change of phase is a matrix of its own.
+The states are: working, failed unseen, under repair, and under test while working or failed. The passing of
+time is one matrix, and each change of phase is another.
 """
 
 from __future__ import annotations
@@ -22,7 +22,6 @@ Matrix = Any
 WORKING, UNSEEN, IN_REPAIR, TESTED_WORKING, TESTED_FAILED = STATES = range(5)
 _DEFAULTS = {"available": S.One, "detection": S.One}
 _SQUARINGS_TO_THE_LIMIT = 200
-_MOST_CYCLES = 1e30  # Later times are asked about only in the search for a typical one.
 
 
 class PeriodicTest(LawDefinition):
@@ -35,10 +34,6 @@ class PeriodicTest(LawDefinition):
     def _is_mended_at_once(self) -> bool:
         return "repair_rate" not in dict(self.record.values)
 
-    @property
-    def restored(self) -> bool:
-        return True
-
     def rhythms(self) -> list[Rhythm]:
         first = self.given("offset")
         return [(self.given("interval"), start) for start in (first, first + self.given("duration"))]
@@ -48,8 +43,6 @@ class PeriodicTest(LawDefinition):
         cycles = snapped((time - first) / period + 1) - 1
         if self._is_mended_at_once or cycles <= 0:
             return exp(-self.value("rate") * since_test(time, self.rhythms()[0], for_ever=False))
-        if cycles > _MOST_CYCLES:
-            return self.settled(first + period / 2)
         phases, works = _phases_of(self.record, mp.prec), exp(-self.value("rate") * first)
         at_first = mp.matrix([[works, 1 - works, 0, 0, 0]])
         return self._works(at_first * phases.cycle ** int(cycles), mp.frac(cycles))
@@ -62,7 +55,11 @@ class PeriodicTest(LawDefinition):
 
     def _works(self, at_test: Matrix, share: Real) -> Real:
         """At a share of the interval after the start of a test. A test holds at both its ends."""
-        phases, age, duration = _phases_of(self.record, mp.prec), share * self.value("interval"), real(self.given("duration"))
+        phases, age, duration = (
+            _phases_of(self.record, mp.prec),
+            share * self.value("interval"),
+            real(self.given("duration")),
+        )
         if duration and snapped(age / duration) <= 1:
             state = at_test * phases.start * phases.over(age)
             return state[WORKING] + real(self.given("available")) * state[TESTED_WORKING]
@@ -73,21 +70,17 @@ class _Phases:
     """The matrices of one law at one precision. A row is the state before, and a column the state after."""
 
     def __init__(self, law: PeriodicTest) -> None:
-        harm, found, bad, repair = (real(law.given(x)) for x in ("harm", "detection", "bad_restart", "repair_rate"))
-        self._generator = _matrix(
-            {
-                (WORKING, UNSEEN): law.value("rate"),
-                (IN_REPAIR, WORKING): repair * (1 - bad),
-                (IN_REPAIR, UNSEEN): repair * bad,
-                (TESTED_WORKING, TESTED_FAILED): real(law.given("rate_in_test")),
-            },
-            row_sum=0,
-        )
+        self._law = law
+        harm, found = real(law.given("harm")), real(law.given("detection"))
         self.start = _matrix(
-            {(WORKING, TESTED_WORKING): 1 - harm, (WORKING, TESTED_FAILED): harm, (UNSEEN, TESTED_FAILED): 1}, 1
+            {(WORKING, TESTED_WORKING): 1 - harm, (WORKING, TESTED_FAILED): harm, (UNSEEN, TESTED_FAILED): 1}
         )
         end = _matrix(
-            {(TESTED_WORKING, WORKING): 1, (TESTED_FAILED, IN_REPAIR): found, (TESTED_FAILED, UNSEEN): 1 - found}, 1
+            {
+                (TESTED_WORKING, WORKING): 1,
+                (TESTED_FAILED, IN_REPAIR): found,
+                (TESTED_FAILED, UNSEEN): 1 - found,
+            }
         )
         duration = real(law.given("duration"))
         self.test = self.start * self.over(duration) * end
@@ -95,7 +88,18 @@ class _Phases:
         self.limit = _limit(self.cycle)
 
     def over(self, time: Real) -> Matrix:
-        return mp.expm(self._generator * time)
+        """A repair ends at some moment, and a life lasts for the rest: an integral that Kummer's M gives."""
+        rate, in_test, repair, bad = (
+            real(self._law.given(name)) for name in ("rate", "rate_in_test", "repair_rate", "bad_restart")
+        )
+        back = (1 - bad) * repair * time * exp(-rate * time) * mp.hyp1f1(1, 2, (rate - repair) * time)
+        moves = {
+            (WORKING, UNSEEN): -mp.expm1(-rate * time),
+            (IN_REPAIR, WORKING): back,
+            (IN_REPAIR, UNSEEN): -mp.expm1(-repair * time) - back,
+            (TESTED_WORKING, TESTED_FAILED): -mp.expm1(-in_test * time),
+        }
+        return _matrix(moves)
 
 
 @lru_cache(maxsize=64)
@@ -103,9 +107,9 @@ def _phases_of(record: Record, bits: int) -> _Phases:
     return _Phases(PeriodicTest(record))
 
 
-def _matrix(moves: Mapping[tuple[int, int], Real], row_sum: int) -> Matrix:
-    """The diagonal makes up the sum of each row."""
-    matrix = mp.eye(len(STATES)) * row_sum
+def _matrix(moves: Mapping[tuple[int, int], Real]) -> Matrix:
+    """What does not move stays."""
+    matrix = mp.eye(len(STATES))
     for (before, after), value in moves.items():
         matrix[before, after] += value
         matrix[before, before] -= value

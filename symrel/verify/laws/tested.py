@@ -15,7 +15,7 @@ Rhythm = tuple[Expr, Expr]  # The time from one test to the next, and that of th
 
 
 def since_test(time: Real, rhythm: Rhythm, for_ever: bool) -> Real:
-    """The time since the last test before this moment, or else since 0. Tests `for_ever` have had no first."""
+    """The time since the last test before this moment, or else since 0. Tests `for_ever` had no first."""
     period, first = map(real, rhythm)
     done = mp.ceil(snapped((time - first) / period + 1)) - 1
     return time - (first + (done - 1) * period) if for_ever or done > 0 else time
@@ -41,7 +41,9 @@ class Tested(LawDefinition):
         coverage = self.given("coverage", S.One)
         kinds = (coverage, self.rhythms()), (1 - coverage, self._every("overhaul"))
         return self.value("rate") * mp.fsum(
-            real(share) * min(since_test(time, x, for_ever) for x in found_by) for share, found_by in kinds if found_by
+            real(share) * min(since_test(time, x, for_ever) for x in found_by)
+            for share, found_by in kinds
+            if found_by
         )
 
     def survival(self, time: Real) -> Real:

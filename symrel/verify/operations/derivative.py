@@ -23,6 +23,7 @@ _STEPS = (10, 30, 90)  # Each step is 10 to the minus this, times the value of t
 _MOST_DIGITS = 3_000
 _LONGEST_PROVED = 400
 _SIDES = (0, 1, -1)  # A central difference; and at a corner or an end of the range, one to either side.
+_UNSEEN = "1e-450"  # A difference quotient gives up, and is 0, not far below this.
 _WITH_CASES = (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign, sympy.ceiling)
 
 
@@ -39,6 +40,8 @@ class Derivative(OperationDefinition):
                 correct = found if correct is None else correct
         if correct is None:
             raise OutOfReach("the difference quotients do not settle")
+        if correct == 0 and abs(claimed) < mp.mpf(_UNSEEN):
+            raise OutOfReach("the slope is too small for a difference to show it")
         raise Refuted("derivative", point, claimed, correct)
 
     def _limit_of_quotients(self, point: Point, side: int, claimed: Number) -> Number | None:

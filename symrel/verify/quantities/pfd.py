@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
 
@@ -11,7 +10,8 @@ from mpmath import mp
 from mpmath.calculus.quadrature import GaussLegendre
 from sympy import Expr
 
-from symrel.verify.laws.definition import LawDefinition
+from symrel.verify.dependences import BATCHES
+from symrel.verify.laws.definition import Array, LawDefinition
 from symrel.verify.numerics import Curve, Real, real
 from symrel.verify.oracle import Oracle
 from symrel.verify.problem import OutOfReach
@@ -23,7 +23,7 @@ _MOST_TESTS = 5_000
 _MOST_PANELS = 2_000
 _DEGREES = range(2, 6)  # A rule of the degree d has 3 * 2^(d - 1) points.
 _TOLERANCE = 1e-26
-_MOMENTS_SIMULATED = 2_000
+_MOMENTS_SIMULATED = 16 * BATCHES
 
 
 class Pfd(QuantityDefinition):
@@ -35,25 +35,46 @@ class Pfd(QuantityDefinition):
     def exact(self, oracle: Oracle) -> Number:
         if not (rhythms := _rhythms_of(oracle.laws.values())):
             return oracle.fails(oracle.time)
-        moments = _moments_of_one_cycle(rhythms)
-        down = oracle.in_numbers().fails
+        down, moments = oracle.in_numbers().fails, _moments_of_one_cycle(rhythms)
         return mp.fsum(_integral(down, *ends) for ends in pairwise(moments)) / moments[-1]
 
     def simulated(self, simulation: Simulation) -> Estimate:
-        """Each system meets its demand at a random moment of the cycle."""
-        raise NotImplementedError
+        """Each group of systems meets its demand at a random moment. No two batches share a moment."""
+        rhythms, random = _rhythms_of(simulation.laws.values()), simulation.random
+        if not rhythms:
+            return simulation.probability(1 - simulation.works(simulation.states))
+        slots = np.arange(_MOMENTS_SIMULATED) % (per_batch := _MOMENTS_SIMULATED // BATCHES)
+        moments = (slots + random.random(_MOMENTS_SIMULATED)) / per_batch * float(real(_cycle_of(rhythms)))
+        of_system = np.arange(simulation.size) * _MOMENTS_SIMULATED // simulation.size
+        laws = dict.fromkeys(simulation.laws.values())
+        chances = {law: _chances(law, moments)[of_system] for law in laws}
+        states = {
+            unit: as_bits(random.random(simulation.size) < chances[simulation.laws[name]])
+            for unit, name in simulation.units.items()
+        }
+        return simulation.probability(1 - simulation.works(states))
+
+
+def _chances(law: LawDefinition, moments: Array) -> Array:
+    if not law.rhythms():
+        return np.full(len(moments), float(law.settled(mp.zero)))
+    return np.array([float(law.settled(mp.mpf(moment))) for moment in moments])
 
 
 def _rhythms_of(laws: Iterable[LawDefinition]) -> list[tuple[Expr, Expr]]:
     return list(dict.fromkeys(rhythm for law in laws for rhythm in law.rhythms()))
 
 
-def _moments_of_one_cycle(rhythms: Sequence[tuple[Expr, Expr]]) -> list[Real]:
-    """0, the end of the common period, and each moment between them at which a law jumps or bends."""
+def _cycle_of(rhythms: Sequence[tuple[Expr, Expr]]) -> Expr:
     unit = rhythms[0][0]
     if not all((period / unit).is_Rational for period, _ in rhythms):
         raise OutOfReach("the tests have no common period")
-    cycle = unit * math.lcm(*((period / unit).p for period, _ in rhythms))
+    return unit * math.lcm(*((period / unit).p for period, _ in rhythms))
+
+
+def _moments_of_one_cycle(rhythms: Sequence[tuple[Expr, Expr]]) -> list[Real]:
+    """0, the end of the common period, and each moment between them at which a law jumps or bends."""
+    cycle = _cycle_of(rhythms)
     if sum(cycle / period for period, _ in rhythms) > _MOST_TESTS:
         raise OutOfReach("the cycle holds too many tests")
     moments = {first % period + k * period for period, first in rhythms for k in range(cycle / period)}
@@ -61,7 +82,7 @@ def _moments_of_one_cycle(rhythms: Sequence[tuple[Expr, Expr]]) -> list[Real]:
 
 
 def _integral(f: Curve, low: Real, high: Real) -> Real:
-    """Of a function that is smooth and not negative. A panel is halved until two rules of Gauss agree on it."""
+    """Of a smooth function that is not negative. A panel is halved until two rules of Gauss agree."""
     total, panels = mp.zero, [(low, high)]
     for _ in range(_MOST_PANELS):
         (a, b), area = panels.pop(), mp.nan
