@@ -118,8 +118,8 @@ class _Timetable:
         one_interval = all(x.interval == self.round or x in self.rare for x in schedules)
         if not one_interval or not all((x.offset / unit).is_Rational for x in schedules):
             raise ModelError(
-                f"the order of the tests cannot be told from the offsets "
-                f"{listing(dict.fromkeys(shown(x.offset) for x in schedules))}; write them as fractions of an "
+                "the order of the tests cannot be told from the offsets "
+                f"{listing(dict.fromkeys(shown(x.offset) for x in schedules))}; write them as parts of an "
                 'interval, such as "T/2", or, if all have one interval, as 0 and multiples of one symbol'
             )
         return unit, {x: _fraction(x.offset / unit) for x in schedules}
