@@ -133,7 +133,9 @@ def check(name, seed, depths, quantities):
 
 
 def test_every_law_is_tried():
-    assert set(known_laws()) - {"cold_standby"} <= set(LAWS)
+    """A law that repair or a test restores has no tail, and has tests of its own."""
+    lives = {name for name, law in known_laws().items() if not law.has_states}
+    assert lives - {"cold_standby", "periodic_test"} <= set(LAWS)
 
 
 # The verifier takes seconds over each convolution, so the quick tests have only one of those.

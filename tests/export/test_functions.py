@@ -22,6 +22,7 @@ IN_MPMATH = {
     "Phi": mp.ncdf,
     "ndtri": lambda p: mp.sqrt(2) * mp.erfinv(2 * p - 1),
     "abs": abs,
+    "ceiling": mp.ceil,
     "min": min,
     "max": max,
     "Heaviside": lambda x: (1 + mp.sign(x)) / 2,
