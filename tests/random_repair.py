@@ -58,8 +58,8 @@ class Maker:
         return sr.standby(*names, dormancy=self.share("d"), switch=self.share("c"))
 
     def network(self):
-        links = [self.leaf(names_only=True) for _ in range(3)]
-        return sr.network([(1, 2, links[0]), (2, 3, links[1]), (1, 3, links[2])], [1, 3])
+        links = {self.leaf(names_only=True): ends for ends in [(1, 2), (2, 3), (1, 3)]}
+        return sr.network(links, [1, 3])
 
     def leaf(self, names_only=False):
         kind = self.random.random()
@@ -93,7 +93,10 @@ class Maker:
         system = sr.series(self.structure(self.random.randint(2, most))).given(self.laws)
         if self.laws and self.random.random() < 0.5:
             system = self.with_common_cause(system)
-        return system.crews(self.random.randint(1, 2)) if self.random.random() < 0.5 else system
+        is_repaired = any(isinstance(law, sr.Repairable) for law in self.laws.values())
+        return (
+            system.crews(self.random.randint(1, 2)) if is_repaired and self.random.random() < 0.5 else system
+        )
 
 
 def formulas(seed, most=5):
@@ -101,10 +104,7 @@ def formulas(seed, most=5):
     maker = Maker(seed)
     pick = maker.random.choice
     now, first, cycles = pick([sr.availability, sr.unavailability]), pick(TO_FIRST_FAILURE), pick(LONG_RUN)
-    try:
-        system = maker.system(most)
-    except sr.ModelError:
-        return
+    system = maker.system(most)
     for quantity in (now, lambda x: now(x, steady=True), first, cycles):
         try:
             yield quantity(system)

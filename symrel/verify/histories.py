@@ -100,8 +100,7 @@ class Histories:
         rows = due.argmin(axis=0)
         wait = due[rows, np.arange(len(rows))]
         systems = np.flatnonzero(self.now + wait < horizon)
-        passed = np.zeros(len(rows))
-        passed[systems] = wait[systems]
+        passed = np.nan_to_num(np.minimum(wait, horizon - self.now), posinf=0)
         self.now = np.minimum(self.now + wait, horizon)
         # No clock comes to 0, which at a pace of 0 would give no time at all.
         np.maximum(self._left - passed * paces, np.finfo(float).tiny, out=self._left)

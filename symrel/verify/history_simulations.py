@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
-from symrel.model.structure import components_of
+from symrel.model.structure import Standby, components_of
 from symrel.verify.chains.chain import DOWN, UP, Chain
 from symrel.verify.chains.solution import Solution
 from symrel.verify.clocks import Alternating, Clock, Jumping
@@ -141,8 +141,9 @@ class InTheLongRun(_OfHistories):
         laws = {name: self.laws[name] for name in names}
         repairs = {x: _finite(law.repair.mean()) for x, law in laws.items() if isinstance(law, Repairable)}
         queues = (sum(repairs[name] for name in pool.members) / pool.crews for pool in self.layout.pools)
-        spares = (sum(mortal.get(x, 0) for x in components_of(standby)) for standby in self.layout.standbys)
-        return max([*lives.values(), *mortal.values(), *spares]) + max([0, *repairs.values(), *queues]) or 1.0
+        repair = max([0, *repairs.values(), *queues])
+        spares = (_turn_of(standby, lives | mortal, mortal, repair) for standby in self.layout.standbys)
+        return max([*lives.values(), *mortal.values(), *spares]) + repair or 1.0
 
     def _stretch(self, histories: Histories, end: float) -> tuple[Array, Array]:
         """Each system's up time and number of failures, from now to the end."""
@@ -167,6 +168,18 @@ class InTheLongRun(_OfHistories):
     def chance(self, works: bool) -> Estimate:
         estimate = self.in_the_long_run(lambda up, _: up if works else 1 - up)
         return replace(estimate, telling=estimate.margin < min(estimate.value, 1 - estimate.value) / 2)
+
+
+def _turn_of(standby: Standby, lives: Mapping[str, float], mortal: Collection[str], repair: float) -> float:
+    """The time in which every unit gets to run. A poor switch may leave one running for many lives."""
+    names, dormancy, switch = (
+        components_of(standby),
+        float(real(standby.dormancy)),
+        float(real(standby.switch)),
+    )
+    turn = (sum(lives[name] for name in names) + repair) / (switch or 1)
+    # Behind a unit that is never repaired, a standby may be down until a waiting spare has failed.
+    return turn / dormancy if 0 < dormancy < 1 and any(name in mortal for name in names) else turn
 
 
 def _takes_turns(law: LawDefinition) -> bool:

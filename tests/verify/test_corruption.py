@@ -17,6 +17,10 @@ UNEVEN = sr.parse("(a & b) | (c & d)")
 WEIBULL = VOTER.given(sr.Weibull(scale="s", shape="k"))
 RATES = sr.parse("a & (b | c)").given({name: sr.Exponential(rate=f"r_{name}") for name in "abc"})
 LOT = sr.Mixture([sr.Exponential(rate="u"), sr.Exponential(rate="v")], weights=["w"])
+UNIT = sr.Repairable(sr.Exponential(rate="l"), repair=sr.Exponential(rate="m"))
+PAIR = sr.parallel("a", "b").given(UNIT)
+SPARE = sr.standby("a", "b", dormancy="d", switch="c").given(sr.Exponential(rate="l"))
+PUMP = sr.markov({(0, 1): "u", (1, 0): "v", (1, 2): "w"}, start=0, down=[2])
 MEASURES = ("birnbaum", "improvement", "criticality", "diagnosis", "fussell_vesely", "raw", "rrw")
 QUANTITIES = {
     "reliability": lambda: sr.reliability(VOTER),
@@ -40,6 +44,20 @@ QUANTITIES = {
     "any n": lambda: sr.reliability(sr.identical("n", k="k").given("p")),
     "barlow_proschan": lambda: sr.importance(RATES, "barlow_proschan")["a"],
     "structural": lambda: sr.importance(UNEVEN, "structural")["a"],
+    "availability": lambda: sr.availability(PAIR),
+    "unavailability": lambda: sr.unavailability(PAIR.crews(1), steady=True),
+    "failure_frequency": lambda: sr.failure_frequency(PAIR),
+    "mean_up_time": lambda: sr.mean_up_time(PAIR),
+    "mean_down_time": lambda: sr.mean_down_time(VOTER.given(UNIT).crews(1)),
+    "mtbf": lambda: sr.mtbf(PAIR.common_cause(["a", "b"], beta="beta")),
+    "state_probability": lambda: sr.state_probability(PUMP, 1),
+    "repaired reliability": lambda: sr.reliability(PAIR),
+    "repaired hazard": lambda: sr.hazard(PAIR),
+    "repaired variance": lambda: sr.variance(PAIR),
+    "repaired residual life": lambda: sr.mean_residual_life(PAIR),
+    "repaired conditional reliability": lambda: sr.conditional_reliability(PAIR, "age"),
+    "spare": lambda: sr.mttf(SPARE),
+    "any n with crews": lambda: sr.mttf(sr.identical("n", "k").given(UNIT).crews(2)),
     **{measure: lambda m=measure: sr.importance(UNEVEN, m)["a"] for measure in MEASURES},
 }
 
@@ -142,6 +160,44 @@ def test_a_large_system_is_sampled_and_still_refuted():
     assert (verdict.holds, verdict.method) == (True, "sampled")
     for fault in (coefficient, sign, exponent):
         assert not corrupted(formula, fault).verify().holds
+
+
+def passed_off(other, formula):
+    """The formula, with the written form and the function of another."""
+    methods = {"program": lambda self: other._program, "value": lambda self, x: other._quantity.value(x)}
+    return sr.Formula(type("PassedOff", (type(formula._quantity),), methods)(formula._query))
+
+
+def any_number_of(part):
+    return sr.reliability(sr.identical("n", 1, of=part).given(sr.Exponential(rate="l")))
+
+
+CROWD = sr.k_of_n(12, *sr.units("x", 16)).given(UNIT)
+MIX_UPS = {
+    "availability for reliability": lambda: (sr.availability(PAIR), sr.reliability(PAIR)),
+    "parallel for standby": lambda: (sr.mttf(PAIR), sr.mttf(sr.standby("a", "b").given(UNIT))),
+    "the same in a sub-model": lambda: (
+        any_number_of(sr.parallel("a", "b")),
+        any_number_of(sr.standby("a", "b")),
+    ),
+    "a crew for each": lambda: (sr.mtbf(PAIR), sr.mtbf(PAIR.crews(1))),
+    "a crew too many, simulated": lambda: (sr.mttf(CROWD.crews(3)), sr.mttf(CROWD.crews(2))),
+    "the same for any n": lambda: [sr.mttf(sr.identical("n", "k").given(UNIT).crews(x)) for x in (7, 6)],
+    "no common cause": lambda: (sr.mttf(PAIR), sr.mttf(PAIR.common_cause(["a", "b"], beta=0.01))),
+}
+
+
+@pytest.mark.parametrize("name", MIX_UPS)
+def test_the_answer_to_a_like_question_is_refuted(name):
+    assert not passed_off(*MIX_UPS[name]()).verify()
+
+
+@pytest.mark.parametrize(
+    "quantity", [sr.failure_frequency, lambda x: sr.unavailability(x.crews(1), steady=True)]
+)
+def test_a_function_that_is_wrong_only_at_stiff_rates_is_refuted(quantity):
+    verdict = with_function(quantity(PAIR), lambda value: value + 1e-22).verify()
+    assert not verdict and "numeric function" in verdict.detail and verdict.counterexample["l"] < 1e-8
 
 
 def test_the_method_claims_no_more_than_was_done():

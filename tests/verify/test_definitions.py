@@ -7,7 +7,9 @@ import symrel as sr
 from symrel.algebra.record import Record
 from symrel.discovery import classes_by, subclasses_in
 from symrel.laws.registry import known_laws
+from symrel.model.common_causes import CommonCauses
 from symrel.model.common_load import CommonLoad
+from symrel.model.crews import SharedRepair
 from symrel.model.dependence import Dependence
 from symrel.model.identical import Identical
 from symrel.model.indexed import Indexed
@@ -44,7 +46,12 @@ def test_every_quantity_has_a_definition():
 
 
 def test_every_dependence_and_submodel_has_a_definition():
-    dependences = [SelectiveAssembly((("a", "b"),)), CommonLoad(sympy.S.Half)]
+    dependences = [
+        SelectiveAssembly((("a", "b"),)),
+        CommonLoad(sympy.S.Half),
+        SharedRepair(()),
+        CommonCauses(()),
+    ]
     submodels = [Identical(sympy.S(3), sympy.S(2)), Indexed(sympy.S(3), sympy.S(3))]
     assert set(map(type, dependences)) == set(subclasses_in("symrel.model", Dependence))
     assert set(map(type, submodels)) == set(subclasses_in("symrel.model", Submodel))

@@ -5,11 +5,12 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.linalg import expm
 
 import symrel as sr
 from symrel.verify.laws.definition import law_of
 from symrel.verify.quantities.definition import quantity_of
-from symrel.verify.simulation import Simulation
+from symrel.verify.sampling import simulation_of
 
 E1, E3 = sr.Exponential(rate=1), sr.Exponential(rate=3)
 LOT = sr.Mixture([E1, sr.Exponential(rate=9)], weights=[0.5])
@@ -19,6 +20,9 @@ CHAIN = sr.series("a", "b").given({"a": E1, "b": E3})
 # Here Q = 0.2 + 0.8 * 0.3 * 0.4 = 0.296. It is 0.52 if b has failed, and 0.2 if b works.
 PLANT = sr.parse("a & (b | c)").given({"a": 0.8, "b": 0.7, "c": 0.6})
 COINS = sr.series("a", "b").given(0.5)
+MENDED = PAIR.given(sr.Repairable(E1, repair=E3))
+SPARE = sr.standby("a", "b", dormancy=0.5, switch=0.6)
+WALK = sr.markov({(0, 1): 1, (1, 0): 3, (1, 2): 2}, start=0, down=[2])
 
 
 def of_b(measure):
@@ -58,6 +62,23 @@ KNOWN = {
     "duplicate under a load": (sr.redundancy_gain(sr.series("a").given(0.5).common_load(0.5)), 1 / 6),
     "network": (sr.reliability(sr.network([(1, 2), (2, 3), (1, 3)], [1, 3]).given(0.5)), 0.625),
     "identical": (sr.reliability(sr.identical(300, 150).given(0.5)), stats.binom.sf(149, 300, 0.5)),
+    "availability": (sr.availability(MENDED, steady=True), 15 / 16),
+    "failure_frequency": (sr.failure_frequency(MENDED), 6 / 16),
+    "mean_up_time": (sr.mean_up_time(MENDED), 5 / 2),
+    # With one crew, the times with none, one and two parts down are as 9 to 6 to 2.
+    "unavailability": (sr.unavailability(MENDED.crews(1), steady=True), 2 / 17),
+    "the same at a late time": (sr.unavailability(MENDED.crews(1)).subs(t=5), 2 / 17),
+    "mean_down_time": (sr.mean_down_time(MENDED.crews(1)), 1 / 3),
+    "mtbf": (sr.mtbf(MENDED.crews(1)), 17 / 6),
+    "first failure": (sr.mttf(sr.parallel("a", "b", "c").given(MENDED.laws["a"]).crews(1)), 32 / 6),
+    "spare": (sr.mttf(SPARE.given(E1)), 1 + 0.6 / 1.5),
+    "repaired spare": (sr.mttf(sr.standby("a", "b", dormancy=0.5).given(MENDED.laws["a"])), 5.5 / 1.5),
+    "cold spare at t": (sr.reliability(sr.standby("a", "b", switch=0.5).given(E1)).subs(t=1), 1.5 / math.e),
+    "common cause": (sr.mttf(PAIR.common_cause(["a", "b"], beta=0.5)), 2 / 1.5),
+    # With m and n for the mean lives with two parts and with one: 1.5 m = 1 + n, and 4 n = 1 + 3 m.
+    "repaired common cause": (sr.mttf(MENDED.common_cause(["a", "b"], beta=0.5)), 5 / 3),
+    "chain": (sr.mttf(WALK), 6 / 2),
+    "state_probability": (sr.state_probability(WALK, 1).subs(t=0.5), expm([[-0.5, 0.5], [1.5, -2.5]])[0, 1]),
     "standby of formulas": (
         sr.reliability(sr.series("a").given(sr.cold_standby("exp(-t)", "exp(-t)"))).subs(t=1),
         2 / math.e,
@@ -67,7 +88,8 @@ KNOWN = {
 
 def simulated(formula, seed=0):
     problem = formula._derivation.problem
-    return quantity_of(problem.quantity).simulated(Simulation(problem, seed))
+    with np.errstate(all="ignore"):
+        return quantity_of(problem.quantity).simulated(simulation_of(problem, seed))
 
 
 @pytest.mark.parametrize("name", KNOWN)
