@@ -177,6 +177,8 @@ def _turn_of(standby: Standby, lives: Mapping[str, float], mortal: Collection[st
         float(real(standby.dormancy)),
         float(real(standby.switch)),
     )
+    if dormancy and not switch:
+        raise OutOfReach("with no switch-over, a simulation cannot tell when the spares have had their turn")
     turn = (sum(lives[name] for name in names) + repair) / (switch or 1)
     # Behind a unit that is never repaired, a standby may be down until a waiting spare has failed.
     return turn / dormancy if 0 < dormancy < 1 and any(name in mortal for name in names) else turn
