@@ -183,12 +183,10 @@ def test_a_large_chain_verifies(name):
     assert (verdict.holds, verdict.method) == (True, method)
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(1, 4), *(pytest.param(x, marks=pytest.mark.long) for x in range(4, 40))]
-)
-def test_a_random_system_verifies(seed):
-    verdicts = [formula.verify() for formula in random_repair.formulas(seed)]
-    assert verdicts and all(verdicts)
+@pytest.mark.parametrize("seeds", [range(1, 4), pytest.param(range(4, 40), marks=pytest.mark.long)], ids=str)
+def test_random_systems_verify(seeds):
+    verdicts = [formula.verify() for seed in seeds for formula in random_repair.formulas(seed)]
+    assert len(verdicts) > 2 * len(seeds) and all(verdicts)
 
 
 def with_every_rule():
