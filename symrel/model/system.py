@@ -268,7 +268,7 @@ class System:
 
         >>> unit = sr.Repairable(sr.Exponential(rate="lambda"), repair=sr.Exponential(rate="mu"))
         >>> sr.mttf(sr.parallel("a", "b", "c").given(unit).crews(1))
-        (11*lambda^2 + mu^2 + 4*lambda*mu)/(6*lambda^3)
+        (11*lambda^2 + 4*lambda*mu + mu^2)/(6*lambda^3)
         """
         pool = Pool(whole_number(count, "the number of crews", 1), self.components)
         return self.with_dependence(SharedRepair((pool,)))
@@ -297,7 +297,7 @@ class System:
 
         >>> pair = sr.parallel("a", "b").given(sr.Exponential(rate="lambda"))
         >>> sr.mttf(pair.common_cause(["a", "b"], beta="beta"))
-        (3 - 2*beta)/((2 - beta)*lambda)
+        (3 - 2*beta)/(lambda*(2 - beta))
         """
         if isinstance(names, str) or not isinstance(names, Iterable):
             raise ModelError(f"the members of a common cause must be a list of names, not {names!r}")
