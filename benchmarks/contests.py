@@ -19,7 +19,7 @@ VOTERS = [0.3 + index / 250 for index in range(100)]
 TIMES = np.linspace(1, 2000, 100_000)
 
 
-def _at_a_point(expr: sympy.Expr) -> float:
+def at_a_point(expr: sympy.Expr) -> float:
     symbols = sorted(expr.free_symbols, key=str)
     return float(expr.xreplace({x: sympy.Rational(i + 2, 17) for i, x in enumerate(symbols)}))
 
@@ -29,7 +29,7 @@ def mttf_symrel(ladder: bool) -> Stages:
     system = sr.network(LADDER, ["s", "t"]) if ladder else sr.parallel(*SEVEN)
     expr = sr.mttf(system.given({name: sr.Exponential(rate=f"r_{name}") for name in system.components})).expr
     yield
-    yield _at_a_point(expr)
+    yield at_a_point(expr)
 
 
 def mttf_fiabilipym(ladder: bool) -> Stages:
@@ -47,7 +47,7 @@ def mttf_fiabilipym(ladder: bool) -> Stages:
     yield
     expr = Routed().mttf
     yield
-    yield _at_a_point(expr)
+    yield at_a_point(expr)
 
 
 def mixture_symrel() -> Stages:
@@ -55,7 +55,7 @@ def mixture_symrel() -> Stages:
     lot = sr.Mixture([sr.Weibull(scale=f"a_{i}", shape="b") for i in (1, 2, 3)], weights=["w_1", "w_2"])
     expr = sr.mttf(sr.series("x", "y").given(lot)).expr
     yield
-    yield _at_a_point(expr)
+    yield at_a_point(expr)
 
 
 def mixture_sympy() -> Stages:
@@ -66,7 +66,7 @@ def mixture_sympy() -> Stages:
     merged = (sympy.powsimp(term).replace(sympy.exp, lambda x: sympy.exp(x.collect(t**b))) for term in terms)
     expr = sum(sympy.integrate(term, (t, 0, sympy.oo)) for term in merged)
     yield
-    yield _at_a_point(expr)
+    yield at_a_point(expr)
 
 
 def voting_symrel() -> Stages:

@@ -54,18 +54,33 @@ def test_availability_with_crews_and_spares(seed):
     names, edges = diagram(draw)
     rates = {name: (draw.randint(1, 5) / 10, draw.randint(1, 3)) for name in names}
     specs = {
-        name: dict(zip(("reliability", "repairability"), (models.Exponential.from_params([x]) for x in pair), strict=True))
+        name: dict(
+            zip(
+                ("reliability", "repairability"),
+                (models.Exponential.from_params([x]) for x in pair),
+                strict=True,
+            )
+        )
         for name, pair in rates.items()
     }
-    laws = {name: sr.Repairable(sr.Exponential(rate=a), repair=sr.Exponential(rate=b)) for name, (a, b) in rates.items()}
+    laws = {
+        name: sr.Repairable(sr.Exponential(rate=a), repair=sr.Exponential(rate=b))
+        for name, (a, b) in rates.items()
+    }
     parts = {name: sr.series(name).given(law) for name, law in laws.items()}
     crews = draw.randint(1, 2) if seed % 2 and len(names) < 7 else None
     if not crews:
         units, dormancy, switch = draw.randint(2, 3), draw.choice([0, 0.25]), draw.choice([1, 0.9])
-        specs["c0"]["standby"] = {"units": units, "dormancy_factor": dormancy, "switching_probability": switch}
+        specs["c0"]["standby"] = {
+            "units": units,
+            "dormancy_factor": dormancy,
+            "switching_probability": switch,
+        }
         parts["c0"] = sr.standby(*sr.units("c0", units), dormancy=dormancy, switch=switch).given(laws["c0"])
     theirs = peer.RepairableRBD(edges, specs, repair_crews=crews)
-    ours = sr.from_paths([parts[x] for x in path[1:-1]] for path in nx.all_simple_paths(nx.DiGraph(edges), "in", "out"))
+    ours = sr.from_paths(
+        [parts[x] for x in path[1:-1]] for path in nx.all_simple_paths(nx.DiGraph(edges), "in", "out")
+    )
     if crews:  # A component on no path would still take up a crew, so the network itself is used.
         ours = sr.network(nx.DiGraph(edges), ["in", "out"], failing="nodes").given(laws).crews(crews)
     assert float(sr.availability(ours, steady=True)) == pytest.approx(theirs.mean_availability(), rel=1e-9)

@@ -92,6 +92,19 @@ class IfPositive(sympy.Function):  # type: ignore[misc]
         return sympy.Piecewise((if_positive, x > 0), (otherwise, True))
 
 
+class InnerSum(sympy.Sum):  # type: ignore[misc]
+    """A sum whose length is the index of another. SymPy's closed forms of such binomial sums can be wrong."""
+
+    def doit(self, **hints: Any) -> Expr:
+        _, first, last = self.limits[0]
+        return super().doit(**hints) if (last - first).is_Integer else self
+
+
+# These functions change their case at some point. At the first kind they may jump, and at the others bend.
+WITH_JUMPS = (IfPositive, sympy.Heaviside, sympy.sign, sympy.ceiling)
+WITH_CASES = (*WITH_JUMPS, sympy.Min, sympy.Max, sympy.Abs)
+
+
 class CircuitAtom(sympy.Symbol):  # type: ignore[misc]
     """A circuit as an atom, so that it can stand in an expression."""
 

@@ -13,11 +13,10 @@ from symrel.algebra import safe
 from symrel.algebra.circuit import Circuit
 from symrel.algebra.plan import Implicit
 from symrel.algebra.polygamma import Polygamma
-from symrel.algebra.special import CircuitAtom, IfPositive, Sweep, Unwritten
+from symrel.algebra.special import WITH_CASES, WITH_JUMPS, CircuitAtom, IfPositive, Sweep, Unwritten
 from symrel.calculus.definitions import Definitions
 from symrel.errors import ModelError
 
-_JUMPS = (IfPositive, sympy.Heaviside, sympy.sign, sympy.ceiling)
 _LONGEST_REPEATED = (
     12  # A longer factor of a product of many gets a name, and is not written again and again.
 )
@@ -56,7 +55,7 @@ class Differentiator:
             return self._of_product(expr.args)
         if expr.is_Pow:
             return self._of_power(expr.base, expr.exp)
-        if isinstance(expr, (*_JUMPS, sympy.Min, sympy.Max, sympy.Abs)):
+        if isinstance(expr, WITH_CASES):
             return self._of_cases(expr)
         if isinstance(expr, sympy.Integral | sympy.Sum | sympy.Product):
             return self._of_operator(expr)
@@ -100,7 +99,7 @@ class Differentiator:
         self.met_corner = True
         if isinstance(expr, sympy.Abs):
             return IfPositive(first, self._slope(first), -self._slope(first))
-        if isinstance(expr, _JUMPS):
+        if isinstance(expr, WITH_JUMPS):
             return sympy.S.Zero
         rest = others[0] if len(others) == 1 else expr.func(*others, evaluate=False)
         lead = first - rest if isinstance(expr, sympy.Max) else rest - first
@@ -127,7 +126,7 @@ class Differentiator:
     def _require_no_moving_jump(self, integrand: Expr, index: Expr) -> None:
         """A jump that moves adds a term to the derivative, which Leibniz's rule would miss."""
         for expr in self.definitions.as_it_stands(integrand).expressions():
-            for jump in expr.atoms(*_JUMPS):
+            for jump in expr.atoms(*WITH_JUMPS):
                 if {index, self.variable} <= self.definitions.symbols_in(jump.args[0]):
                     raise ModelError(
                         f"the derivative in {self.variable} cannot be taken: the formula holds an integral "

@@ -11,13 +11,12 @@ from sympy import Expr
 from symrel.algebra.conditions import NON_ZERO, POSITIVE, Condition, Point, Sampler
 from symrel.algebra.evaluate import evaluate
 from symrel.algebra.indexing import OfPart
-from symrel.algebra.special import BY_SYMPY, Held, IfPositive, Phi
+from symrel.algebra.special import BY_SYMPY, WITH_CASES, Held, Phi
 from symrel.calculus.bernstein import Bounds, sign_on_box
 from symrel.calculus.definitions import Definitions
 from symrel.calculus.rational import Poly, Ratio, RationalFunctions, as_flint, factors_of
 from symrel.errors import SymrelError
 
-WITH_CASES = (IfPositive, sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign, sympy.ceiling)
 _ZERO, _ONE = fmpq(0), fmpq(1)
 _DIGITS = 30
 _POINTS_FOR_ZERO = 3

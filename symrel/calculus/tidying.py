@@ -16,6 +16,7 @@ _MOST_ATOMS = 3_000
 _MOST_TERMS = 300
 _MUCH_LONGER = 1.3
 _MOST_SPLIT_TERMS = 12
+_PREFERRED_BY = 1  # One fraction reads better than a sum that is only this much shorter.
 _MOST_COLLECTED_TERMS, _MOST_COLLECTED_ATOMS = 60, 7
 _MOST_TERMS_ON_THE_WAY = 3_000
 
@@ -112,7 +113,7 @@ def compact_sum(ratio: Ratio) -> Expr:
     for place in sorted(alone) if len(ratio.top) <= _MOST_SPLIT_TERMS else ():
         parts = _grouped(ratio.top, lambda degrees, place=place: degrees[place])  # type: ignore[misc]
         forms.append(sympy.Add(*(compact(Ratio(field, part, ratio.bottom)) for part in parts)))
-    return min(forms, key=length)
+    return min(forms, key=lambda form: length(form) + (_PREFERRED_BY if form is not forms[0] else 0))
 
 
 def _grouped(x: Poly, kind: Callable[[tuple[int, ...]], Hashable]) -> list[Poly]:

@@ -223,10 +223,10 @@ class Behaviour:
     def name_of(self, state: State) -> str:
         waiting, told = self._places(state), dict[str, list[str]]()
         for number, (phase, unit) in enumerate(zip(state.phases, self._units, strict=True)):
-            if phase or phase not in unit.chain.up:
-                told.setdefault("waiting" if number in waiting else unit.chain.names[phase], []).append(
-                    unit.name
-                )
+            if number not in waiting and (phase or phase not in unit.chain.up):
+                told.setdefault(unit.chain.names[phase], []).append(unit.name)
+        if waiting:  # These are named in the order in which they are served.
+            told["waiting"] = [self._units[number].name for number in waiting]
         words = [f"{listing(names, 4)} {what}" for what, names in told.items()]
         works = self._outcomes.of_parts(self._working(state.phases))
         for standby, running, parts in zip(self._standbys, state.running, works, strict=True):

@@ -14,12 +14,14 @@ import sympy
 
 from symrel.algebra.chain import Chain
 from symrel.engine.behaviour import Behaviour
-from symrel.engine.cause_events import needs_chain, require_like_members, unused, with_cause_events
+from symrel.engine.cause_events import needs_chain, unused, with_cause_events
 from symrel.engine.regions import is_series, regions_around, with_regions_replaced
+from symrel.engine.state_checks import require_chain_laws, require_consistent
 from symrel.engine.state_space import chain_of
 from symrel.errors import ModelError, listing
 from symrel.laws.birth_death import BirthDeath, BirthDeathLife, BirthDeathLongRun
-from symrel.laws.chain_laws import ChainLife, ChainLongRun, law_over_time
+from symrel.laws.chain_life import ChainLife, law_over_time
+from symrel.laws.chain_long_run import ChainLongRun
 from symrel.laws.cold_standby import cold_standby
 from symrel.laws.law import Law
 from symrel.laws.long_run import Settled
@@ -53,26 +55,14 @@ def reduced(system: System, view: View) -> System:
 
 def _reduced(system: System, view: View) -> System:
     if system.has_states:
-        _check(system)
-    system = _without_idle_repair(system, view)
+        require_consistent(system)
+    system = without_idle_repair(system, view)
     if system.submodel:
         return _with_submodels(system, view)
     system = _without_hot_standbys(system)
     in_events = [x for x in system.cause_groups if not needs_chain(x, system)]
     system = with_cause_events(system, in_events) if in_events else system
     return _with_chains(system, view)
-
-
-def _check(system: System) -> None:
-    if others := system.without(SharedRepair).without(CommonCauses).dependences:
-        raise ModelError(f"{others[0].cause} cannot be combined with repair, tests, spares or common causes")
-    for group in system.cause_groups:
-        require_like_members(group, system.all_laws)
-    for pool in system.pools:
-        if not any(system.all_laws[name].needs_crew for name in pool.members):
-            raise ModelError(
-                f"the crews have nothing to repair: none of {listing(pool.members)} is Repairable"
-            )
 
 
 def _in_series(root: Node) -> list[Node]:
@@ -85,7 +75,7 @@ def _in_series(root: Node) -> list[Node]:
     return [node for node in found.values() if not is_series(node)]
 
 
-def _without_idle_repair(system: System, view: View) -> System:
+def without_idle_repair(system: System, view: View) -> System:
     """Repair is idle where it never happens, and to the first failure where it comes too late."""
     fatal: set[Node] = set()
     if view.to_first_failure and all(x.k == x.n for x in system.submodels):
@@ -213,36 +203,10 @@ def _law_of_region(system: System, structure: Node, view: View) -> Law:
     without_chain = {law for law in {laws[name] for name in names} if law.chain() is None}
     if without_chain and not groups and (life := _life_of_cold_spares(structure, laws)):
         return _in_view(life, view)
-    for name in names:
-        _check_law(name, laws[name], system, names)
+    require_chain_laws(system, names)
     behaviour = Behaviour(structure, laws, pools, groups)
     chain = chain_of(behaviour, view.to_first_failure, f"the Markov chain of {listing(names, 4)}")
     return _law_of_chain(chain, view)
-
-
-def _check_law(name: str, law: Law, system: System, region: Sequence[str]) -> None:
-    stages = law.first_life().stage_rates()
-    if law.restored and not law.needs_crew and law.chain() is None:
-        raise ModelError(
-            f"{name!r} is tested at fixed times, so it can be neither in a standby nor among components whose "
-            "repairs are shared, and the time to the first failure has no formula unless it is in series; "
-            "pfd() and unavailability() take it"
-        )
-    if law.chain() is None:
-        raise ModelError(
-            f"the order of events among {listing(region, 4)} matters here, so they form a Markov chain, which "
-            f"needs exponential or Erlang laws; {name!r} has {law.summary()}"
-        )
-    if name in system.in_standby and stages is None:
-        raise ModelError(
-            f"a component in a standby needs the law of a life, and {name!r} has {law.summary()}"
-        )
-    for group in system.cause_groups:
-        if name in group.members and (group.splits_probability or stages is None or len(stages) > 1):
-            raise ModelError(
-                f"among repaired components and spares a common cause splits a constant rate, and {name!r} has "
-                f"{'its probability split' if group.splits_probability else law.summary()}"
-            )
 
 
 def _life_of_cold_spares(structure: Node, laws: Mapping[str, Law]) -> Law | None:

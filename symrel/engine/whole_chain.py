@@ -5,7 +5,7 @@ from contextlib import suppress
 from symrel.engine.behaviour import Behaviour
 from symrel.engine.state_space import chain_of
 from symrel.errors import TooLargeError
-from symrel.laws.chain_laws import ChainLife, LifeWithMoments
+from symrel.laws.chain_life import ChainLife, LifeWithMoments
 from symrel.model.structure import Gate, bottom_up
 from symrel.model.system import System
 from symrel.settings import current_limits, limits

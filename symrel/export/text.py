@@ -10,13 +10,20 @@ from symrel.algebra.exponentials import as_one_exponential, is_power_of_exponent
 from symrel.algebra.indexing import OfPart
 from symrel.algebra.notation import decimal_text
 from symrel.algebra.program import Program
-from symrel.algebra.special import Held, IfPositive, Probit, Unwritten
+from symrel.algebra.special import Held, IfPositive, InnerSum, Probit, Unwritten
 from symrel.algebra.wright import SpecialFunction, with_products
 from symrel.export.arrange import is_negative, is_product, ordered_terms, split_product, unsigned
 
 _LARGEST_EXACT, _LARGEST_EXACT_AMONG_DECIMALS = 10**40, 10**6
 _EXACT_DECIMALS = 20
-_WORDS = {sympy.log: "log", Probit: "probit", sympy.Abs: "abs", sympy.Min: "min", sympy.Max: "max"}
+_WORDS = {
+    sympy.log: "log",
+    Probit: "probit",
+    sympy.Abs: "abs",
+    sympy.Min: "min",
+    sympy.Max: "max",
+    InnerSum: "Sum",
+}
 
 
 def rounded_fraction(number: Expr, decimal: bool) -> str | None:

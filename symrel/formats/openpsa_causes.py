@@ -61,7 +61,7 @@ def _by_level(group: CcfGroup, levels: range) -> list[Definition]:
 
 
 def _value(factor: Definition, expressions: Expressions) -> Expr:
-    value = expressions._value_of(factor)
+    value = expressions.value_of(factor)
     with factor.element.source.at(factor.element.line, f"common-cause group {factor.name!r}"):
         if value.free_symbols:
             raise ModelError("a factor cannot depend on the mission time")

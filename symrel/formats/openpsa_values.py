@@ -49,11 +49,11 @@ class Expressions:
         self._parameters: dict[Definition, Expr] = {}
         for parameter in parameters:
             _note_unit(parameter.element)
-            self._parameters[parameter] = self._value_of(parameter)
+            self._parameters[parameter] = self.value_of(parameter)
 
     def law(self, event: Definition) -> Law:
         """The law of a basic event that has a value."""
-        probability = self._value_of(event)
+        probability = self.value_of(event)
         if probability == 0 and event.body and event.body.all("system-mission-time"):
             return Exponential(rate=0)  # This is a life that never ends, not a fixed probability.
         if probability not in self._laws:
@@ -61,7 +61,7 @@ class Expressions:
                 self._laws[probability] = FailsWith(as_written(probability))
         return self._laws[probability]
 
-    def _value_of(self, owner: Definition) -> Expr:
+    def value_of(self, owner: Definition) -> Expr:
         """The value of a definition's body. An element waits on a stack until its operands are known."""
         assert owner.body is not None
         values: dict[Element, Expr] = {}

@@ -19,10 +19,11 @@ from symrel.algebra.names import fresh_letter
 from symrel.algebra.pair import Pair
 from symrel.algebra.program import Define, Program, Step, inline
 from symrel.algebra.record import Record
+from symrel.algebra.special import InnerSum
 from symrel.errors import ModelError
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
-from symrel.laws.chain_laws import LifeWithMoments
+from symrel.laws.chain_life import LifeWithMoments
 from symrel.laws.law import Law
 from symrel.laws.long_run import LongRun
 from symrel.settings import current_limits, too_many_states
@@ -62,13 +63,17 @@ class BirthDeath:
 
     def odds(self, j: Expr) -> Expr:
         """How much likelier j failed units are than none, in the long run."""
+        return self.ways(j) * (self.failure_rate / self.repair_rate) ** j
+
+    def ways(self, j: Expr) -> Expr:
+        """The odds where the two rates are equal."""
         ways = sympy.binomial(self.n, j)
         if self.crews == 1:
             ways = sympy.factorial(self.n) / sympy.factorial(self.n - j)
         elif self.crews:
             busy = sympy.Min(j, self.crews)
             ways *= sympy.factorial(j) / (sympy.factorial(busy) * sympy.Integer(self.crews) ** (j - busy))
-        return ways * (self.failure_rate / self.repair_rate) ** j
+        return ways
 
     def log_odds(self, j: KernelValue, translate: Translator) -> KernelValue:
         """In logarithms no factor overflows by itself."""
@@ -126,7 +131,8 @@ class BirthDeathLife(_OfBirthDeath, LifeWithMoments):
     def written_moment(self, order: int, define: Define) -> Expr:
         process = self.process
         i, j = process.index("iqr"), process.index("jlm")
-        passage = sympy.Sum(process.odds(i), (i, 0, j)) / ((process.n - j) * process.odds(j))
+        odds = process.ways(i) / process.ways(j) * (process.repair_rate / process.failure_rate) ** (j - i)
+        passage = InnerSum(odds, (i, 0, j)) / (process.n - j)
         return sympy.Sum(passage, (j, 0, process.n - process.k)) / process.failure_rate
 
     def moment_in_floats(self, order: int, translate: Translator) -> KernelValue:

@@ -16,7 +16,8 @@ from symrel.algebra.chain import Chain, Transition
 from symrel.algebra.conditions import NON_NEGATIVE, POSITIVE, Condition
 from symrel.algebra.record import Record
 from symrel.errors import ModelError, counted, listing, unknown
-from symrel.laws.chain_laws import ChainLife, ChainLongRun, law_over_time
+from symrel.laws.chain_life import ChainLife, law_over_time
+from symrel.laws.chain_long_run import ChainLongRun
 from symrel.laws.law import Law
 from symrel.settings import current_limits, too_many_states
 from symrel.syntax.law_text import LawCall

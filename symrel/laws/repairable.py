@@ -15,7 +15,7 @@ from symrel.algebra.program import Define, Step, inline
 from symrel.errors import ModelError
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
-from symrel.laws.chain_laws import law_over_time
+from symrel.laws.chain_life import law_over_time
 from symrel.laws.law import Law, stage_names
 from symrel.laws.registry import read_parts
 from symrel.laws.renewal import Renewal

@@ -98,7 +98,8 @@ class CauseGroup:
             condition.check()
         if sum(math.comb(size, k) for k in self.shares if k > 1) > _MOST_EVENTS:
             raise TooLargeError(
-                f"these common causes of {size} components are more than {_MOST_EVENTS:,} events; use beta="
+                f"these common causes of {size} components are more than {_MOST_EVENTS:,} events"
+                "; a beta factor takes a group of any size"
             )
 
     @cached_property

@@ -14,9 +14,11 @@ from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.conditions import NON_NEGATIVE, Condition, Point, Sampler, conditions_on
+from symrel.algebra.evaluate import evaluate
 from symrel.algebra.notation import Notation
 from symrel.algebra.program import Step
 from symrel.algebra.root import Root
+from symrel.algebra.special import WITH_JUMPS
 from symrel.calculus.differentiating import Differentiator
 from symrel.calculus.isolating import Candidate, Isolator
 from symrel.calculus.rational import RationalFunctions
@@ -32,6 +34,7 @@ from symrel.operations.scanning import Interval, Scan, Scanner, interval_of
 from symrel.syntax.values import ValueReader
 
 _POINTS_FOR_CANDIDATES, _SCANS = 24, 6
+_DIGITS_OF_A_JUMP, _BESIDE = 20, sympy.Rational(1, 10**8)
 _CHOOSE = "choose one with between=(low, high)"
 
 
@@ -207,10 +210,33 @@ class Solution(Operation):
                 subject = self.text(condition.expr)
                 notes.append(f"It counts only if, at the solution, {subject} can {condition.range.phrase}.")
         root = Root(sympy.Lambda(self.variable, self.inputs[0]), self.target, *self._interval)
+        notes += self._notes_on_jumps(root)
         conditions, forms = (
             [c for c in own if not c.expr.has(self.variable)] for own in (self.given, self.given_forms)
         )
         return Outcome(root, conditions, forms, notes)
+
+    def _notes_on_jumps(self, root: Expr) -> list[str]:
+        """A search closes in on a jump past the target just as it does on a solution."""
+        program = self.definitions.as_it_stands(self.inputs[0])
+        jumps = (jump for expr in program.expressions() for jump in expr.atoms(*WITH_JUMPS))
+        if not any(self.variable in self.definitions.symbols_in(jump.args[0]) for jump in jumps):
+            return []
+        if self.query.names:
+            return [f"Where the formula jumps past the target, this is the {self.variable} of that jump."]
+        place = sympy.Rational(evaluate(self.definitions.as_it_stands(root), {}, _DIGITS_OF_A_JUMP))
+
+        def rise(share: Expr) -> Expr:
+            points = ({self.variable.name: place + side * share * (abs(place) or 1)} for side in (-1, 1))
+            below, above = (evaluate(program, point, 2 * _DIGITS_OF_A_JUMP) for point in points)
+            return abs(above - below)
+
+        # Across a jump, the rise does not shrink with the step.
+        if 0 < rise(_BESIDE) < 2 * rise(_BESIDE**2):
+            raise ModelError(
+                f"{self._no_solution()}: it jumps past that at {self.variable} = {float(place):g}"
+            )
+        return []
 
     def _sign_before_the_root(self, scans: list[Scan]) -> tuple[int, list[str]]:
         """The sign of the excess below the solution, which must be the only one; and how that is known."""

@@ -1,16 +1,13 @@
 """The Markov chain that a state diagram shows: the user's own, or that of a whole system."""
 
-from collections.abc import Mapping
 
 from symrel.algebra.chain import Chain
 from symrel.engine.behaviour import Behaviour
-from symrel.engine.cause_events import require_like_members
+from symrel.engine.reduction import View, without_idle_repair
+from symrel.engine.state_checks import require_chain_laws, require_consistent
 from symrel.engine.state_space import chain_of
 from symrel.errors import ModelError, TooLargeError
-from symrel.laws.law import Law
 from symrel.laws.markov import Markov
-from symrel.model.common_causes import CommonCauses
-from symrel.model.crews import Pool, SharedRepair
 from symrel.model.structure import Gate, Standby
 from symrel.model.system import System
 from symrel.quantities.requirements import with_named_units
@@ -52,15 +49,17 @@ def _too_many(count: str) -> TooLargeError:
 
 
 def _generated(system: System, to_first_failure: bool) -> Chain:
-    # A repair that never ends is none, and must not hold a crew.
-    laws = {
-        name: law.first_life() if law.needs_crew and not law.restored else law
-        for name, law in system.all_laws.items()
-    }
-    _check_laws(system, laws)
-    _check_dependences(system)
-    pools = [Pool(x.crews, tuple(name for name in x.members if laws[name].needs_crew)) for x in system.pools]
-    behaviour = Behaviour(system.structure, laws, pools, system.cause_groups)
+    if not system.timed:
+        raise ModelError("a state diagram needs rates; give a law such as Exponential(rate=...)")
+    require_consistent(system)
+    system = without_idle_repair(system, View.OVER_TIME)
+    for name, law in system.all_laws.items():
+        if law.chain() is None:
+            raise ModelError(
+                f"a state diagram needs exponential or Erlang laws, and {name!r} has {law.summary()}"
+            )
+    require_chain_laws(system, system.components)
+    behaviour = Behaviour(system.structure, system.all_laws, system.pools, system.cause_groups)
     if current_limits().states < _MOST_SEARCHED:
         return chain_of(behaviour, to_first_failure, "the chain of this system")
     try:
@@ -68,30 +67,3 @@ def _generated(system: System, to_first_failure: bool) -> Chain:
             return chain_of(behaviour, to_first_failure, "the chain of this system")
     except TooLargeError:
         raise _too_many(f"more than {_MOST_SEARCHED}") from None
-
-
-def _check_laws(system: System, laws: Mapping[str, Law]) -> None:
-    if not system.timed:
-        raise ModelError("a state diagram needs rates; give a law such as Exponential(rate=...)")
-    for name, law in laws.items():
-        if law.chain() is None:
-            raise ModelError(
-                f"a state diagram needs exponential or Erlang laws, and {name!r} has {law.summary()}"
-            )
-        if name in system.in_standby and law.first_life().stage_rates() is None:
-            raise ModelError(
-                f"a component in a standby needs the law of a life, and {name!r} has {law.summary()}"
-            )
-
-
-def _check_dependences(system: System) -> None:
-    if others := system.without(SharedRepair).without(CommonCauses).dependences:
-        raise ModelError(f"a state diagram cannot show {others[0].cause}")
-    for group in system.cause_groups:
-        require_like_members(group, system.all_laws)
-        stages = system.all_laws[group.members[0]].first_life().stage_rates()
-        if group.splits_probability or stages is None or len(stages) > 1:
-            raise ModelError(
-                f"a state diagram shows common causes that split a constant rate, and those of "
-                f"{group.members[0]!r} do not"
-            )

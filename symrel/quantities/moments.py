@@ -22,7 +22,7 @@ from symrel.errors import TooLargeError
 from symrel.formula import Formula
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
-from symrel.laws.chain_laws import LifeWithMoments
+from symrel.laws.chain_life import LifeWithMoments
 from symrel.laws.delay import binomial_weights
 from symrel.model.query import Query
 from symrel.model.system import System

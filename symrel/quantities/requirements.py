@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from symrel.engine.modules import tree_of
 from symrel.errors import ModelError
+from symrel.model.common_causes import CommonCauses
 from symrel.model.system import MOST_NAMED_UNITS, System, as_system
 
 Requirement = Callable[[System, str], None]
@@ -42,7 +43,9 @@ def require_coherent(system: System, what: str) -> None:
 
 def require_independent(system: System, what: str) -> None:
     if causes := system.causes_of_dependence:
-        hint = "; common_cause_events() gives the independent events" if system.cause_groups else ""
+        hint = (
+            "; common_cause_events() gives the independent events" if causes == [CommonCauses.cause] else ""
+        )
         raise ModelError(
             f"{what} assumes independent components, and has no single meaning under {causes[-1]}{hint}"
         )

@@ -40,7 +40,9 @@ def moment(n, crews, order):
 
 def long_run(n, crews):
     def value(a, b):
-        odds = [mp.fprod((n - i) * mp.mpf(a) / (min(i + 1, crews) * b) for i in range(j)) for j in range(n + 1)]
+        odds = [
+            mp.fprod((n - i) * mp.mpf(a) / (min(i + 1, crews) * b) for i in range(j)) for j in range(n + 1)
+        ]
         return odds[-1] / sum(odds)
 
     return value
@@ -52,7 +54,10 @@ def parallel(n, crews):
 
 def cases_of(rows):
     with mp.workdps(150):
-        return [Case(title, formula, points, [float(value(*x)) for x in points]) for title, formula, value, points in rows]
+        return [
+            Case(title, formula, points, [float(value(*x)) for x in points])
+            for title, formula, value, points in rows
+        ]
 
 
 @pytest.fixture(scope="module")
@@ -76,7 +81,12 @@ def with_loops():
     return cases_of(
         [
             ("Q of three", sr.unreliability(parallel(3, 1)), unreliability(3, 1), timed),
-            ("U(t)", sr.unavailability(parallel(2, 1)), lambda t, *x: mp.expm(generator(2, 2, 1, *x) * t)[0, 2], timed),
+            (
+                "U(t)",
+                sr.unavailability(parallel(2, 1)),
+                lambda t, *x: mp.expm(generator(2, 2, 1, *x) * t)[0, 2],
+                timed,
+            ),
             ("U of sixty", sr.unavailability(parallel(60, 2), steady=True), long_run(60, 2), [(0.01, 1.0)]),
             ("moment of sixty", sr.moment(parallel(60, 60), 2), moment(60, 60, 2), [(1.0, 0.5)]),
             ("any n", any_size, lambda a, b, n: moment(n, 2, 1)(a, b), [(*x, 5) for x in RATES]),

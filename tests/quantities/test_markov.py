@@ -107,7 +107,8 @@ def test_complex_and_real_roots_of_one_formula():
 def unlike_in_parallel(count):
     names = sr.units("x", count)
     laws = (
-        sr.Repairable(sr.Exponential(rate=f"a_{i}"), repair=sr.Exponential(rate=f"b_{i}")) for i in range(count)
+        sr.Repairable(sr.Exponential(rate=f"a_{i}"), repair=sr.Exponential(rate=f"b_{i}"))
+        for i in range(count)
     )
     return sr.parallel(*names).given(dict(zip(names, laws, strict=True)))
 

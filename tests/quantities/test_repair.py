@@ -99,7 +99,12 @@ def test_a_mean_with_no_closed_form_is_integrated():
 
 def test_a_large_network_needs_no_chain():
     """With a crew each, the availability is the reliability at the components' availabilities."""
-    links = {f"{a}{i}_{j}": ((i, j), (i + (a == "v"), j + (a == "h"))) for a in "hv" for i in range(6) for j in range(6)}
+    links = {
+        f"{a}{i}_{j}": ((i, j), (i + (a == "v"), j + (a == "h")))
+        for a in "hv"
+        for i in range(6)
+        for j in range(6)
+    }
     grid = sr.network(links, [(0, 0), (5, 5)])
     with sr.limits(states=1):
         found = float(steady(grid.given(repaired(1, 4))))
@@ -141,7 +146,7 @@ def test_sums_for_any_n_agree_with_the_chain_of_named_units(quantity, crews):
     for k, n in ((1, 1), (1, 4), (3, 5), (4, 4)):
         wanted = quantity(shared(sr.k_of_n(k, *sr.units("x", n))))(lambda_=0.3, mu=2)
         assert general(k=k, n=n, lambda_=0.3, mu=2) == pytest.approx(wanted, rel=1e-11)
-        point = {sympy.Symbol("k"): k, sympy.Symbol("n"): n, LAMBDA: 0.3, MU: 2}
+        point = {sympy.Symbol("k"): k, sympy.Symbol("n"): n, LAMBDA: sympy.Rational(3, 10), MU: 2}
         assert float(general.expr.subs(point).doit()) == pytest.approx(wanted, rel=1e-11)
 
 
@@ -200,9 +205,13 @@ def test_common_causes_split_the_hazard(model, law):
 
 
 def test_common_causes_in_a_network_are_those_of_its_gates():
-    bridge = sr.network({"a": "su", "b": "sv", "c": "uv", "d": "ut", "e": "vt"}, ["s", "t"])
-    gates = sr.from_paths(["a d".split(), "b e".split(), "a c e".split(), "b c d".split()])
-    first, second = (x.given(sr.FailsWith("q")).common_cause(["a", "e"], beta="beta") for x in (bridge, gates))
+    bridge = sr.network(
+        dict(zip("abcde", map(tuple, ["su", "sv", "uv", "ut", "vt"]), strict=True)), ["s", "t"]
+    )
+    gates = sr.from_paths([["a", "d"], ["b", "e"], ["a", "c", "e"], ["b", "c", "d"]])
+    first, second = (
+        x.given(sr.FailsWith("q")).common_cause(["a", "e"], beta="beta") for x in (bridge, gates)
+    )
     assert sr.unreliability(first)(0.3, 0.2) == pytest.approx(sr.unreliability(second)(0.3, 0.2), rel=1e-12)
     assert set(sr.min_cuts(first)) == set(sr.min_cuts(second)) >= {frozenset(["[a e]", "c"])}
 
@@ -240,7 +249,11 @@ def test_derivatives_of_a_sum_over_roots():
 
 def test_steps_show_states_equations_and_solution():
     text = " ".join(repr(sr.mttf(PAIR).steps).split())
-    for part in ("1, x under repair", "T_1 = (1 + mu*T_0)/(lambda + mu)", "T_1 = (2*lambda + mu)/(2*lambda^2)"):
+    for part in (
+        "1, x under repair",
+        "T_1 = (mu*T_0 + 1)/(lambda + mu)",
+        "T_1 = (2*lambda + mu)/(2*lambda^2)",
+    ):
         assert part in text
     assert "dP_0/dt = mu*P_1 - 2*lambda*P_0" in repr(sr.reliability(PAIR).steps)
     assert "P_0 = mu^2/(2*lambda^2 + 2*lambda*mu + mu^2)" in repr(steady(PAIR.crews(1)).steps)
@@ -249,7 +262,7 @@ def test_steps_show_states_equations_and_solution():
 def test_formulas_pickle():
     system = sr.standby("x", "y", dormancy="alpha").given(UNIT).crews(1).common_cause(["x", "y"], beta=0.1)
     formula = sr.mttf(system)
-    assert pickle.loads(pickle.dumps(formula)) == formula  # noqa: S301
+    assert pickle.loads(pickle.dumps(formula)) == formula
 
 
 AGEING = sr.Repairable(WEIBULL, repair=sr.Exponential(rate=1))
