@@ -13,6 +13,7 @@ from symrel.errors import ModelError
 MOST_DIGITS = 100_000
 _EXACT_BITS = 4_000
 _EXACT_ROOT = 100
+_LOW_POWER = 20
 _EXACT_ARGUMENT = 200
 
 
@@ -27,7 +28,9 @@ def _bits(expr: Expr) -> int:
 
 def power(base: Expr, exponent: Expr) -> Expr:
     """base**exponent. The exponent is held where SymPy would build a huge integer or a high root."""
-    if exponent.is_Rational and exponent != -1 and not base.is_Symbol and base not in (0, 1):
+    if exponent.is_Integer and abs(exponent) <= _LOW_POWER and base.is_Add and not base.is_number:
+        return sympy.Pow(base, exponent)  # SymPy multiplies out no power of a sum.
+    if exponent.is_Rational and abs(exponent) != 1 and not base.is_Symbol and base not in (0, 1):
         bits = _bits(base) + 1
         radical = exponent.q > 1 and bits * exponent.q > _EXACT_BITS // 4
         if exponent.q > _EXACT_ROOT or radical or bits * abs(exponent.p) > _EXACT_BITS:

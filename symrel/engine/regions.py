@@ -79,7 +79,13 @@ class _Finder:
             ties = {id(x): x for key in inside for x in self._ties.get(key, ())}  # type: ignore[arg-type]
             needed += [node for x in ties.values() for node in x]
             held = inside.keys() | ({key_of(region.node)} if region.inputs is None else set())
-            if not (missing := {key_of(node): node for node in needed if key_of(node) not in held}):
+            missing = {key_of(node): node for node in needed if key_of(node) not in held}
+            if region.inputs is not None:  # An input that was left out may also lie under one that was taken.
+                left_out = inside.keys() - set(map(key_of, region.inputs))
+                missing |= {
+                    key: inside[key] for key in left_out if any(x is region.node for x in self._users[key])
+                }
+            if not missing:
                 return region
             wanted |= missing
 

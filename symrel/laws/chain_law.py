@@ -6,12 +6,15 @@ matters, so that the decision diagram sees one independent component there.
 
 from __future__ import annotations
 
+import math
+from collections.abc import Collection, Iterator
 from functools import cached_property
 
-import sympy
 from sympy import Expr
 
 from symrel.algebra.chain import Chain
+from symrel.algebra.chain_connection import connecting_factors
+from symrel.algebra.conditions import NON_ZERO, POSITIVE, Condition
 from symrel.algebra.program import Define, inline
 from symrel.algebra.record import Record
 from symrel.calculus.chain_totals import Question, in_steps, one_fraction
@@ -65,14 +68,15 @@ class ChainLaw(Law):
         return value
 
     def _where_connected(self, value: KernelValue, translate: Translator) -> KernelValue:
-        """A written formula need not hold where a rate is 0, since a factor may have cancelled from it."""
-        rates = {factor for x in self.model.transitions for factor in sympy.Mul.make_args(x.rate)}
-        symbols = [translate(x) for x in sympy.ordered(rates) if x.is_Symbol]
-        return (
-            translate.builder.choose(0, translate.builder.extreme("min", symbols), value, float("nan"))
-            if symbols
-            else value
-        )
+        """A written formula, and NaN where it need not hold."""
+        for factor in connecting_factors(self.model, self.names):
+            value = translate.builder.choose(0, abs(translate(factor)), value, math.nan)
+        return value
+
+    def conditions_of_connection(self, names: Collection[str]) -> Iterator[Condition]:
+        for factor in connecting_factors(self.model, names):
+            bounds = POSITIVE if factor.is_Symbol else NON_ZERO
+            yield Condition(factor, bounds, "a factor without which the chain falls apart")
 
     def __repr__(self) -> str:
         return f"a Markov chain of {len(self.model):,} states"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import partial
 
@@ -14,6 +15,7 @@ from symrel.algebra.program import Define, Step, inline
 from symrel.calculus.chain_totals import Question
 from symrel.errors import listing
 from symrel.kernel.builder import KernelValue
+from symrel.kernel.chains import FloatSolver
 from symrel.kernel.translator import Translator
 from symrel.laws import chain_steps
 from symrel.laws.chain_law import ChainLaw
@@ -35,13 +37,23 @@ class ChainLongRun(ChainLaw, LongRun):
         return Pair(*(self._written(side, define) for side in self._sides))
 
     def pair(self, time: KernelValue, translate: Translator) -> Pair:
-        return Pair(*(self._in_floats(side, translate) for side in self._sides))
+        return Pair(*(self._once_settled(side, translate) for side in self._sides))
+
+    def _once_settled(self, question: Question, translate: Translator) -> KernelValue:
+        """NaN where a rate of 0 keeps the chain from its closed classes, so that it has another limit."""
+        value, chain = self._in_floats(question, translate), self.model
+        if not (chain.passing and self.names):
+            return value
+        if translate.builder.for_spreadsheet:
+            return self._where_connected(value, translate)
+        time_to_settle = FloatSolver(translate).total(chain.stay(chain.passing, each_one(chain.passing)))
+        return translate.builder.choose(time_to_settle, math.inf, value, math.nan)
 
     def written_frequency(self, define: Define) -> Expr:
         return self._written(self._question(self.model.rates_into(self.model.down)), define)
 
     def frequency(self, translate: Translator) -> KernelValue:
-        return self._in_floats(self._question(self.model.rates_into(self.model.down)), translate)
+        return self._once_settled(self._question(self.model.rates_into(self.model.down)), translate)
 
     @property
     def settles_by_chance(self) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import ClassVar
 
 import sympy
@@ -312,6 +312,10 @@ class Law(Parameterised, ABC):
     def form_conditions(self) -> Iterable[Condition]:
         """What its written formulas assume beyond its `conditions`. Numbers hold outside these too."""
         return [condition for part in self.parts for condition in part.form_conditions()]
+
+    def conditions_of_connection(self, names: Collection[str]) -> Iterable[Condition]:
+        """For a chain, the form conditions on these parameters: at 0 a dormancy, say, may cut states off."""
+        return ()
 
     def assumptions(self) -> Iterable[str]:
         """What every formula with this law assumes and no inequality can say, in words."""

@@ -1,6 +1,5 @@
 """The Markov chain that a state diagram shows: the user's own, or that of a whole system."""
 
-
 from symrel.algebra.chain import Chain
 from symrel.engine.behaviour import Behaviour
 from symrel.engine.reduction import View, without_idle_repair

@@ -73,8 +73,10 @@ class Moment(AreaUnderReliability):
     def form_conditions(self) -> Iterator[Condition]:
         """The equations of a chain hold whether or not its roots coincide."""
         if not self._chain_life:
-            return super().form_conditions()
-        return (condition for law in self.model.distinct_laws for condition in law.form_conditions())
+            yield from super().form_conditions()
+            return
+        yield from (condition for law in self.model.distinct_laws for condition in law.form_conditions())
+        yield from self.conditions_of_connection([self._chain_life])
 
     def nested_integrals(self) -> int:
         return super().nested_integrals() if self.of_sole_law is None else 0

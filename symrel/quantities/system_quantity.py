@@ -61,6 +61,8 @@ class SystemQuantity(Quantity):
         self.model = query.system
         # A chain's formula can be 0/0 where two of its roots meet, or a share is 0.
         self.may_have_gaps |= self.model.has_states
+        # A rate may cancel from a long-run value, which is then still another where that rate is 0.
+        self.rests_on_cancelled_parameters |= query.steady
         if self.model.in_lockstep and self.defined_in_lockstep:
             require_coherent(self.model, "a correlation of 1")
         for requirement in self.requires:
@@ -194,6 +196,12 @@ class SystemQuantity(Quantity):
     def form_conditions(self) -> Iterator[Condition]:
         for law in self._laws_used:
             yield from law.form_conditions()
+        yield from self.conditions_of_connection(self.system.distinct_laws)
+
+    def conditions_of_connection(self, laws: Iterable[Law]) -> Iterator[Condition]:
+        """The rates have form conditions of their own, but the factors of spares and common causes have none."""
+        if names := {symbol.name for x in self.model.own_conditions() for symbol in x.expr.free_symbols}:
+            yield from (condition for law in laws for condition in law.conditions_of_connection(names))
 
     def notes(self) -> Iterator[str]:
         yield from self.model.notes

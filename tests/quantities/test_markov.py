@@ -94,6 +94,15 @@ def test_several_closed_classes():
         sr.mean_up_time(chain)
 
 
+def test_a_rate_of_zero_that_keeps_the_chain_from_settling():
+    chain = sr.markov(
+        {("new", "up"): "a", ("up", "down"): "b", ("down", "up"): 1}, start="new", down=["down"]
+    )
+    share = sr.availability(chain, steady=True)
+    assert (sympy.Symbol("a") > 0) in share.conditions
+    assert list(share(a=[0, 1], b=3)) == [1, 0.25]
+
+
 def test_complex_and_real_roots_of_one_formula():
     ring = sr.availability(sr.markov({(0, 1): "a", (1, 2): "a", (2, 0): "b"}, start=0, down=[2]))
     for b in (1, 4, 9):  # The two roots meet at b = 4a.

@@ -311,3 +311,21 @@ def test_the_limit_on_states_can_be_raised():
         sr.mttf(system)
     with sr.limits(states=64):
         assert float(sr.mttf(system)) > float(sr.mean_up_time(system))
+
+
+def test_a_component_that_is_shared_with_a_tied_part_counts_once():
+    """With one crew, both of two parts with equal rates are down 2/5 of the time."""
+    system = sr.parse("p | (p | a) | b").given(repaired(1, 1)).given({"p": 0.5}).crews(1)
+    assert sr.unavailability(system, steady=True).expr == sympy.Rational(1, 5)
+
+
+def test_a_factor_of_zero_that_cuts_states_off():
+    """A switch that never works leaves the first part alone; a cold spare waits for ever to be needed."""
+    unlike = steady(sr.standby("x", "y", switch="c").given({"x": repaired(1, 1), "y": repaired(2, 1)}))
+    assert (sympy.Symbol("c") > 0) in unlike.conditions
+    assert unlike(0) == 0.5
+    mixed = sr.standby("x", "y", dormancy="d", switch="c").given(
+        {"x": sr.Exponential(rate=1), "y": repaired(1, 1)}
+    )
+    assert steady(mixed)(c=0.5, d=0) == pytest.approx(0.25)
+    assert (sympy.Symbol("c") > 0) not in sr.mttf(sr.standby("x", "y", switch="c").given(UNIT)).conditions
