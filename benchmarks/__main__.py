@@ -1,4 +1,4 @@
-"""python -m benchmarks [peers] [trees] [solo] [growth] [functions]: each part prints one table."""
+"""python -m benchmarks [peers] [trees] [solo] [chains] [growth] [functions]: each part prints one table."""
 
 import csv
 import os
@@ -8,12 +8,19 @@ from pathlib import Path
 
 import numpy as np
 
-from . import contests, functions, solo
+from . import contests, functions, repair, solo
 from .timing import Run, measure, once
 
 CONTESTS = [  # the work, the peer, symrel's way, the peer's way, and their arguments
     ("Symbolic MTTF, 7 in parallel", "fiabilipym", contests.mttf_symrel, contests.mttf_fiabilipym, False),
     ("Symbolic MTTF, 8-link ladder", "fiabilipym", contests.mttf_symrel, contests.mttf_fiabilipym, True),
+    (
+        "Symbolic A(t), 11 unlike in parallel",
+        "fiabilipym",
+        repair.availability_symrel,
+        repair.availability_fiabilipym,
+        11,
+    ),
     ("Symbolic MTTF, 2 in series, 3 groups", "SymPy", contests.mixture_symrel, contests.mixture_sympy),
     ("50-of-100, build and one value", "Graphillion", contests.voting_symrel, contests.voting_graphillion),
     ("9 × 9 grid, build and one value", "RePyability", contests.grid_symrel, contests.grid_repyability),
@@ -99,6 +106,20 @@ def alone() -> None:
         row(work, seconds(measure(*how).seconds))
 
 
+def chains() -> None:
+    heading("Build and one value", "Time", "Memory")
+    for work, *how in (
+        ("MTTF of 8 unlike repaired parts in parallel: 16 symbols, 256 states", repair.unlike_mttf, 8),
+        ("The same of 13: 8,192 states", repair.unlike_mttf, 13),
+        ("MTTF of a line of 10,000 states", repair.large_chain, "mttf", 10_000),
+        ("MTTF of a grid of 10,000 states", repair.large_chain, "mttf", 100, 100),
+        ("Its long-run unavailability", repair.large_chain, "steady", 100, 100),
+        ("Its unreliability after 20,000 jumps", repair.large_chain, "unreliability", 100, 100),
+    ):
+        run = measure(*how)
+        row(work, seconds(run.seconds), f"{run.megabytes:,.0f} MB")
+
+
 def growth() -> None:
     heading("Build and one value", "Time", "At ten times the size: time", "and memory")
     for work, way, size in (
@@ -119,7 +140,14 @@ def own_functions() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"peers": peers, "trees": trees, "solo": alone, "growth": growth, "functions": own_functions}
+    parts = {
+        "peers": peers,
+        "trees": trees,
+        "solo": alone,
+        "chains": chains,
+        "growth": growth,
+        "functions": own_functions,
+    }
     if not set(sys.argv[1:]) <= parts.keys():
         sys.exit(__doc__)
     for part in sys.argv[1:] or parts:

@@ -50,6 +50,6 @@ def limits(
 
 def too_many_states(what: str) -> TooLargeError:
     return TooLargeError(
-        f"{what} has more than {current_limits().states:,} states; give like components the same law, so that "
-        "they are counted, or raise the limit with sr.limits(states=...) or --max-states"
+        f"{what} has more than {current_limits().states:,} states; give like components the same law, so "
+        "that they are counted, or raise the limit with sr.limits(states=...) or --max-states"
     )

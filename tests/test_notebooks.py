@@ -26,6 +26,12 @@ RESULTS = {
     "4-gains": ["0.067120", "0.085325", "2 of 3: holds", "duplicate a, d"],
     "5-checking-a-formula": ["it does hold when b = 1", "only in the formula", "Delta = 0.2 for 2"],
     "6-cooling-plant": ["holds (proof)", "over one year:  0.9008", "0.90077"],
+    "7-storage-and-safety": [
+        "holds (proof)",
+        f"{(146 * 1e-10 + 14 * 1e-5 / 24 + 1 / 24**2) / (336 * 1e-15) / 8760:.3g} years",
+        "write 14 for 15",
+        r"\mathrm{PFD}",
+    ],
 }
 each_notebook = pytest.mark.parametrize("name", RESULTS)
 

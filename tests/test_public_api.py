@@ -14,7 +14,7 @@ FORMULA = sr.reliability(PAIR)
 REFUTED = sr.check("2p + p^2", FORMULA)
 # The members that are promised, of each kind of object that users hold.
 MEMBERS = {
-    "System": (PAIR, "components notes given symbolic selective common_load"),
+    "System": (PAIR, "components notes given symbolic selective common_load crews common_cause"),
     "Formula": (
         FORMULA,
         "expr parameters conditions steps subs evalf latex lambdify code verify "
@@ -36,7 +36,7 @@ MEMBERS = {
     "table": (sr.importance(PAIR), "subs"),
     "minimal sets": (sr.min_cuts(PAIR), "count count_by_size"),
     "ParseError": (sr.ParseError("message"), "file line column"),
-    "plot": (sr.plot, "curve diagram importance picture"),
+    "plot": (sr.plot, "curve diagram importance picture states"),
 }
 
 

@@ -24,7 +24,7 @@ class Solver(Protocol):
 
 
 def moment_of_life(life: Chain, order: int, solver: Solver) -> Any:
-    """A moment of the time until a chain that is stopped at failure settles, which is its life if it must fail."""
+    """A moment of the time until a chain that stops at failure settles: its life, if it must fail."""
     stay = life.stay(life.passing, each_one(life.passing))
     return solver.value(sympy.Integer(math.factorial(order))) * _total(stay, solver, order)
 

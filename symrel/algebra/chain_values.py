@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import sympy
-from flint import arb, arb_mat
+from flint import arb, arb_mat, ctx
 from sympy import Expr
 
 from symrel.algebra.chain import OUT, Stay
@@ -42,7 +43,7 @@ class Wiring:
 
     @cached_property
     def table(self) -> list[int]:
-        """The numbers that the helpers of every language read; `chain_total` in kernel/runtime.py says how."""
+        """What the helpers of every language read; `chain_total` in kernel/runtime.py says how."""
         cells = [(source + 2, 1 if target == OUT else target + 2, x) for source, target, x in self.moves]
         cells += [(0, state + 2, x) for state, x in self.start]
         cells += [(state + 2, 0, x) for state, x in self.rewards]
@@ -120,16 +121,49 @@ class ChainAt(ChainValue):
 
     def on_balls(self, *arguments: arb) -> arb:
         wiring, (time, *weights) = self.wiring, arguments
+        leaving = [arb(0)] * wiring.size
+        for source, _, x in wiring.moves:
+            leaving[source] += weights[x] * time
+        if not all(x.is_finite() for x in leaving):
+            return arb.nan()
+        work = (2 * float(max(x.upper() for x in leaving)) + ctx.prec) * (len(wiring.moves) + wiring.size)
+        if work < min(_MOST_WORK_IN_BALLS, wiring.size**3):
+            return _by_jumps(wiring, time, weights, leaving)
         if wiring.size > _LARGEST_MATRIX_IN_BALLS:
             raise TooLargeError(
-                f"a function of t has digits beyond those of float() only for a chain of "
-                f"{_LARGEST_MATRIX_IN_BALLS} states at most, and this one has {wiring.size:,}"
+                f"a chain of {wiring.size:,} states has no digits beyond those of float() at so late a time; "
+                f"one of up to {_LARGEST_MATRIX_IN_BALLS} has them at any"
             )
-        generator = arb_mat(wiring.size, wiring.size)
-        for source, target, x in wiring.moves:
-            generator[source, source] -= weights[x] * time
-            if target != OUT:
-                generator[source, target] += weights[x] * time
-        chances = generator.exp()
-        terms = (weights[x] * chances[i, j] * weights[y] for i, x in wiring.start for j, y in wiring.rewards)
-        return sum(terms, arb(0))
+        return _by_matrix(wiring, time, weights)
+
+
+def _by_matrix(wiring: Wiring, time: arb, weights: list[arb]) -> arb:
+    generator = arb_mat(wiring.size, wiring.size)
+    for source, target, x in wiring.moves:
+        generator[source, source] -= weights[x] * time
+        if target != OUT:
+            generator[source, target] += weights[x] * time
+    chances = generator.exp()
+    terms = (weights[x] * chances[i, j] * weights[y] for i, x in wiring.start for j, y in wiring.rewards)
+    return sum(terms, arb(0))
+
+
+def _by_jumps(wiring: Wiring, time: arb, weights: list[arb], leaving: list[arb]) -> arb:
+    """Jensen's uniformisation: the series of the exponential, shifted so that no term is negative."""
+    jumps = max(x.upper() for x in leaving)
+    moves = [(source, target, weights[x] * time) for source, target, x in wiring.moves if target != OUT]
+    staying, term = [jumps - x for x in leaving], [arb(0)] * wiring.size
+    for state, x in wiring.start:
+        term[state] = weights[x]
+    bound, total = max((abs(weights[x]).upper() for _, x in wiring.rewards), default=arb(0)), arb(0)
+    for count in range(1, math.ceil(2 * float(jumps)) + 2 * ctx.prec + wiring.size):
+        total += sum(term[state] * weights[x] for state, x in wiring.rewards)
+        before = [x / count for x in term]
+        term = [x * stay for x, stay in zip(before, staying, strict=True)]
+        for source, target, rate in moves:
+            term[target] += before[source] * rate
+        bound *= jumps / count
+        if count > 2 * jumps and bound * 2**ctx.prec < total:
+            break
+    # From here on the terms at least halve each time, so twice the next one bounds the rest.
+    return (total + arb(0, (2 * bound).upper())) * (-jumps).exp()

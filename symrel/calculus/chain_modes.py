@@ -30,6 +30,7 @@ from symrel.settings import current_limits
 S = sympy.Dummy("s")
 _LARGEST = 40  # states
 _SHARE_OF_THE_LIMIT = 10  # A transform may have this part of the limit on terms.
+_LONG_PRODUCTS = 60  # It may take as much work as so many products of that length.
 _LONGEST_UNNAMED = 4  # A longer coefficient of a polynomial gets a name.
 
 
@@ -125,7 +126,8 @@ def modes_of(stay: Stay, real_roots: bool) -> Modes | None:
     """None if they are too long to write. `real_roots` says that the chain is known not to oscillate."""
     if stay.size > _LARGEST:
         return None
-    field = RationalFunctions(max(1, current_limits().terms // _SHARE_OF_THE_LIMIT))
+    most_terms = max(1, current_limits().terms // _SHARE_OF_THE_LIMIT)
+    field = RationalFunctions(most_terms, most_in_all=_LONG_PRODUCTS * most_terms)
     discounted = (*stay.transitions, *(Transition(state, OUT, S) for state in range(stay.size)))
     with suppress(TooLargeError):
         field.of(S)  # This makes it the first atom.

@@ -22,7 +22,7 @@ from symrel.settings import current_limits
 
 Question = Callable[[Solver], Any]
 _LARGEST_EXACT = 300  # states
-_MOST_TERMS_ON_THE_WAY = 1_500
+_MOST_TERMS_ON_THE_WAY, _MOST_TERMS_IN_ALL = 1_500, 120_000
 _SHORT_FRACTION = 60  # terms. A longer one must be shorter than the definitions would be.
 _TERMS_FOR_A_STEP = 5  # Each step of an elimination counts as so many terms against the limit.
 
@@ -65,7 +65,7 @@ def one_fraction(question: Question, size: int) -> Expr | None:
     if size > _LARGEST_EXACT:
         return None
     with suppress(TooLargeError):
-        solver = WrittenSolver(RationalFunctions(_MOST_TERMS_ON_THE_WAY).of)
+        solver = WrittenSolver(RationalFunctions(_MOST_TERMS_ON_THE_WAY, _MOST_TERMS_IN_ALL).of)
         ratio = question(solver)
         if len(ratio.top) + len(ratio.bottom) <= max(_SHORT_FRACTION, 2 * solver.work):
             return compact_sum(ratio)

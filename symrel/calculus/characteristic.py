@@ -1,4 +1,4 @@
-"""A chain's Laplace transform with its coefficients as ordered definitions, where they are too long to expand.
+"""A chain's Laplace transform with its coefficients as ordered definitions, where they are long.
 
 The denominator is the characteristic polynomial of the matrix of rates, by the method without division of
 Berkowitz, "On Computing the Determinant in Small Parallel Time Using a Small Number of Processors", 1984.

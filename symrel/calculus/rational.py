@@ -107,13 +107,14 @@ class RationalFunctions:
 
     Args:
         most_terms: A longer polynomial raises TooLargeError.
+        most_in_all: So do more terms than this in all the products together.
 
     Attributes:
         atoms: The expression that each variable of the polynomials stands for.
     """
 
-    def __init__(self, most_terms: int = _MOST_TERMS) -> None:
-        self._most_terms = most_terms
+    def __init__(self, most_terms: int = _MOST_TERMS, most_in_all: float = math.inf) -> None:
+        self._most_terms, self._terms_left = most_terms, most_in_all
         self.atoms: list[Expr] = []
         self._context = fmpq_mpoly_ctx.get(("x", _FIRST_CAPACITY), "lex")
         self._known: dict[Expr, Ratio] = {}
@@ -129,6 +130,9 @@ class RationalFunctions:
         """x times y, unless that is too much work."""
         if len(x) * len(y) > _PRODUCTS_PER_TERM * self._most_terms or len(result := x * y) > self._most_terms:
             raise TooLargeError("a polynomial grows too long; give some parameters numbers with subs")
+        self._terms_left -= len(result)
+        if self._terms_left < 0:
+            raise TooLargeError("the polynomials take too much work; give some parameters numbers with subs")
         if result and result.leading_coefficient().height_bits() > _MOST_BITS:
             raise TooLargeError("an exact number grows too long")
         return result

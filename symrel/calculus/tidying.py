@@ -151,7 +151,7 @@ def with_powers_joined(expr: Expr) -> Expr:
 
 
 def tidied_fraction(expr: Expr) -> Expr:
-    """The expression as one fraction, unless that is much longer: it shows the size of the value at a glance."""
+    """The expression as one fraction, unless that is much longer."""
     ratio = as_short_ratio(expr, short_fractions())
     if ratio is None or length(fraction := compact(ratio)) > _MUCH_LONGER * length(expr):
         return expr

@@ -108,7 +108,7 @@ class Behaviour:
         return state if self._symmetry.is_trivial else self._symmetry.key(self._marks(state))
 
     def _marks(self, state: State) -> Sequence[Hashable]:
-        """For each component: its phase, its place among those that wait for a crew, and whether it stands by."""
+        """For each component: its phase, its place in the wait for a crew, and whether it stands by."""
         if not (self._pools or self._standbys):
             return state.phases
         places = self._places(state)

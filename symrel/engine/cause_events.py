@@ -37,7 +37,7 @@ def needs_chain(group: CauseGroup, system: System) -> bool:
 
 
 def with_cause_events(system: System, groups: Sequence[CauseGroup], with_laws: bool = True) -> System:
-    """The system with the events of these groups as components. Without `with_laws`, it has no laws at all."""
+    """The system with the events of these groups as components. Without `with_laws`, it has no laws."""
     laws = dict(system.all_laws) if with_laws else {}
     taken, causes = set(system.components), {name: list[str]() for x in groups for name in x.members}
     for group in groups:
@@ -110,7 +110,7 @@ def common_cause_events(system: System) -> System:
         require_like_members(group, subject.all_laws)
         if needs_chain(group, subject):
             raise ModelError(
-                f"the common causes of {listing(group.members, 4)} are no independent events, since what they "
-                "do depends on the order of repairs or switch-overs"
+                f"the common causes of {listing(group.members, 4)} are no independent events, since what "
+                "they do depends on the order of repairs or switch-overs"
             )
     return with_cause_events(subject, subject.cause_groups) if subject.cause_groups else subject

@@ -119,9 +119,9 @@ def _with_submodels(system: System, view: View) -> System:
         return System(name, {name: _law_of_birth_death(process, view)}, (), system.notes, system.notation)
     if (named := system.written_out(MOST_NAMED_UNITS)).submodel:
         raise ModelError(
-            f"this needs numbers for the n and k of {named.submodel.name}(), with at most {MOST_NAMED_UNITS:,} "
-            "units in all. With shared crews or to the first failure, only single like units with constant "
-            "rates have a formula for any n"
+            f"this needs numbers for the n and k of {named.submodel.name}(), with at most "
+            f"{MOST_NAMED_UNITS:,} units in all. With shared crews or to the first failure, only single like "
+            "units with constant rates have a formula for any n"
         )
     return _reduced(named, view)
 
@@ -145,8 +145,8 @@ def _law_of_birth_death(process: BirthDeath, view: View) -> Law:
     if view is View.LONG_RUN:
         return BirthDeathLongRun(process)
     raise ModelError(
-        "this needs numbers for the n and k of identical(), since its chain has a root for each state. The MTTF "
-        "and the long-run values of repaired units have formulas for any n"
+        "this needs numbers for the n and k of identical(), since its chain has a root for each state. The "
+        "MTTF and the long-run values of repaired units have formulas for any n"
     )
 
 
@@ -210,7 +210,7 @@ def _law_of_region(system: System, structure: Node, view: View) -> Law:
 
 
 def _life_of_cold_spares(structure: Node, laws: Mapping[str, Law]) -> Law | None:
-    """Single cold spares with no repair need no chain: the life is that of the units that were switched in."""
+    """Single cold spares with no repair need no chain: the life is the sum over the units that ran."""
     if not isinstance(structure, Standby) or structure.dormancy != 0:
         return None
     lives = [laws[part] for part in structure.inputs if isinstance(part, str) and not laws[part].has_states]

@@ -41,7 +41,7 @@ def _like(gate: Node, inputs: Sequence[Node]) -> Gate:
 
 
 def regions_around(root: Node, ties: Sequence[Sequence[Node]]) -> list[Region]:
-    """The regions, with no component in two, of which one holds each tie: some nodes that must go together."""
+    """Regions with no component in two. Each tie, a set of nodes that must go together, lies in one."""
     finder, regions = _Finder(root, ties), dict[frozenset[str], Region]()
     taken: set[str] = set()
     for tie in ties:

@@ -32,14 +32,14 @@ def _require_chain_law(name: str, law: Law, system: System, region: Sequence[str
     stages = law.first_life().stage_rates()
     if law.restored and not law.needs_crew and law.chain() is None:
         raise ModelError(
-            f"{name!r} is tested at fixed times, so it can be neither in a standby nor among components whose "
-            "repairs are shared, and the time to the first failure has no formula unless it is in series; "
-            "pfd() and unavailability() take it"
+            f"{name!r} is tested at fixed times, so it can be neither in a standby nor among components "
+            "whose repairs are shared, and the time to the first failure has no formula unless it is in "
+            "series; pfd() and unavailability() take it"
         )
     if law.chain() is None:
         raise ModelError(
-            f"the order of events among {listing(region, 4)} matters here, so they form a Markov chain, which "
-            f"needs exponential or Erlang laws; {name!r} has {law.summary()}"
+            f"the order of events among {listing(region, 4)} matters here, so they form a Markov chain, "
+            f"which needs exponential or Erlang laws; {name!r} has {law.summary()}"
         )
     if name in system.in_standby and stages is None:
         raise ModelError(
@@ -48,6 +48,6 @@ def _require_chain_law(name: str, law: Law, system: System, region: Sequence[str
     for group in system.cause_groups:
         if name in group.members and (group.splits_probability or stages is None or len(stages) > 1):
             raise ModelError(
-                f"among repaired components and spares a common cause splits a constant rate, and {name!r} has "
-                f"{'its probability split' if group.splits_probability else law.summary()}"
+                f"among repaired components and spares a common cause splits a constant rate, and {name!r} "
+                f"has {'its probability split' if group.splits_probability else law.summary()}"
             )

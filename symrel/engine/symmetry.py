@@ -103,7 +103,7 @@ class Symmetry:
         return not self._sortings
 
     def key(self, marks: Sequence[Any]) -> Hashable:
-        """A value that is equal for states that differ by exchanges. `marks` tell the state of each component."""
+        """A value that is equal for states that differ by exchanges. Each component has one mark."""
         values = list(marks)
         for blocks in self._sortings:
             if len(blocks[0]) == 1:

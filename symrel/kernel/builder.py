@@ -172,7 +172,7 @@ class Builder:
         return self.number(circuit.results[floats])
 
     def chain(self, op: str, wiring: Wiring, values: Sequence[KernelValue]) -> KernelValue:
-        """One of the instructions CHAINS. It is not folded for constants, since it is dear and may go unused."""
+        """One of the instructions CHAINS. It is dear and may go unused, so constants are not folded."""
         return self._intern(op, tuple(values), wiring)
 
     def loop(self, op: str, body: Callable[[KernelValue], KernelValue], *limits: Any) -> KernelValue:

@@ -107,7 +107,8 @@ def _stages(rates: Any, out: Any) -> list[_Stage]:
         stages.append(stage)
     if len(out) > _LARGEST_DENSE:
         raise TooLargeError(
-            f"{len(out):,} states of this chain are all tied to one another, and {_LARGEST_DENSE:,} can be solved"
+            f"{len(out):,} states of this chain are all tied to one another, and {_LARGEST_DENSE:,} can be "
+            "solved"
         )
     return stages + _dense_stages(rates.toarray(), out)
 
@@ -166,8 +167,8 @@ def _at_time(wiring: Wiring, time: float, point: tuple[float, ...]) -> float:
         return float(runtime.chain_at(wiring.table, time, *point))
     if jumps > _MOST_JUMPS or work > _MOST_WORK:
         raise TooLargeError(
-            f"a chain of {wiring.size:,} states cannot be followed to t = {time:g}, which is {jumps:.2g} times "
-            "its shortest stay; its MTTF and its long run have no such limit"
+            f"a chain of {wiring.size:,} states cannot be followed to t = {time:g}, which is {jumps:.2g} "
+            "times its shortest stay; its MTTF and its long run have no such limit"
         )
     step = ((chain.rates + scipy.sparse.diags_array(leaving.max() - leaving)) / leaving.max()).T.tocsr()
     chances, total = chain.start, 0.0

@@ -88,8 +88,9 @@ class BirthDeath:
         j = self.index("jlm")
         repairs = f"min({j}, {self.crews})" if self.crews else str(j)
         return Step(
-            f"With {j} units failed, the next fails at n - {j} times the failure rate, and one is repaired at "
-            f"{repairs} times the repair rate. The balance of each two neighbouring states gives their odds.",
+            f"With {j} units failed, the next fails at n - {j} times the failure rate, and one is repaired "
+            f"at {repairs} times the repair rate. The balance of each two neighbouring states gives their "
+            "odds.",
             f"P_{j}/P_0",
             rf"\frac{{P_{{{j}}}}}{{P_0}}",
             Program((), self.odds(j)),
@@ -147,8 +148,8 @@ class BirthDeathLife(_OfBirthDeath, LifeWithMoments):
     def moment_steps(self, order: int, parameters: frozenset[str]) -> Iterator[Step]:
         yield self.process.step()
         yield Step(
-            "The mean time from j failed units to j + 1 is the sum of the odds up to j, over the flow from j to "
-            "j + 1. The system fails on leaving j = n - k."
+            "The mean time from j failed units to j + 1 is the sum of the odds up to j, over the flow from j "
+            "to j + 1. The system fails on leaving j = n - k."
         )
 
 

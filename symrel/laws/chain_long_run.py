@@ -69,7 +69,8 @@ class ChainLongRun(ChainLaw, LongRun):
             names = (
                 listing((self.model.names[x] for x in states), 4) for states in self.model.closed_classes
             )
-            yield f"It ends up in one of {listing(f'{{{x}}}' for x in names)}; the value is the mean over these."
+            classes = listing(f"{{{x}}}" for x in names)
+            yield f"It ends up in one of {classes}; a long-run value is the mean over these."
 
     def steps(self) -> Iterator[Step]:
         return chain_steps.long_run(self.model, self.names)

@@ -58,7 +58,8 @@ def over_time(chain: Chain, modes: Modes | None, parameters: frozenset[str]) -> 
         return
     s = Unknown(fresh_letter("szu", parameters))
     yield Step(
-        "The Laplace transform makes them linear equations. This is the transform of the probability of working.",
+        "The Laplace transform makes them linear equations. This is the transform of the probability of "
+        "working.",
         f"p*({s})",
         rf"\tilde{{p}}({s})",
         Program((), modes.transform.xreplace({S: s})),
@@ -70,8 +71,8 @@ def mean_life(chain: Chain, order: int, parameters: frozenset[str]) -> Iterator[
     yield _states(chain)
     letter, lives = _unknowns("TUV", chain, parameters)
     text = (
-        f"The mean time to failure {letter} from a working state is the mean time in it, and then that from the "
-        "next state."
+        f"The mean time to failure {letter} from a working state is the mean time in it, and then that from "
+        "the next state."
     )
     shown = chain.passing if len(chain) <= MOST_STATES_SHOWN else []
     if not shown:
@@ -97,7 +98,7 @@ def mean_life(chain: Chain, order: int, parameters: frozenset[str]) -> Iterator[
 def long_run(chain: Chain, parameters: frozenset[str]) -> Iterator[Step]:
     yield _states(chain)
     letter, chances = _unknowns("Pxy", chain, parameters)
-    text = f"In the long run the probabilities {letter} add up to 1, and as much flows into a state as out of it."
+    text = f"The long-run probabilities {letter} add up to 1, and as much flows into a state as out of it."
     settled = [state for states in chain.closed_classes for state in states]
     shown = sorted(settled) if len(chain) <= MOST_STATES_SHOWN else []
     chances = [chance if state in shown else sympy.S.Zero for state, chance in enumerate(chances)]

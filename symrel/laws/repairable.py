@@ -82,8 +82,8 @@ class Repairable(Law):
     def over_time(self) -> Law:
         if (chain := self.chain()) is None:
             raise ModelError(
-                f"a function of t needs exponential or Erlang laws, which {self!r} has not; its long-run values "
-                "take any laws with a mean, with steady=True"
+                f"a function of t needs exponential or Erlang laws, which {self!r} has not; its long-run "
+                "values take any laws with a mean, with steady=True"
             )
         return TwoStates(self.life, self.repair) if len(chain) == 2 else law_over_time(chain)
 

@@ -1,4 +1,4 @@
-"""The probabilities that a system works, and that it is down, with repair going on: at t, or in the long run."""
+"""The probabilities that a repaired system works, and that it is down: at t, or in the long run."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from symrel.quantities.reliability import Reliability
 
 
 class Availability(Reliability):
-    """It is the structure's own function of the components' availabilities, as long as they are independent."""
+    """It is the structure's own function of the availabilities of independent components."""
 
     name = "availability"
     title = "Availability"

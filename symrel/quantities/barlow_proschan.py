@@ -48,8 +48,8 @@ class BarlowProschan(ComponentMeasure):
     def __init__(self, query: Query) -> None:
         if query.steady or any(law.restored for law in query.system.distinct_laws):
             raise ModelError(
-                f"{self.caption.title} is the chance of causing the one failure of a system that is not repaired; "
-                "with repair or in the long run, ask for birnbaum or criticality"
+                f"{self.caption.title} is the chance of causing the one failure of a system that is not "
+                "repaired; with repair or in the long run, ask for birnbaum or criticality"
             )
         super().__init__(query)
 

@@ -24,8 +24,8 @@ def steps_of_states(model: System, view: View) -> Iterator[Step]:
     yield from (dependence.step() for dependence in model.dependences)
     if model.standbys:
         yield Step(
-            "In a standby one part runs. The others fail at their rates times the dormancy, and the first that "
-            "works takes over if the switch-over succeeds."
+            "In a standby one part runs. The others fail at their rates times the dormancy, and the first "
+            "that works takes over if the switch-over succeeds."
         )
     if view.to_first_failure and any(law.restored for law in model.distinct_laws):
         yield Step(

@@ -34,8 +34,8 @@ class FailureFrequency(SystemQuantity):
             leaf.restored or not leaf.has_life for x in self.model.distinct_laws for leaf in (x, *x.leaves())
         ):
             raise ModelError(
-                f"{self.in_words} is that of a repaired system, and nothing here is repaired; give a law such as "
-                "Repairable(life, repair=...), or ask for mttf()"
+                f"{self.in_words} is that of a repaired system, and nothing here is repaired; give a law "
+                "such as Repairable(life, repair=...), or ask for mttf()"
             )
 
     def _law_of(self, name: str) -> LongRun:
@@ -52,8 +52,8 @@ class FailureFrequency(SystemQuantity):
 
     def own_steps(self) -> Iterator[Step]:
         yield Step(
-            "The system fails when a component fails on which it turns. Each w_i is the long-run frequency of "
-            "a component's failures, or of a chain's steps from an up state to a down state.",
+            "The system fails when a component fails on which it turns. Each w_i is the long-run frequency "
+            "of a component's failures, or of a chain's steps from an up state to a down state.",
             "w = sum over i of w_i * dh/dp_i",
             r"\omega = \sum_i \omega_i\,\frac{\partial h}{\partial p_i}",
         )
@@ -79,8 +79,8 @@ class Mtbf(FailureFrequency):
             if self._law_of(name).settles_by_chance:
                 reasons = " ".join(self._law_of(name).assumptions()) or "It works for ever, or never again."
                 raise ModelError(
-                    f"{self.in_words} has no single meaning, since chance decides how {name!r} ends up: {reasons} "
-                    "The availability and the failure frequency are means over those cases"
+                    f"{self.in_words} has no single meaning, since chance decides how {name!r} ends up: "
+                    f"{reasons} The availability and the failure frequency are means over those cases"
                 )
         if self._stops_failing():
             raise ModelError(
@@ -169,12 +169,13 @@ def mean_down_time(system: System) -> Formula:
 
 
 def mtbf(system: System) -> Formula:
-    """The mean time from one system failure to the next, in the long run: the mean up and down times together.
+    """The long-run mean time from one system failure to the next: the mean up and down times together.
 
     Args:
         system: A coherent system with repair.
 
-    >>> sr.mtbf(sr.series("a").given(sr.Repairable(sr.Exponential(mean="m"), repair=sr.Exponential(mean="r"))))
+    >>> unit = sr.Repairable(sr.Exponential(mean="m"), repair=sr.Exponential(mean="r"))
+    >>> sr.mtbf(sr.series("a").given(unit))
     m + r
     """
     return Formula(Mtbf.of(system, steady=True))

@@ -65,8 +65,8 @@ def require_first_failure(system: System, what: str) -> None:
     for name, law in system.laws.items():
         if not all(leaf.has_life for leaf in law.leaves()):
             raise ModelError(
-                f"{what} is to the first failure here, and {name!r} has only a probability at each time; give it "
-                "a Repairable law, or ask for the availability"
+                f"{what} is to the first failure here, and {name!r} has only a probability at each time; "
+                "give it a Repairable law, or ask for the availability"
             )
 
 

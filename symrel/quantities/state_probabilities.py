@@ -17,7 +17,7 @@ _LONGEST_TABLE = 500
 
 
 class StateProbability(Availability):
-    """It is the availability of the chain in which this state alone is up. The query counts the state from 0."""
+    """It is the availability of the chain in which this state alone is up. The query has its number."""
 
     name = "state_probability"
     title = "The probability of a state"

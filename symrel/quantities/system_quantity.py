@@ -93,8 +93,8 @@ class SystemQuantity(Quantity):
             name for name, law in self.system.laws.items() if law.timed and not self.averages_tests
         ]:
             raise ModelError(
-                f"{self.in_words} has no long-run value here, since {tested[0]!r} is tested at fixed times and "
-                "never settles; pfd() gives the mean unavailability over the cycle of the tests"
+                f"{self.in_words} has no long-run value here, since {tested[0]!r} is tested at fixed times "
+                "and never settles; pfd() gives the mean unavailability over the cycle of the tests"
             )
         if hidden := self.system.dependences:
             raise ModelError(f"symrel has no long-run values under {hidden[0].cause}")
@@ -199,7 +199,7 @@ class SystemQuantity(Quantity):
         yield from self.conditions_of_connection(self.system.distinct_laws)
 
     def conditions_of_connection(self, laws: Iterable[Law]) -> Iterator[Condition]:
-        """The rates have form conditions of their own, but the factors of spares and common causes have none."""
+        """Rates have form conditions of their own, but the factors of spares and common causes have none."""
         if names := {symbol.name for x in self.model.own_conditions() for symbol in x.expr.free_symbols}:
             yield from (condition for law in laws for condition in law.conditions_of_connection(names))
 

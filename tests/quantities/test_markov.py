@@ -4,6 +4,7 @@ import math
 import random
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 import scipy.linalg
@@ -154,6 +155,9 @@ def test_a_long_chain_over_time_is_erlang():
     chain = sr.markov({(i, i + 1): "a" for i in range(400)}, start=0, down=[400])
     for time in (100, 400):
         assert sr.unreliability(chain)(time, 1) == pytest.approx(scipy.special.gammainc(400, time), rel=1e-10)
+    written = sr.unreliability(chain).subs(t=100, a=1).evalf(25)
+    with mpmath.workdps(40):
+        assert abs(mpmath.mpf(written) / mpmath.gammainc(400, 0, 100, regularized=True) - 1) < 1e-23
 
 
 @pytest.mark.parametrize(

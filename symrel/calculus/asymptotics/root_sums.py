@@ -22,8 +22,8 @@ def of_residues(sums: ScaleSums, *args: ScaleSum) -> ScaleSum:
     field, degree, parts = sums.field, len(args) // 2, list(map(sums.parts, args))
     if any(large for large, _, _ in parts):
         raise ModelError(
-            "a sum over roots has no expansion where the time or a rate grows without bound; for the limit of "
-            "an availability, ask for it with steady=True"
+            "a sum over roots has no expansion where the time or a rate grows without bound; for the limit "
+            "of an availability, ask for it with steady=True"
         )
     s = field.of(S)
 
