@@ -28,7 +28,7 @@ _LONGEST_IDENTIFIER = 56  # MATLAB reads 63 characters; the rest is room for a s
 
 
 class Unknown(sympy.Symbol):  # type: ignore[misc]
-    """What an equation is solved for. It is written after its coefficient, and in falling powers."""
+    """What an equation is solved for. It follows its coefficient, in falling powers unless it is numbered."""
 
 
 def natural_key(name: str) -> tuple[tuple[str | int, ...], str]:

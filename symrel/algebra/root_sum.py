@@ -44,6 +44,11 @@ class Residues(SpecialFunction):
         return Unknown(fresh_letter("szu", (symbol.name for symbol in self.free_symbols)))
 
     @property
+    def above(self) -> Expr:
+        """N, as `polynomial` is P."""
+        return _in_powers(self.numerator, self.variable)
+
+    @property
     def polynomial(self) -> Expr:
         return _in_powers(self.denominator, self.variable)
 
@@ -54,7 +59,7 @@ class Residues(SpecialFunction):
 
     @property
     def _wave(self) -> Expr:
-        return _in_powers(self.numerator, self.variable) * sympy.exp(self.variable * self.args[-1])
+        return self.above * sympy.exp(self.variable * self.args[-1])
 
     def text(self, write: Callable[[Expr], str]) -> str:
         return f"{self.word}({write(self.summand)}, {write(self.polynomial)} = 0)"

@@ -35,7 +35,7 @@ def is_negative(term: Expr) -> bool:
 def ordered_terms(total: Expr) -> list[Expr]:
     """Rising powers, and no leading minus where that can be avoided."""
     terms = sorted(total.args, key=_term_key)
-    if len(unknowns := total.atoms(Unknown)) == 1:
+    if len(unknowns := total.atoms(Unknown)) == 1 and "_" not in min(unknowns).name:
         return sorted(terms, key=lambda term: -_power_of(min(unknowns), term))
     if _is_a_form(terms):
         first = min(total.free_symbols, key=lambda symbol: natural_key(symbol.name))

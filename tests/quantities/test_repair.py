@@ -251,12 +251,18 @@ def test_steps_show_states_equations_and_solution():
     text = " ".join(repr(sr.mttf(PAIR).steps).split())
     for part in (
         "1, x under repair",
-        "T_1 = (mu*T_0 + 1)/(lambda + mu)",
+        "T_1 = (1 + mu*T_0)/(lambda + mu)",
         "T_1 = (2*lambda + mu)/(2*lambda^2)",
     ):
         assert part in text
     assert "dP_0/dt = mu*P_1 - 2*lambda*P_0" in repr(sr.reliability(PAIR).steps)
     assert "P_0 = mu^2/(2*lambda^2 + 2*lambda*mu + mu^2)" in repr(steady(PAIR.crews(1)).steps)
+
+
+def test_a_sum_over_roots_is_typeset_with_its_polynomial_stated():
+    latex = sr.reliability(THREE).latex()
+    assert r"\sum_{P(s) = 0} \frac{N(s)}{P'(s)}\,e^{s t}" in latex
+    assert r"P(s) &= s^{3} + a_{2} s^{2} + a_{1} s + 6 \lambda^{3}" in latex
 
 
 def test_formulas_pickle():

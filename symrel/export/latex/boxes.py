@@ -35,6 +35,7 @@ from symrel.export.latex.metrics import (
     raised,
 )
 from symrel.export.latex.names import name_latex
+from symrel.export.latex.root_sums import Spelled
 from symrel.export.latex.special_functions import NOTATIONS
 from symrel.export.text import integer_text
 
@@ -81,6 +82,8 @@ class Typesetter:
             return self.box(expr.written(), style)
         if is_power_of_exponential(expr):
             return self.box(as_one_exponential(expr), style)
+        if isinstance(expr, Spelled):
+            return measured(expr.name)
         if expr.is_Symbol:
             return measured(self.spellings.get(expr.name) or name_latex(expr.name))
         if expr.is_Float:

@@ -7,9 +7,9 @@ from sympy import Expr, oo
 
 from symrel.algebra.polygamma import Polygamma
 from symrel.algebra.root import Root
-from symrel.algebra.root_sum import Residues, SumOverRoots
 from symrel.algebra.wright import MeijerG, ParabolicCylinder, ScaledCylinder, Wright, WrightSlope
 from symrel.export.latex.metrics import SCRIPT, Box, bracketed, joined, measured
+from symrel.export.latex.root_sums import StatedResidues, StatedSum
 
 Setter = Callable[[Expr, Any], Box]  # It sets an expression in a style.
 _MATRIX_MARGINS = 33.0  # The two large brackets, the bar, and the space around it.
@@ -65,21 +65,19 @@ def _root(call: Root, box: Setter) -> Box:
     return Box(r"\left\{", 8) + name + Box(" : ", 9) + equation + Box(r"\right\}", 8, tall=True)
 
 
-def _over_roots(call: Residues, box: Setter) -> Box:
-    """The polynomial stands after the sum, since it is far too long for a subscript."""
-    s, summand = box(call.variable, "script"), box(call.summand, "display")
-    if not isinstance(call, SumOverRoots):
-        summand = Box(r"\operatorname{Res} ", 18) + summand
-    condition = box(call.polynomial, "display") + Box(" = 0", 19)
-    inside = Box(rf"\sum_{{{s.tex}}} ", 17, tall=True) + summand + Box(r" \;\middle|\; ", 12) + condition
-    return Box(r"\left[", 6) + inside + Box(r"\right]", 6, tall=True)
+def _over_roots(call: StatedSum, box: Setter) -> Box:
+    term, name = box(call.args[0], "display"), box(call.args[1], "script")
+    if isinstance(call, StatedResidues):
+        term = Box(r"\operatorname{Res} ", 18) + term
+    sign = Box(rf"\sum_{{{name.tex} = 0}} ", 14 + SCRIPT * name.width, tall=True)
+    return Box(r"\left[", 6) + sign + term + Box(r"\right]", 6, tall=True)
 
 
 NOTATIONS: dict[type, Callable[[Any, Setter], Box]] = {
     Polygamma: _polygamma,
     Root: _root,
-    Residues: _over_roots,
-    SumOverRoots: _over_roots,
+    StatedResidues: _over_roots,
+    StatedSum: _over_roots,
     Wright: _wright,
     WrightSlope: lambda call, box: box(call.as_integral(), "slash"),
     ParabolicCylinder: _parabolic_cylinder,
