@@ -459,36 +459,13 @@ def ivanov_7_any_n(Delta, a_1, a_2, b, n):
         _require(a_2 > 0.0, 'a_2 must be positive')
         _require((n >= 1.0) & ((n) % 1 == 0), 'n must be a whole number, 1 or more')
         v1 = special.gamma(1.0 + 1.0 / b)
-        v2 = np.where(np.abs(v1) < np.inf, v1, np.nan)
-        v3 = np.power(n, (-1.0) / b)
-        v4 = Delta * 1048576.0
-        v5 = a_2 * 1048576.0
-        v6 = np.where(1.0 < np.abs(Delta), 1.0, v4 - np.floor(v4)) + np.where(1.0 < np.abs(a_2), 1.0, v5 - np.floor(v5))
-        v7 = a_1 * 1048576.0
-        v8 = Delta * a_1
-        v9 = 1.0 - Delta
-        v10 = a_2 * v9
-        v11 = v8 + v10
-        v12 = np.where(0.0 < v6 + np.where(1.0 < np.abs(a_1), 1.0, v7 - np.floor(v7)), v11 + (np.abs(v8) + np.abs(v10)) * 1.854102e-15, v11)
-        v13 = v2 * (v3 * v12)
-        v14 = _integrate(ivanov_7_any_n_body1, -5.1, 4.052087268141602, 16.0, n, Delta, a_1, b, v9, a_2)
-        v15 = np.where(np.abs(v13) < np.inf, v13, np.nan) / np.where(np.abs(v14) < np.inf, v14, np.nan)
-        v16 = v2 * (v3 * v11)
-        v17 = _integrate(ivanov_7_any_n_body2, -5.1, 4.052087268141602, 16.0, n, Delta, a_1, b, v9, a_2)
-        v18 = np.where(np.abs(v16) < np.inf, v16, np.nan) / np.where(np.abs(v17) < np.inf, v17, np.nan)
-        return _checked(np.where(np.abs(v15 - v18) < 1e-10 * np.abs(v18) + 1e-318, v18, np.nan), Delta)
+        v2 = 1.0 - Delta
+        v3 = np.where(np.abs(v1) < np.inf, v1, np.nan) * (np.power(n, (-1.0) / b) * (Delta * a_1 + a_2 * v2))
+        v4 = _integrate(ivanov_7_any_n_body1, -5.1, 4.052087268141602, 16.0, n, Delta, a_1, b, v2, a_2)
+        return _checked(np.where(np.abs(v3) < np.inf, v3, np.nan) / np.where(np.abs(v4) < np.inf, v4, np.nan), Delta)
 
 
 def ivanov_7_any_n_body1(x0, x1, x2, x3, x4, x5, x6):
-    v1 = np.exp(8.0 * np.sinh(x0))
-    v2 = -np.power(v1 / x3, x4)
-    v3 = -np.power(v1 / x6, x4)
-    v4 = x2 * (-np.expm1(v2)) + x5 * (-np.expm1(v3))
-    v5 = np.where(v4 < 0.5, np.log1p(-v4), np.log(x2 * np.exp(v2) + x5 * np.exp(v3)))
-    return np.exp(x1 * np.maximum(v5, -800.0)) * (v1 * 8.0 * np.cosh(x0))
-
-
-def ivanov_7_any_n_body2(x0, x1, x2, x3, x4, x5, x6):
     v1 = np.exp(8.0 * np.sinh(x0))
     v2 = -np.power(v1 / x3, x4)
     v3 = -np.power(v1 / x6, x4)

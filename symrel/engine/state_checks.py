@@ -48,6 +48,6 @@ def _require_chain_law(name: str, law: Law, system: System, region: Sequence[str
     for group in system.cause_groups:
         if name in group.members and (group.splits_probability or stages is None or len(stages) > 1):
             raise ModelError(
-                f"among repaired components and spares a common cause splits a constant rate, and {name!r} "
-                f"has {'its probability split' if group.splits_probability else law.summary()}"
+                "in the Markov chain of repairs or spares, a common cause must split a constant rate, and "
+                f"{name!r} has {'its probability split' if group.splits_probability else law.summary()}"
             )

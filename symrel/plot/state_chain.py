@@ -7,6 +7,8 @@ from symrel.engine.state_checks import require_chain_laws, require_consistent
 from symrel.engine.state_space import chain_of
 from symrel.errors import ModelError, TooLargeError
 from symrel.laws.markov import Markov
+from symrel.model.common_causes import CommonCauses
+from symrel.model.crews import SharedRepair
 from symrel.model.structure import Gate, Standby
 from symrel.model.system import System
 from symrel.quantities.requirements import with_named_units
@@ -50,6 +52,8 @@ def _too_many(count: str) -> TooLargeError:
 def _generated(system: System, to_first_failure: bool) -> Chain:
     if not system.timed:
         raise ModelError("a state diagram needs rates; give a law such as Exponential(rate=...)")
+    if hidden := system.without(SharedRepair).without(CommonCauses).dependences:
+        raise ModelError(f"a state diagram cannot show {hidden[0].cause}")
     require_consistent(system)
     system = without_idle_repair(system, View.OVER_TIME)
     for name, law in system.all_laws.items():
