@@ -12,6 +12,8 @@ from sympy import Expr
 
 from symrel.algebra.chain import Chain
 
+_MOST_TOLD_APART = 8  # Past this, all factors are taken to be 0 at once, which can only add conditions.
+
 
 def connecting_factors(chain: Chain, names: Collection[str]) -> list[Expr]:
     """Of the factors that hold these parameters, some that must not be 0. The rest may be, all at once."""
@@ -20,11 +22,29 @@ def connecting_factors(chain: Chain, names: Collection[str]) -> list[Expr]:
     }
     idle, needed = set[Expr](), []
     for factor in sympy.ordered(factors):
-        if _stays_connected(chain, idle | {factor}):
+        if all(_stays_connected(chain, {factor, *others}) for others in _along_with(factor, idle)):
             idle.add(factor)
         else:
             needed.append(factor)
     return needed
+
+
+def _along_with(factor: Expr, others: Collection[Expr]) -> Iterator[Collection[Expr]]:
+    """The largest sets of the others that can be 0 where the factor is. c and 1 - c never are at once."""
+    left = [x for x in others if not _exclude_each_other(x, factor)]
+    rivals = next(((x, y) for x in left for y in left if _exclude_each_other(x, y)), None)
+    if rivals is None or len(left) > _MOST_TOLD_APART:
+        yield left
+        return
+    for dropped in rivals:
+        yield from _along_with(factor, [x for x in left if x != dropped])
+
+
+def _exclude_each_other(x: Expr, y: Expr) -> bool:
+    """Whether some multiple of one differs from the other by a number, which is not 0."""
+    (x_constant, x_rest), (y_constant, y_rest) = x.as_coeff_Add(), y.as_coeff_Add()
+    multiple = x_rest / y_rest
+    return bool(multiple.is_Rational and x_constant != multiple * y_constant)
 
 
 def _is_made_of_parts(expr: Expr) -> bool:

@@ -4,12 +4,13 @@ from collections.abc import Callable, Hashable
 from contextlib import suppress
 
 import sympy
+from flint import fmpq
 from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.program import Program
 from symrel.algebra.special import IfPositive
-from symrel.calculus.rational import Poly, Ratio, RationalFunctions, factors_of
+from symrel.calculus.rational import Poly, Ratio, RationalFunctions, as_sympy, factors_of
 from symrel.errors import TooLargeError
 
 _MOST_ATOMS = 3_000
@@ -71,17 +72,18 @@ def as_a_coefficient(ratio: Ratio) -> Expr:
 
 def compact(ratio: Ratio) -> Expr:
     """One fraction in factors, with like terms collected in each, as in ((2 + a)*r + m)/((1 + a)*r^2)."""
-    field, collected = ratio.field, dict[Expr, Expr]()
-    for side in (ratio.top, ratio.bottom) if ratio else ():
-        for factor, _ in factors_of(side)[1]:
-            if (
-                2 < len(factor) <= _MOST_COLLECTED_TERMS
-                and len(field.positions_in(factor)) <= _MOST_COLLECTED_ATOMS
-            ):
-                collected |= {sympy.Add(*field.terms(x)): _collected(x, field) for x in (factor, -factor)}
-    powers = (factor.as_base_exp() if factor.is_Pow else (factor, 1) for factor in field.factors(ratio))
-    number, *factors = (collected.get(base, base) ** exponent for base, exponent in powers)
-    fraction = sympy.Mul(number, *factors)
+    if not ratio:
+        return sympy.S.Zero
+    field, number, factors = ratio.field, fmpq(1), []
+    for side, polynomial in ((1, ratio.top), (-1, ratio.bottom)):
+        scale, powers = factors_of(polynomial)
+        number *= scale**side
+        for factor, power in powers:
+            # The terms of the lowest degree come out positive, as in 2 - beta and mu - c*mu + lambda.
+            sign = 1 if min(factor.terms(), key=lambda term: (sum(term[0]), term[1] < 0))[1] > 0 else -1
+            number *= sign**power
+            factors.append(safe.power(_collected(sign * factor, field), sympy.Integer(side * power)))
+    fraction = sympy.Mul(as_sympy(number), *factors)
     is_polynomial = ratio.bottom.is_one() and len(ratio.top) <= _MOST_TERMS
     return min(fraction, field.expanded(ratio), key=length) if is_polynomial else fraction
 
@@ -94,6 +96,8 @@ def _collected(x: Poly, field: RationalFunctions) -> Expr:
         return sympy.Add(*(field.factored(field.polynomial(part)) for part in parts))
 
     chosen, best = frozenset[int](), sympy.Add(*field.terms(x))
+    if not 2 < len(x) <= _MOST_COLLECTED_TERMS or len(field.positions_in(x)) > _MOST_COLLECTED_ATOMS:
+        return best
     while options := [chosen | {place} for place in field.positions_in(x) if place not in chosen]:
         chosen, form = min(((x, with_coefficients_in(x)) for x in options), key=lambda x: _bulk(x[1]))
         if _bulk(form) >= _bulk(best):

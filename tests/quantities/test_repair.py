@@ -220,6 +220,7 @@ def test_a_common_cause_among_repaired_parts():
     """Both fail at the rate beta*lambda from the first state, and the one that is left at lambda."""
     formula = sr.mttf(PAIR.common_cause(["x", "y"], beta="beta"))
     assert sr.check("((3 - 2*beta)*lambda + mu)/(lambda*((2 - beta)*lambda + beta*mu))", formula)
+    assert not any(isinstance(condition, sympy.Ne) for condition in formula.conditions)
 
 
 def test_importance_and_gains_are_of_the_availability():
