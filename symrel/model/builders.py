@@ -21,6 +21,7 @@ from symrel.syntax.values import ValueReader, whole_number
 
 NameOrSystem = str | System
 MOST_UNITS = 1_000_000
+UNNAMED_CHAIN = "chain"
 _DEEPEST_NESTING = 5
 
 
@@ -225,6 +226,11 @@ def _combine(builder: str, k: int, parts: Sequence[NameOrSystem]) -> System:
         for name in laws.keys() & part.laws.keys():
             if laws[name] != part.laws[name]:
                 raise ModelError(f"component {name!r} has two laws: {laws[name]} and {part.laws[name]}")
+            if name == UNNAMED_CHAIN and laws[name] is not part.laws[name] and laws[name].name == "markov":
+                raise ModelError(
+                    f"two chains are both called {name!r}, and so would be one component; give each its "
+                    "own name=, or use the same chain twice if one component is meant"
+                )
         inputs.append(part.structure)
         laws.update(part.laws.copy())  # type: ignore[attr-defined]
         notes.update(dict.fromkeys(part.notes))

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from symrel.laws.markov import Markov
-from symrel.model.builders import component_name, series
+from symrel.model.builders import UNNAMED_CHAIN, component_name, series
 from symrel.model.system import System
 
 
@@ -13,7 +13,7 @@ def markov(
     *,
     start: Hashable,
     down: Iterable[Hashable],
-    name: str = "chain",
+    name: str = UNNAMED_CHAIN,
 ) -> System:
     """One component that moves between states at constant rates. It can be a part of any structure.
 

@@ -78,6 +78,7 @@ class Operation(Quantity):
         self.given = [condition for operand in self.operands for condition in operand.conditions]
         self.inputs = [self._where_finite(operand) for operand in self.operands]
         self.outcome = within(self.query.seconds, self.task, self.work)
+        self._require_value_at_places()
 
     @classmethod
     def on(cls, operand: Derivation, notation: Notation | None = None, **fields: Any) -> Self:
@@ -118,6 +119,15 @@ class Operation(Quantity):
 
     def _placed(self, conditions: Iterable[Condition]) -> list[Condition]:
         return [replace(c, expr=safe.substitute(c.expr, self._places)) for c in conditions]
+
+    def _require_value_at_places(self) -> None:
+        """The operand's written form may be 0/0 at the very place that is asked about."""
+        broken = (x for x in self.form_conditions() if not x.expr.free_symbols and not x.holds({}))
+        if self._places and any(broken) and self._program.has(sympy.nan, sympy.zoo):
+            values = ", ".join(f"{x} = {self.text(place)}" for x, place in self._places.items())
+            raise ModelError(
+                f"the written form of {self.label} has a gap at {values}; limit() gives its value there"
+            )
 
     def conditions(self) -> Iterable[Condition]:
         return self._placed(self.outcome.conditions)

@@ -19,6 +19,7 @@ from symrel.domains.symbols import SymbolicDomain
 from symrel.domains.tail_index import tail_margin
 from symrel.errors import TooLargeError
 from symrel.kernel.builder import KernelValue
+from symrel.model.query import Query
 from symrel.quantities.requirements import require_lifetimes
 from symrel.quantities.system_quantity import SystemQuantity
 
@@ -38,6 +39,11 @@ class AreaUnderReliability(SystemQuantity):
     requires = (require_lifetimes,)
     integrals = 1
     defined_in_lockstep = True
+
+    def __init__(self, query: Query) -> None:
+        super().__init__(query)
+        # An infinite area names no rate, but holds only while a state that never fails can be reached.
+        self.rests_on_cancelled_parameters |= self.model.has_states and self.may_never_fail
 
     @abstractmethod
     def printed_if_finite(self, symbols: SymbolicDomain, time: Expr) -> Expr: ...

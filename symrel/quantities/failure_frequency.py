@@ -31,7 +31,9 @@ class FailureFrequency(SystemQuantity):
     def __init__(self, query: Query) -> None:
         super().__init__(query)
         if not any(
-            leaf.restored or not leaf.has_life for x in self.model.distinct_laws for leaf in (x, *x.leaves())
+            leaf.has_states or not leaf.has_life
+            for x in self.model.distinct_laws
+            for leaf in (x, *x.leaves())
         ):
             raise ModelError(
                 f"{self.in_words} is that of a repaired system, and nothing here is repaired; give a law "

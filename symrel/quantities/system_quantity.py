@@ -120,7 +120,9 @@ class SystemQuantity(Quantity):
         symbols = self.symbols()
         result = self.printed_form(symbols, self.time)
         if self.query.steady and not self.averages_tests:
-            result = tidied_fraction(result)
+            # What would cancel may lie in an abbreviation.
+            written = symbols.program(result)
+            result = tidied_fraction(result if written.definitions else written.result)
         # SymPy does not join powers whose exponents hold a symbolic n.
         return symbols.program(joined_product(result) if self.system.submodel else result)
 

@@ -36,7 +36,8 @@ def reduced(problem: Problem) -> Layout:
     """The layout for an oracle. OutOfReach where that takes a chain that cannot be had."""
     layout, quantity = laid_out(problem), quantity_of(problem.quantity)
     has_chains = order_matters(problem, layout) or any(isinstance(x, ChainLaw) for x in layout.laws.values())
-    if has_chains and quantity.integrals and not (problem.components or isinstance(layout.structure, Record)):
+    is_moment = quantity.integrals and quantity.to_first_failure
+    if has_chains and is_moment and not (problem.components or isinstance(layout.structure, Record)):
         # In a single chain a moment takes no integral.
         with suppress(OutOfReach):
             whole = ChainLaw(Behaviour(layout).until_failure(_MOST_STATES_AS_A_WHOLE))

@@ -177,3 +177,43 @@ def test_a_long_chain_over_time_is_erlang():
 def test_bad_chains(rates, start, down, reason):
     with pytest.raises(sr.ModelError, match=reason):
         sr.markov(rates, start=start, down=down)
+
+
+def test_a_mean_that_is_infinite_names_the_rate_that_makes_it_so():
+    mean = sr.mttf(sr.markov({(0, 1): "x", (0, 2): "y"}, start=0, down=[1]))
+    assert mean.expr == sympy.oo
+    assert "y > 0" in map(str, mean.conditions)
+    assert mean.subs(y=0).expr == 1 / sympy.Symbol("x")
+
+
+def test_the_pfd_of_a_chain_is_its_long_run_unavailability_and_verifies():
+    pfd = sr.pfd(sr.markov({(0, 1): 1, (1, 0): 3}, start=0, down=[1]))
+    assert pfd.expr == sympy.Rational(1, 4)
+    assert pfd.verify()
+
+
+def test_a_derivative_where_two_roots_meet_points_to_the_limit():
+    slope = sr.reliability(sr.markov({(0, 1): "a", (1, 2): "a + d"}, start=0, down=[2])).diff("d")
+    with pytest.raises(sr.ModelError, match="gap at d = 0; limit"):
+        slope.subs(d=0)
+    assert slope.limit("d", 0)(t=2, a=1) == pytest.approx(-2 * math.exp(-2))
+
+
+def test_two_chains_without_names_are_not_taken_for_one():
+    first, second = (sr.markov({(0, 1): "a"}, start=0, down=[1]) for _ in range(2))
+    with pytest.raises(sr.ModelError, match="own name="):
+        sr.parallel(first, second)
+    assert sr.parallel(first, first).components == ("chain",)
+
+
+def test_a_long_run_value_comes_in_lowest_terms():
+    """Both parts come back at the rate 4, so an outage of the two lasts 1/8."""
+    rates = dict.fromkeys([(0, 2), (1, 0), (1, 2), (2, 0), (3, 0)], "y")
+    rates |= dict.fromkeys([(1, 3), (2, 4), (4, 2), (3, 4)], 4) | {(1, 4): "x", (0, 1): "x"}
+    other = sr.series("other").given(sr.Repairable(sr.Exponential(rate="x"), repair=sr.Exponential(rate=4)))
+    assert sr.mean_down_time(sr.parallel(sr.markov(rates, start=0, down=[4]), other)).expr * 8 == 1
+
+
+def test_a_repaired_part_with_the_rate_0_never_fails():
+    unit = sr.Repairable(sr.Exponential(rate="a"), repair=sr.Exponential(rate="b"))
+    assert sr.failure_frequency(sr.parallel("x", "y").given(unit)).subs(a=0).expr == 0
