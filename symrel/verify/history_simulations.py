@@ -18,7 +18,6 @@ from symrel.verify.histories import Histories
 from symrel.verify.laws.definition import Array, LawDefinition
 from symrel.verify.laws.glm import GLM
 from symrel.verify.laws.markov import ChainLaw
-from symrel.verify.laws.repairable import Repairable
 from symrel.verify.layout import Layout
 from symrel.verify.numerics import real
 from symrel.verify.problem import OutOfReach, Problem
@@ -62,8 +61,8 @@ class _OfHistories(Simulation):
 
 
 def _clock_of(law: LawDefinition) -> Clock:
-    if isinstance(law, Repairable):
-        return Alternating(law.life, law.repair)
+    if law.repair is not None:
+        return Alternating(law.first_life(), law.repair)
     if isinstance(law, ChainLaw):
         return Jumping(law.chain(), {state: float(real(x)) for state, x in law.chain().start.items()})
     if law.restored or isinstance(law, GLM):
@@ -139,7 +138,7 @@ class InTheLongRun(_OfHistories):
         lives = {name: _finite(self.laws[name].first_life().mean()) for name in names}
         mortal = {name: _LIVES_TO_DIE_OUT * lives[name] for name in names if not self.laws[name].restored}
         laws = {name: self.laws[name] for name in names}
-        repairs = {x: _finite(law.repair.mean()) for x, law in laws.items() if isinstance(law, Repairable)}
+        repairs = {x: _finite(law.repair.mean()) for x, law in laws.items() if law.repair is not None}
         queues = (sum(repairs[name] for name in pool.members) / pool.crews for pool in self.layout.pools)
         repair = max([0, *repairs.values(), *queues])
         spares = (_turn_of(standby, lives | mortal, mortal, repair) for standby in self.layout.standbys)
@@ -185,7 +184,7 @@ def _turn_of(standby: Standby, lives: Mapping[str, float], mortal: Collection[st
 
 
 def _takes_turns(law: LawDefinition) -> bool:
-    return isinstance(law, Repairable) and law.restored
+    return law.repair is not None and law.restored
 
 
 def _finite(mean: float) -> float:

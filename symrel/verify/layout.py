@@ -15,7 +15,6 @@ from symrel.verify.chains.solution import Solution
 from symrel.verify.common_causes import Group
 from symrel.verify.laws.definition import LawDefinition, law_of
 from symrel.verify.laws.markov import ChainLaw
-from symrel.verify.laws.repairable import Repairable
 from symrel.verify.problem import Problem
 
 
@@ -51,7 +50,7 @@ class Layout:
     @classmethod
     def of(cls, problem: Problem) -> Layout:
         laws = {name: law_of(record) for name, record in problem.laws.items()}
-        repaired = [name for name, law in laws.items() if isinstance(law, Repairable)]
+        repaired = [name for name, law in laws.items() if law.repair is not None]
         pools = [Pool(int(x["crews"]), x.components) for x in _parts_of(problem, "shared_repair")]
         groups = tuple(map(Group.of, _parts_of(problem, "common_causes")))
         # In a sub-model a name stands for many units.

@@ -19,7 +19,6 @@ from symrel.verify.chains.solution import Solution
 from symrel.verify.common_causes import Group, over_events
 from symrel.verify.laws.cold_spares import cold_spares
 from symrel.verify.laws.markov import ChainLaw
-from symrel.verify.laws.repairable import Repairable
 from symrel.verify.layout import Layout, Tie, own_name, pools_among
 from symrel.verify.numerics import is_zero
 from symrel.verify.problem import OutOfReach, Problem
@@ -81,7 +80,7 @@ def with_cause_events(layout: Layout) -> Layout:
 
 
 def _needs_a_chain(group: Group, layout: Layout) -> bool:
-    return any(isinstance(layout.laws[name], Repairable) or name in layout.waiting for name in group.members)
+    return any(layout.laws[name].repair is not None or name in layout.waiting for name in group.members)
 
 
 def _with_cold_spares(layout: Layout) -> Layout:

@@ -90,6 +90,11 @@ class LawDefinition(ABC):
         return Chain.of_stages(stages) if (stages := self.stages()) else None
 
     @property
+    def repair(self) -> LawDefinition | None:
+        """The law of the time that a crew spends on it; None if it takes no crew."""
+        return None
+
+    @property
     def restored(self) -> bool:
         """Whether it can work again after a failure, so that `survival` is not that of its first life."""
         return any(part.restored for part in self.parts)
