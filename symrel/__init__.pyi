@@ -40,6 +40,13 @@ from symrel.model.builders import parallel as parallel
 from symrel.model.builders import series as series
 from symrel.model.builders import standby as standby
 from symrel.model.builders import units as units
+from symrel.model.dynamic_builders import fdep as fdep
+from symrel.model.dynamic_builders import mutex as mutex
+from symrel.model.dynamic_builders import pand as pand
+from symrel.model.dynamic_builders import pdep as pdep
+from symrel.model.dynamic_builders import por as por
+from symrel.model.dynamic_builders import seq as seq
+from symrel.model.dynamic_builders import spare as spare
 from symrel.model.markov import markov as markov
 from symrel.model.networks import network as network
 from symrel.model.structure_text import parse as parse

@@ -39,6 +39,9 @@ class ModelOptions:
         bool, Option("--cause-events", help="Take the events of common causes as the components.")
     ] = False
     crews: Annotated[int | None, option("N", "How many crews the repairable components share.")] = None
+    failure_order: Annotated[
+        list[str] | None, option("A,B", "In a dynamic tree, the order of failures that are due at once.")
+    ] = None
     top: Annotated[str | None, option("GATE", "A fault tree's top event.")] = None
     terminals: Annotated[list[str] | None, option("A,B", "A network's terminals, or all.")] = None
     failing: Annotated[str | None, option("WHAT", "What fails in a network: links, nodes or both.")] = None

@@ -145,4 +145,7 @@ def read_system(source: Sequence[str], model: ModelOptions) -> System:
     if model.crews is not None:
         with blaming("--crews"):
             system = system.crews(model.crews)
+    if model.failure_order:
+        with blaming("--failure-order"):
+            system = system.order(*names_in(model.failure_order, set(system.components)))
     return system

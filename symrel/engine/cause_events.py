@@ -51,7 +51,7 @@ def with_cause_events(system: System, groups: Sequence[CauseGroup], with_laws: b
 
     def change(_: Node, node: Node) -> Node:
         if isinstance(node, Network) and not members.keys().isdisjoint(node.inputs):
-            return _as_gates(node, members)
+            return network_as_gates(node, members)
         return members.get(node, node) if isinstance(node, str) else node
 
     left = tuple(group for group in system.cause_groups if group not in groups)
@@ -82,7 +82,7 @@ def _law_of_event(group: CauseGroup, share: Expr, struck: Sequence[Law]) -> Law:
     return event
 
 
-def _as_gates(network: Network, members: Mapping[str, Node]) -> Node:
+def network_as_gates(network: Network, members: Mapping[str, Node]) -> Node:
     """A link can be only one component, so the network becomes the gates of its decision diagram."""
     names, diagram = network_diagram(network)
     gates: list[Node] = [constant(bool(leaf)) for leaf in diagram.leaves]

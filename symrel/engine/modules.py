@@ -14,6 +14,7 @@ from symrel.engine.diagram import Assembler, Diagram, threshold
 from symrel.engine.differences import differentiate
 from symrel.engine.frontier import network_diagram
 from symrel.engine.graph import Vertex, own_gates, simplified, vertices
+from symrel.errors import ModelError
 from symrel.model.system import System
 
 
@@ -94,6 +95,11 @@ class ModuleTree:
 
 
 def tree_of(system: System) -> ModuleTree:
+    if system.dynamic_gates:
+        raise ModelError(
+            "this goes by which components work, and has no meaning in a dynamic fault tree, where the order "
+            "of their failures counts too"
+        )
     return system.remember("tree", lambda: _tree(simplified(system.structure)))
 
 

@@ -1,4 +1,4 @@
-"""A system with repair, tests, spares or common causes, as one of independent components.
+"""A system with repair, tests, spares, common causes or dynamic gates, as one of independent components.
 
 State stays local. Only the components whose order of events matters become a Markov chain, which the
 decision diagram then sees as one component. What a component's law means there depends on the question.
@@ -15,6 +15,7 @@ import sympy
 from symrel.algebra.chain import Chain
 from symrel.engine.behaviour import Behaviour
 from symrel.engine.cause_events import needs_chain, unused, with_cause_events
+from symrel.engine.dynamic.parts import without_dynamic_gates
 from symrel.engine.regions import is_series, regions_around, with_regions_replaced
 from symrel.engine.state_checks import require_chain_laws, require_consistent
 from symrel.engine.state_space import chain_of
@@ -56,6 +57,9 @@ def reduced(system: System, view: View) -> System:
 def _reduced(system: System, view: View) -> System:
     if system.has_states:
         require_consistent(system)
+    if system.dynamic_gates and not system.submodel:
+        whole = system
+        system = whole.recall(("static", current_limits()), lambda: without_dynamic_gates(whole))
     system = without_idle_repair(system, view)
     if system.submodel:
         return _with_submodels(system, view)

@@ -12,7 +12,8 @@ from symrel.model.system import System
 
 def require_consistent(system: System) -> None:
     if others := system.without(SharedRepair).without(CommonCauses).dependences:
-        raise ModelError(f"{others[0].cause} cannot be combined with repair, tests, spares or common causes")
+        ties = "dynamic gates" if system.dynamic_gates else "repair, tests, spares or common causes"
+        raise ModelError(f"{others[0].cause} cannot be combined with {ties}")
     for group in system.cause_groups:
         require_like_members(group, system.all_laws)
     for pool in system.pools:

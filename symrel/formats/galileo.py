@@ -1,17 +1,20 @@
-"""Static fault trees in the Galileo format, as Storm and DFTCalc write it."""
+"""Fault trees in the Galileo format, as Storm and DFTCalc write it."""
+
+from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import NamedTuple
 
 import sympy
 
-from symrel.algebra.conditions import NON_NEGATIVE, Condition
+from symrel.algebra.conditions import NON_NEGATIVE, PROBABILITY, Condition
 from symrel.errors import ModelError, listing, unknown
 from symrel.formats.definitions import in_order
-from symrel.formats.fault_gates import some_fail, tree_system
+from symrel.formats.fault_gates import tree_system
+from symrel.formats.galileo_dynamic import dynamic_structure
+from symrel.formats.galileo_gates import GateStatement, is_gate_type, read_gate
 from symrel.formats.source import Source
 from symrel.laws.exponential import Exponential
 from symrel.laws.formulas import FailsWith
@@ -20,16 +23,13 @@ from symrel.laws.law import Law
 from symrel.laws.lognormal import Lognormal
 from symrel.laws.repairable import Repairable
 from symrel.laws.weibull import Weibull
+from symrel.model.dynamic_checks import IllFormed
 from symrel.model.structure import Node, all_of, at_least
 from symrel.model.system import System
 from symrel.syntax.values import ValueReader
 
 _WORD = re.compile(
     r"""(?P<skip>\s+|//[^\n]*|/\*.*?\*/)|"[^"\n]*"|[;=]|(?:[^\s";=/]|/(?![/*]))+|(?P<unclosed>"|/\*)""", re.S
-)
-_VOTE = re.compile(r"vot(?P<votes>[0-9]{1,9})|(?P<k>[0-9]{1,9})of(?P<n>[0-9]{1,9})")
-_DYNAMIC = re.compile(
-    r"(pand|por|sand|[wch]sp|spare|seq|mutex|[fpr]dep|ru|fcfs|[0-9]*insp|[0-9]*rep)(?![a-z]).*"
 )
 _LAW_KEYS = ("prob", "lambda", "phases", "rate", "shape", "mean", "stddev")
 # What each of these would model, and the value at which it has no effect.
@@ -57,21 +57,32 @@ def read_galileo(source: Source, top: str | None = None) -> System:
     """
     tree = _Tree(source)
     nodes: dict[str, Node] = {name: name for name in tree.laws}
-    for name in in_order(tree.inputs, "gate", lambda at, text: source.error(text, tree.elements[at].line)):
+    uses = {name: gate.inputs for name, gate in tree.gates.items()}
+    for name in in_order(uses, "gate", lambda at, text: source.error(text, tree.elements[at].line)):
         with source.at(tree.elements[name].line, f"gate {name!r}"):
-            nodes[name] = some_fail(tree.thresholds[name], None, [nodes[x] for x in tree.inputs[name]])
+            nodes[name] = tree.gates[name].node(name, nodes, source)
     chosen, line = tree.toplevel if top is None else (top, None)
     if chosen is None:
         raise source.error("the file has no toplevel statement; add one, or pass top=")
     if chosen not in nodes:
         raise source.error(unknown("top event", chosen, tree.elements), line)
     structure = nodes[chosen]
-    used = {chosen}.union(*tree.inputs.values())
+    if any(gate.dynamic for gate in tree.gates.values()):
+        with source.at(line):
+            structure = _dynamic_structure(tree, nodes, chosen)
+    used = {chosen}.union(*uses.values())
     if top is None and (idle := [name for name in tree.laws if name not in used]):
         # They stay components, as in Storm, so that they have an importance too.
         structure = all_of([structure, at_least(0, idle)])
         source.note("these events have no effect, since no gate uses them", *idle)
-    return tree_system(structure, tree.laws, tree.reader.notation)
+    return tree_system(structure, tree.laws, tree.reader.notation).checked()
+
+
+def _dynamic_structure(tree: _Tree, nodes: Mapping[str, Node], top: str) -> Node:
+    try:
+        return dynamic_structure(nodes, tree.gates, top, tree.dormancy_of, tree.source)
+    except IllFormed as error:
+        raise tree.source.error(str(error), tree.elements[error.label].line) from None
 
 
 def _statements(source: Source) -> Iterator[_Statement]:
@@ -98,8 +109,7 @@ class _Tree:
     Attributes:
         toplevel: The name of the top event and the line that gives it, or None twice.
         elements: The statement of each gate and of each basic event.
-        inputs: Those of each gate.
-        thresholds: For each gate, how many of its inputs must fail for it to fail.
+        gates: What each gate's statement says.
         laws: That of each basic event.
     """
 
@@ -108,8 +118,7 @@ class _Tree:
         self.toplevel: tuple[str | None, int | None] = None, None
         self.parameters: set[str] = set()
         self.elements: dict[str, _Statement] = {}
-        self.inputs: dict[str, list[str]] = {}
-        self.thresholds: dict[str, int] = {}
+        self.gates: dict[str, GateStatement] = {}
         self.laws: dict[str, Law] = {}
         self.reader = ValueReader()
         for statement in _statements(source):
@@ -117,14 +126,25 @@ class _Tree:
                 self._declare(statement)
         law_of = cache(self._law)  # Events that are written alike share one object.
         for name, (line, _, words) in self.elements.items():
-            if not words or (words[1:2] == ("=",) and not _DYNAMIC.fullmatch(words[0].lower())):
+            if not words or (words[1:2] == ("=",) and not is_gate_type(words[0])):
                 with source.at(line, f"basic event {name!r}"):
                     self.laws[name] = law_of(words)
             else:
-                inputs = list(map(_unquoted, words[1:]))
                 with source.at(line, f"gate {name!r}"):
-                    self.thresholds[name] = _threshold(words[0].lower(), inputs, self.elements)
-                self.inputs[name] = list(dict.fromkeys(inputs))
+                    self.gates[name] = read_gate(list(map(_unquoted, words)), self.elements, self._probability)
+
+    def _probability(self, text: str) -> sympy.Expr:
+        value = self._value("pdep", text, self.reader)
+        Condition(value, PROBABILITY, "the probability").check()
+        return value
+
+    def dormancy_of(self, name: str) -> sympy.Expr:
+        """That of an event that waits as a spare. Left out, it is 1, as in Storm."""
+        line, _, words = self.elements[name]
+        with self.source.at(line, f"basic event {name!r}"):
+            value = self._value("dorm", _attributes(words).get("dorm", "1"), self.reader)
+            Condition(value, NON_NEGATIVE, "the dormancy").check()
+        return value
 
     def _declare(self, statement: _Statement) -> None:
         """Take in the name that a statement declares. It may be used anywhere in the file."""
@@ -189,41 +209,21 @@ class _Tree:
     def _attribute_value(self, key: str, text: str) -> sympy.Expr:
         if key not in (*_LAW_KEYS, "repair", "dorm", *_UNSUPPORTED):
             raise ModelError(unknown("attribute", key, (*_LAW_KEYS, "repair", "dorm")))
-        if "e" in self.parameters and re.search(r"\be(\^|\*\*)", text):
-            raise ModelError("a power of e reads as the exponential function; rename the parameter e")
         # A decimal in an attribute that has no effect must not turn the formula's fractions into decimals.
-        value = (self.reader if key in _LAW_KEYS else ValueReader()).read(text, key)
-        if undeclared := sorted({symbol.name for symbol in value.free_symbols} - self.parameters):
-            raise ModelError(
-                f"{undeclared[0]!r} in {key}={text} is not declared; add `param {undeclared[0]};`"
-            )
+        value = self._value(key, text, self.reader if key in _LAW_KEYS else ValueReader())
         if key in _UNSUPPORTED and value != _UNSUPPORTED[key][1]:
             raise ModelError(f"{key}={text}: {_UNSUPPORTED[key][0]} is not supported")
         return value
 
-
-def _threshold(kind: str, inputs: list[str], defined: Collection[str]) -> int:
-    """How many different inputs must fail for a gate to fail. A gate that makes no sense is refused."""
-    vote = _VOTE.fullmatch(kind)
-    if _DYNAMIC.fullmatch(kind):
-        raise ModelError(f"{kind} is a dynamic gate, which is not supported")
-    if not vote and kind not in ("and", "or"):
-        raise ModelError(f"unknown gate type {kind!r}; the static gates are and, or, votK and KofN")
-    if not inputs:
-        raise ModelError("it has no inputs")
-    if "=" in inputs or any(word in inputs and word not in defined for word in ("and", "or")):
-        raise ModelError("a semicolon is missing after its inputs")
-    counts = Counter(inputs)
-    for name, count in counts.items():
-        if name not in defined:
-            raise ModelError(unknown("event", name, defined))
-        if vote and count > 1:
-            raise ModelError(f"it repeats {name!r}, which may count once or {count} times")
-    if not vote:
-        return len(counts) if kind == "and" else 1
-    if vote["n"] and int(vote["n"]) != len(inputs):
-        raise ModelError(f"{kind} needs {vote['n']} inputs, not {len(inputs)}")
-    return int(vote["votes"] or vote["k"])
+    def _value(self, key: str, text: str, reader: ValueReader) -> sympy.Expr:
+        if "e" in self.parameters and re.search(r"\be(\^|\*\*)", text):
+            raise ModelError("a power of e reads as the exponential function; rename the parameter e")
+        value = reader.read(text, key)
+        if undeclared := sorted({symbol.name for symbol in value.free_symbols} - self.parameters):
+            raise ModelError(
+                f"{undeclared[0]!r} in {key}={text} is not declared; add `param {undeclared[0]};`"
+            )
+        return value
 
 
 def _attributes(words: tuple[str, ...]) -> dict[str, str]:

@@ -132,7 +132,7 @@ class _ModelFile(TomlFile):
             self.blocks[name] = _replaced(blocks[name].structure, self.blocks)
             notation |= blocks[name].notation
         whole = System(_replaced(system.structure, self.blocks), notation=notation)
-        if whole.standbys:
+        if whole.standbys or whole.dynamic_gates:
             whole = System(with_equal_standbys_joined(whole.structure), notation=notation)
         with self.at("blocks"):
             return whole.checked()

@@ -121,7 +121,8 @@ class Parameterised:
     @cached_property
     def names(self) -> frozenset[str]:
         """The names of the symbols in its values, t among them if a value is written in t."""
-        return frozenset(s.name for condition in self.conditions for s in condition.expr.free_symbols)
+        own = frozenset(s.name for condition in self.conditions for s in condition.expr.free_symbols)
+        return own.union(*(part.names for part in self.parts))
 
     @cached_property
     def record(self) -> Record:

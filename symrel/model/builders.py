@@ -34,7 +34,7 @@ def series(*parts: NameOrSystem) -> System:
     >>> sr.reliability(sr.series("a", "b"))
     p_a*p_b
     """
-    return _combine("series", len(parts), parts)
+    return combined("series", len(parts), parts)
 
 
 def parallel(*parts: NameOrSystem) -> System:
@@ -46,7 +46,7 @@ def parallel(*parts: NameOrSystem) -> System:
     >>> sr.reliability(sr.parallel("a", "b"))
     1 - (1 - p_a)*(1 - p_b)
     """
-    return _combine("parallel", 1, parts)
+    return combined("parallel", 1, parts)
 
 
 def k_of_n(k: int, *parts: NameOrSystem) -> System:
@@ -60,7 +60,7 @@ def k_of_n(k: int, *parts: NameOrSystem) -> System:
     3*p^2 - 2*p^3
     """
     needed = whole_number(k, "k in k_of_n", 0)
-    system = _combine("k_of_n", needed, parts)
+    system = combined("k_of_n", needed, parts)
     if needed > len(parts):
         raise ModelError(f"k_of_n needs {needed} working parts but has only {len(parts)}")
     return system
@@ -77,7 +77,7 @@ def standby(*parts: NameOrSystem, dormancy: object = 0, switch: object = 1) -> S
     >>> sr.mttf(sr.standby("main", "spare", switch="c").given(sr.Exponential(rate="lambda")))
     (1 + c)/lambda
     """
-    system, reader = _combine("standby", 1, parts), ValueReader()
+    system, reader = combined("standby", 1, parts), ValueReader()
     values = reader.read_constant(dormancy, "the dormancy"), reader.read_constant(switch, "the switch")
     group = Standby(1, len(parts), system.structure.inputs, *values)  # type: ignore[union-attr]
     return replace(system, structure=group, notation=system.notation | reader.notation, memo={}).checked()
@@ -208,7 +208,8 @@ def _sets(sets: object, kind: str) -> list[list[NameOrSystem]]:
     return found
 
 
-def _combine(builder: str, k: int, parts: Sequence[NameOrSystem]) -> System:
+def combined(builder: str, k: int, parts: Sequence[NameOrSystem]) -> System:
+    """At least k of the parts, with all that is known of them. `builder` is for messages."""
     if not parts:
         raise ModelError(f"{builder} needs at least one part")
     inputs: list[Node] = []
@@ -237,11 +238,12 @@ def _combine(builder: str, k: int, parts: Sequence[NameOrSystem]) -> System:
         notation |= part.notation
         standbys += part.standbys
     in_order = tuple(dependences[rank] for rank in sorted(dependences))
-    if len(standbys) > 1:
+    if len(standbys) > 1 or any(isinstance(part, System) and part.dynamic_gates for part in parts):
         structure = with_equal_standbys_joined(at_least(k, inputs))
         return System(structure, laws, in_order, tuple(notes), notation).checked()
     # Searching the whole structure for them at every level of a deep one would be slow.
-    return System(at_least(k, inputs), laws, in_order, tuple(notes), notation, {"standbys": tuple(standbys)})
+    memo = {"standbys": tuple(standbys), "dynamic gates": ()}
+    return System(at_least(k, inputs), laws, in_order, tuple(notes), notation, memo)
 
 
 def _with_gates(part: System) -> System:

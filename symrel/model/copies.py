@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from symrel.model.structure import Gate, Network, Node, at_least, bottom_up, key_of
+from symrel.model.structure import DynamicGate, Gate, Network, Node, at_least, bottom_up, key_of
 from symrel.model.submodel import Submodel
 
 
@@ -37,7 +37,7 @@ def _copy(nodes: list[Node], suffix: str) -> Node:
     copies: dict[str | int, Node] = {}
     for node in nodes:
         copy: Node
-        if isinstance(node, Gate):
+        if isinstance(node, Gate | DynamicGate):
             copy = replace(node, inputs=tuple(copies[key_of(part)] for part in node.inputs))
         elif isinstance(node, Network):
             links = (replace(x, component=x.component + suffix) if x.component else x for x in node.links)

@@ -10,7 +10,7 @@ from sympy import Expr
 
 from symrel.algebra.notation import decimal_text
 from symrel.laws.law import Law
-from symrel.model.structure import BlackBox, Gate, Network, Node, Standby, bottom_up, key_of
+from symrel.model.structure import BlackBox, DynamicGate, Gate, Network, Node, Standby, bottom_up, key_of
 
 _LONGEST = 200
 MOST_LAWS_SHOWN = 8
@@ -28,6 +28,8 @@ def describe(root: Node) -> str:
             text = f"network({len(node.labels)} nodes, {len(node.links)} links, {joined})"
         elif isinstance(node, BlackBox):
             text = str(node)
+        elif isinstance(node, DynamicGate):
+            text = _dynamic_gate(node, [texts[key_of(part)] for part in node.inputs[:_LONGEST]])
         else:
             text = _gate(node, [texts[key_of(part)] for part in node.inputs[:_LONGEST]])
         texts[key_of(node)] = text if len(text) <= _LONGEST else text[: _LONGEST - 4] + " ..."
@@ -68,6 +70,13 @@ def _gate(gate: Gate, parts: list[str]) -> str:
     if gate.monotone:
         return parts[0] if len(parts) == gate.low == 1 else f"k_of_n({', '.join([str(gate.low), *parts])})"
     return f"not({parts[0]})" if len(parts) == 1 else f"between({gate.low}, {gate.high}, {', '.join(parts)})"
+
+
+def _dynamic_gate(gate: DynamicGate, parts: list[str]) -> str:
+    keywords = ["exclusive=true"] if gate.exclusive else []
+    if gate.keyword and gate.value != gate.usual:
+        keywords.append(f"{gate.keyword}={_value(gate.value)}")
+    return f"{gate.name}({', '.join([*parts, *keywords])})"
 
 
 def _value(value: Expr) -> str:

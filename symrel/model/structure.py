@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from types import SimpleNamespace
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
-from sympy import Expr
+from sympy import Expr, S
 
 from symrel.algebra import safe
+from symrel.algebra.conditions import Condition
 from symrel.algebra.record import Record
 
 UNIT = "unit"  # This one name stands for each of the components of `identical` and `indexed`.
@@ -47,6 +48,36 @@ class Standby(Gate):
     def is_parallel(self) -> bool:
         """Whether the spares are hot and the switch is perfect, so that waiting changes nothing."""
         return bool(self.dormancy == self.switch == 1)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DynamicGate:
+    """A gate or a rule of a dynamic fault tree, in which the order of failures counts.
+
+    It is no `Gate`, since the states of its inputs do not tell its own. The kinds are in dynamic_gates.py.
+
+    Attributes:
+        value: Its dormancy or its probability, if it has one.
+        label: Its name in a file, for messages.
+        word: The name of its kind in structure text.
+        keyword: The name of its value there; none if it has no value.
+        usual: The value that may be left out there.
+    """
+
+    inputs: tuple[Node, ...]
+    value: Expr = S.One
+    exclusive: bool = False
+    label: str = ""
+    word: ClassVar[str]
+    keyword: ClassVar[str] = ""
+    usual: ClassVar[int | None] = None
+
+    @property
+    def name(self) -> str:
+        return self.word
+
+    def conditions(self) -> Iterable[Condition]:
+        return ()
 
 
 @dataclass(frozen=True)
@@ -106,6 +137,17 @@ class _StandbyRow:
 
 
 @dataclass(frozen=True)
+class _DynamicRow:
+    """A dynamic gate in a flat structure, where its inputs are known by their positions."""
+
+    kind: type[DynamicGate]
+    value: Expr
+    exclusive: bool
+    label: str
+    positions: tuple[int, ...]
+
+
+@dataclass(frozen=True)
 class SubmodelRecord(Record):
     """A sub-model as plain data. Its `part` is a structure, or the record of another sub-model."""
 
@@ -117,7 +159,7 @@ class SubmodelRecord(Record):
         return replace(self, values=super().substituted(point).values, part=part)
 
 
-Node: TypeAlias = "str | Gate | Network | BlackBox"
+Node: TypeAlias = "str | Gate | DynamicGate | Network | BlackBox"
 Family = SimpleNamespace  # Pickles of the first release hold the n and k of `identical` under this name.
 
 
@@ -178,18 +220,20 @@ def rewritten(root: Node, change: Callable[[Node, Node], Node]) -> Node:
     made: dict[str | int, Node] = {}
     for node in bottom_up(root):
         new = node
-        if isinstance(node, Gate | BlackBox):
+        if isinstance(node, Gate | DynamicGate | BlackBox):
             inputs = tuple(made[key_of(part)] for part in node.inputs)
             if list(map(key_of, inputs)) != list(map(key_of, node.inputs)):
-                new = replace(node, inputs=inputs) if isinstance(node, Gate) else node.around(inputs[0])
+                new = node.around(inputs[0]) if isinstance(node, BlackBox) else replace(node, inputs=inputs)
         made[key_of(node)] = change(node, new)
     return made[key_of(root)]
 
 
 def with_values(root: Node, values: Mapping[Expr, Expr]) -> Node:
-    """The structure with values for the parameters of its standbys. One without any is returned itself."""
+    """The structure with values for the parameters of its gates. One without any is returned itself."""
 
     def change(_: Node, node: Node) -> Node:
+        if isinstance(node, DynamicGate) and node.value.free_symbols:
+            return replace(node, value=safe.substitute(node.value, values))
         if not isinstance(node, Standby):
             return node
         dormancy, switch = (safe.substitute(x, values) for x in (node.dormancy, node.switch))
@@ -208,6 +252,9 @@ def flatten(root: Node) -> tuple[Any, ...]:
             row = _StandbyRow(node.dormancy, node.switch, tuple(position[key_of(x)] for x in node.inputs))
         elif isinstance(node, Gate):
             row = (node.low, node.high, tuple(position[key_of(part)] for part in node.inputs))
+        elif isinstance(node, DynamicGate):
+            places = tuple(position[key_of(part)] for part in node.inputs)
+            row = _DynamicRow(type(node), node.value, node.exclusive, node.label, places)
         elif isinstance(node, BlackBox):
             row = _BlackBoxRow(node.around(UNIT), position[key_of(node.part)])
         position[key_of(node)] = rows.setdefault(row, len(rows))
@@ -222,6 +269,8 @@ def unflatten(rows: tuple[Any, ...]) -> Node:
         elif isinstance(row, _StandbyRow):
             inputs = tuple(nodes[i] for i in row.positions)
             nodes.append(Standby(1, len(inputs), inputs, row.dormancy, row.switch))
+        elif isinstance(row, _DynamicRow):
+            nodes.append(row.kind(tuple(nodes[i] for i in row.positions), row.value, row.exclusive, row.label))
         else:
             nodes.append(row.box.around(nodes[row.position]) if isinstance(row, _BlackBoxRow) else row)
     return nodes[-1]

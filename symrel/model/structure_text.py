@@ -3,18 +3,41 @@
 import re
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import lark
 
 from symrel.errors import ModelError, ParseError, TooLargeError, unknown
-from symrel.model import builders
+from symrel.model import builders, dynamic_builders
 from symrel.model.system import System
 from symrel.syntax.structure_text import GRAMMAR, LONGEST_STRUCTURE
 from symrel.syntax.tree import check_length, parse_with
 
-_CALLS = ("series", "parallel", "k_of_n", "standby", "identical", "indexed")
-_STANDBY_KEYS = ("dormancy", "switch")
+
+
+class _Call(NamedTuple):
+    """A structure that takes parts, and then keywords. The `needed` one of those cannot be left out."""
+
+    build: Callable[..., System]
+    keywords: tuple[str, ...] = ()
+    needed: str = ""
+
+
+_WITH_KEYWORDS = {
+    "standby": _Call(builders.standby, ("dormancy", "switch")),
+    "spare": _Call(dynamic_builders.spare, ("dormancy",)),
+    "pand": _Call(dynamic_builders.pand, ("exclusive",)),
+    "por": _Call(dynamic_builders.por, ("exclusive",)),
+    "fdep": _Call(dynamic_builders.fdep),
+    "pdep": _Call(dynamic_builders.pdep, ("probability",), "probability"),
+    "seq": _Call(dynamic_builders.seq),
+    "mutex": _Call(dynamic_builders.mutex),
+    "dormant": _Call(dynamic_builders.dormant, ("dormancy",), "dormancy"),
+    "order": _Call(dynamic_builders.order),
+    "aside": _Call(dynamic_builders.aside),
+}
+_CALLS = ("series", "parallel", "k_of_n", "identical", "indexed", *_WITH_KEYWORDS)
+_TRUTHS = {"true": True, "false": False}
 _DECIMAL = re.compile(r"[0-9]+(\.[0-9]+)?[eE]-[0-9]+|[0-9]+\.[0-9]+")
 # The structures of any size, each with its builder and its arguments in their order.
 _OF_ANY_SIZE: dict[str, tuple[Callable[..., System], tuple[str, ...]]] = {
@@ -62,8 +85,8 @@ class _Builder(lark.Transformer[lark.Token, Any]):
         keywords = [argument for argument in arguments if isinstance(argument, list)]
         positional = (argument for argument in arguments if not isinstance(argument, list))
         parts = [part for a in positional for part in (a if isinstance(a, tuple) else (a,))]
-        if function == "standby":
-            return _standby(function, parts, keywords)
+        if function in _WITH_KEYWORDS:
+            return _with_keywords(function, parts, keywords)
         if keywords:
             raise _Misplaced(f"{function} takes no keywords", function)
         if function != "k_of_n":
@@ -77,22 +100,39 @@ def _is_count(text: str) -> bool:
     return text.isascii() and text.isdigit() and len(text) < 16
 
 
-def _standby(function: lark.Token, parts: list[Any], keywords: list[list[Any]]) -> System:
-    values: dict[str, str] = {}
+def _with_keywords(function: lark.Token, parts: list[Any], keywords: list[list[Any]]) -> System:
+    call, values = _WITH_KEYWORDS[function], dict[str, object]()
     for key, value in keywords:
-        if key not in _STANDBY_KEYS:
-            raise _Misplaced(unknown("keyword", str(key), _STANDBY_KEYS), key)
+        if not call.keywords:
+            raise _Misplaced(f"{function} takes no keywords", function)
+        if key not in call.keywords:
+            raise _Misplaced(unknown("keyword", str(key), call.keywords), key)
         if key in values:
             raise _Misplaced(f"{key} is given twice", key)
-        if not isinstance(value, str):
-            raise _Misplaced(f'{key} takes a number, a name, or a formula in quotes such as "1 - q"', key)
-        values[str(key)] = str(value)
+        values[str(key)] = _keyword_value(key, value)
     for part in parts:
         # A dormancy without its keyword would otherwise pass as one more spare.
         if isinstance(part, str) and not isinstance(part, _Quoted) and _DECIMAL.fullmatch(part):
-            advice = f"write dormancy={part} or switch={part}, or put it in quotes if it is a name"
+            forms = " or ".join(f"{key}={part}" for key in call.keywords if key != "exclusive")
+            if not forms:
+                raise _Misplaced(f"{function} takes no number; put {part} in quotes if it is a name", function)
+            advice = f"write {forms}, or put it in quotes if it is a name"
             raise _Misplaced(f"{part} needs a keyword: {advice}", function)
-    return builders.standby(*parts, **values)
+    if call.needed and call.needed not in values:
+        raise _Misplaced(f"{function} needs {call.needed}=...", function)
+    if not parts:
+        raise _Misplaced(f"{function} needs at least one part", function)
+    return call.build(*parts, **values)
+
+
+def _keyword_value(key: lark.Token, value: object) -> object:
+    if key == "exclusive":
+        if not isinstance(value, str) or value.lower() not in _TRUTHS:
+            raise _Misplaced("exclusive takes true or false", key)
+        return _TRUTHS[value.lower()]
+    if not isinstance(value, str):
+        raise _Misplaced(f'{key} takes a number, a name, or a formula in quotes such as "1 - q"', key)
+    return str(value)
 
 
 def _of_any_size(function: lark.Token, arguments: tuple[Any, ...]) -> System:
@@ -125,7 +165,8 @@ def parse(text: str) -> System:
     Args:
         text: Names joined by `&` and `|`, or by `series(...)`, `parallel(...)`, `k_of_n(k, ...)` and
             `standby(..., dormancy=0, switch=1)`, which take ranges such as `blade[1..80]`; or
-            `identical(n, k, of=...)` or `indexed(n, k)`. Put a formula, or a name with spaces, in quotes.
+            `identical(n, k, of=...)` or `indexed(n, k)`; or the dynamic gates, from `pand(...)` to
+            `mutex(...)`. Put a formula, or a name with spaces, in quotes.
 
     >>> sr.parse("k_of_n(2, pump[1..3]) & 'main valve'").components
     ('pump_1', 'pump_2', 'pump_3', 'main valve')

@@ -25,9 +25,11 @@ from symrel.model.common_load import CommonLoad
 from symrel.model.crews import Pool, SharedRepair
 from symrel.model.dependence import Dependence, Scenario
 from symrel.model.describe import describe, describe_laws
+from symrel.model.dynamic_checks import require_well_formed
+from symrel.model.dynamic_gates import Order, dynamic_gates_in
 from symrel.model.identical import Identical
 from symrel.model.selective_assembly import SelectiveAssembly
-from symrel.model.structure import UNIT, Family, Node, Standby, components_of, flatten, unflatten, with_values
+from symrel.model.structure import UNIT, DynamicGate, Family, Node, all_of, Standby, components_of, flatten, unflatten, with_values
 from symrel.model.submodel import Submodel
 from symrel.syntax.values import ValueReader, whole_number
 
@@ -118,6 +120,11 @@ class System:
     def standbys(self) -> tuple[Standby, ...]:
         return self.remember("standbys", lambda: standby.standbys_in(self.structure))
 
+    @property
+    def dynamic_gates(self) -> tuple[DynamicGate, ...]:
+        """The gates and rules that make it a dynamic fault tree."""
+        return self.remember("dynamic gates", lambda: dynamic_gates_in(self.structure))
+
     @cached_property
     def in_standby(self) -> frozenset[str]:
         """The components that may have to wait as spares. Hot ones with a perfect switch never do."""
@@ -134,8 +141,8 @@ class System:
 
     @cached_property
     def has_states(self) -> bool:
-        """Whether it has repair, tests, spares or common causes, which `engine.reduction` works off."""
-        tied = self.standbys or self.pools or self.cause_groups
+        """Whether it has repair, tests, spares, common causes or dynamic gates, for `engine.reduction`."""
+        tied = self.standbys or self.dynamic_gates or self.pools or self.cause_groups
         return bool(tied) or any(law.has_states for law in self.laws.values())
 
     @property
@@ -176,7 +183,8 @@ class System:
     def causes_of_dependence(self) -> list[str]:
         """What ties its components together, in words; nothing if they are independent."""
         causes = [x.cause for x in self.dependences if x.binds(each_name_is_one_unit=not self.submodel)]
-        return [*causes, "standby"] if self.standbys else causes
+        causes += ["standby"] if self.standbys else []
+        return [*causes, "dynamic gates"] if self.dynamic_gates else causes
 
     @property
     def in_lockstep(self) -> bool:
@@ -313,6 +321,22 @@ class System:
         causes = CommonCauses((*system.cause_groups, group))
         return replace(system, notation=reader.notation).with_dependence(causes)
 
+    def order(self, *names: str) -> System:
+        """In a dynamic fault tree, where several of these components are due at once, they fail in this order.
+
+        Args:
+            names: Components that dependencies fail, or that may have failed from the start.
+
+        >>> tree = sr.parse("pand(a, b) & fdep(power, a, b)").given(0.9)
+        >>> sr.unreliability(tree.order("a", "b", "power")), sr.unreliability(tree.order("power", "b", "a"))
+        (0.1, 0)
+        """
+        system = self.written_out(MOST_NAMED_UNITS)
+        if not system.dynamic_gates or system.submodel:
+            raise ModelError("an order of failures needs a dynamic fault tree, with numbers for its sizes")
+        rule = Order(tuple(map(system.component, names)))
+        return replace(system, structure=all_of([system.structure, rule]), memo={}).checked()
+
     def with_dependence(self, dependence: Dependence) -> System:
         """The system with this dependence, in place of any of its kind."""
         kept = self.without(type(dependence)).dependences
@@ -325,13 +349,19 @@ class System:
     def own_conditions(self) -> list[Condition]:
         """What the system assumes apart from its laws."""
         found = [condition for dependence in self.dependences for condition in dependence.conditions()]
-        found += standby.conditions_of(self.standbys)
+        found += self.conditions_of_gates()
         return found + self.submodel.conditions() if self.submodel else found
+
+    def conditions_of_gates(self) -> list[Condition]:
+        of_dynamic = dict.fromkeys(condition for gate in self.dynamic_gates for condition in gate.conditions())
+        return [*standby.conditions_of(self.standbys), *of_dynamic]
 
     def checked(self) -> System:
         for condition in self.own_conditions():
             condition.check()
         standby.require_separate_units(self.standbys)
+        if self.dynamic_gates:
+            require_well_formed(self.core.structure)
         if self.varying_names and self.without(SelectiveAssembly).dependences != self.dependences:
             raise ModelError(
                 "selective assembly takes all the parts from one lot, so their law cannot vary with the part"
@@ -359,7 +389,7 @@ class System:
         system = replace(self, laws=laws, dependences=tuple(x.substituted(values) for x in self.dependences))
         if self.submodel:
             system = replace(system, structure=self.submodel.substituted(values), memo={})
-        if self.standbys:
+        if self.standbys or self.dynamic_gates:
             system = replace(system, structure=with_values(system.structure, values), memo={})
         return system.checked()
 

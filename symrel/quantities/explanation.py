@@ -27,6 +27,11 @@ def steps_of_states(model: System, view: View) -> Iterator[Step]:
             "In a standby one part runs. The others fail at their rates times the dormancy, and the first "
             "that works takes over if the switch-over succeeds."
         )
+    if model.dynamic_gates:
+        yield Step(
+            "The tree is split into parts that share nothing. Each part in which the order of failures counts "
+            "is solved by itself, and is then one component of a static structure."
+        )
     if view.to_first_failure and any(law.restored for law in model.distinct_laws):
         yield Step(
             "Repair goes on until the system first fails. A component in series is thus never repaired."

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from symrel.engine.modules import tree_of
 from symrel.errors import ModelError
 from symrel.model.common_causes import CommonCauses
+from symrel.model.structure import Gate, bottom_up
 from symrel.model.system import MOST_NAMED_UNITS, System, as_system
 
 Requirement = Callable[[System, str], None]
@@ -35,10 +36,16 @@ def require_like_units(system: System, what: str) -> None:
 
 
 def require_coherent(system: System, what: str) -> None:
-    if not tree_of(system.core).coherent:
+    if not _is_coherent(system.core):
         raise ModelError(
             f"{what} is defined only for coherent systems, and in this one a failure can restore service"
         )
+
+
+def _is_coherent(system: System) -> bool:
+    if system.dynamic_gates:  # No decision diagram holds these, and none of them ever works again.
+        return all(node.monotone for node in bottom_up(system.structure) if isinstance(node, Gate))
+    return tree_of(system).coherent
 
 
 def require_independent(system: System, what: str) -> None:
@@ -53,15 +60,15 @@ def require_independent(system: System, what: str) -> None:
 
 def require_no_order_of_events(system: System, what: str) -> None:
     """Selective assembly or a load may tie the components, but nothing that makes a chain or adds events."""
-    if system.standbys or system.cause_groups or system.pools:
+    if system.standbys or system.dynamic_gates or system.cause_groups or system.pools:
         require_independent(system, what)
 
 
 def require_first_failure(system: System, what: str) -> None:
     """With repair or spares, the reliability is the chance of never having been down."""
-    if not (system.standbys or any(law.restored for law in system.distinct_laws)):
+    if not (system.standbys or system.dynamic_gates or any(law.restored for law in system.distinct_laws)):
         return
-    require_coherent(system, f"{what} with repair or spares")
+    require_coherent(system, f"{what} with {'dynamic gates' if system.dynamic_gates else 'repair or spares'}")
     for name, law in system.laws.items():
         if not all(leaf.has_life for leaf in law.leaves()):
             raise ModelError(
@@ -72,7 +79,8 @@ def require_first_failure(system: System, what: str) -> None:
 
 def require_lifetimes(system: System, what: str) -> None:
     """The system must have a time to its first failure, and no failure may restore service."""
-    if not system.timed:
+    # In a dynamic tree a fixed probability is a life too: it ends at the start, or never.
+    if not (system.timed or (system.dynamic_gates and system.laws)):
         raise ModelError(
             f"{what} needs lifetimes, and no component has one; give a law such as Exponential(rate=...)"
         )

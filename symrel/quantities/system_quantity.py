@@ -24,8 +24,8 @@ from symrel.errors import ModelError, TooLargeError
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.translator import Translator
 from symrel.laws.law import Law
-from symrel.model import standby
 from symrel.model.query import Query
+from symrel.model.spare_modules import DynamicTree
 from symrel.model.system import System
 from symrel.quantities.explanation import opening_steps, steps_of_states
 from symrel.quantities.requirements import Requirement, require_coherent, require_first_failure
@@ -169,7 +169,7 @@ class SystemQuantity(Quantity):
         # The laws are checked once for all the formulas of a table.
         key = "conditions", self.query.time, self.query.steady
         yield from self.model.recall(key, lambda: require(self._of_laws()))
-        yield from standby.conditions_of(self.model.standbys)
+        yield from self.model.conditions_of_gates()
         if self.model.submodel:
             yield from self.model.submodel.conditions()
         for dependence in self.model.dependences:
@@ -207,6 +207,8 @@ class SystemQuantity(Quantity):
 
     def notes(self) -> Iterator[str]:
         yield from self.model.notes
+        if self.model.dynamic_gates:
+            yield from DynamicTree.of(self.model.core.structure).notes()
         yield from self.notes_of_laws()
 
     def notes_of_laws(self) -> Iterable[str]:

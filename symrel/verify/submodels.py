@@ -12,7 +12,7 @@ from mpmath import mp
 from sympy import Expr
 
 from symrel.algebra.record import Record
-from symrel.model.structure import Gate, Link, Network, Node, SubmodelRecord, at_least, bottom_up, key_of
+from symrel.model.structure import DynamicGate, Gate, Link, Network, Node, SubmodelRecord, at_least, bottom_up, key_of
 from symrel.verify.problem import OutOfReach, Problem
 from symrel.verify.registry import definition_of
 from symrel.verify.states import Chances, ExactStructure, Keep, Number, chance_of_at_least
@@ -134,7 +134,7 @@ def _renamed(structure: Node, ending: str) -> Node:
     """A copy of a structure that shares no component with it."""
     made: dict[str | int, Node] = {}
     for node in bottom_up(structure):
-        if isinstance(node, Gate):
+        if isinstance(node, Gate | DynamicGate):
             made[id(node)] = replace(node, inputs=tuple(made[key_of(x)] for x in node.inputs))
         elif isinstance(node, Network):
             links = tuple(

@@ -1,0 +1,155 @@
+"""Priority gates over independent lives of any laws, as integrals.
+
+See Fussell, Aber and Rahl, "On the Quantitative Analysis of Priority-AND Failure Logic", IEEE Transactions on
+Reliability 25(5), 1976. A part may be dead on arrival, which its density does not show, so each formula has a
+term for that case.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property, reduce
+
+import sympy
+from sympy import Expr, S
+
+from symrel.algebra.names import t
+from symrel.algebra.pair import Pair
+from symrel.algebra.program import Step
+from symrel.algebra.record import Record
+from symrel.errors import ModelError
+from symrel.kernel.builder import KernelValue
+from symrel.kernel.pieces import integral_in_pieces
+from symrel.kernel.tails import Scaled, Tail
+from symrel.kernel.translator import Translator
+from symrel.laws.law import Law
+
+_FIRST_POINT = 1e-175  # This is a share of the time; see `integral_between`.
+_JUMPS = (sympy.Heaviside, sympy.sign, sympy.ceiling)
+
+
+class LawOfGate(Law):
+    """The life of a gate, from the lives of its inputs. No user gives such a law."""
+
+    def terms(self) -> None:
+        return None
+
+    def tail_index(self) -> Expr:
+        if heavy := [law for law in self.parts if law.tail_index() != sympy.oo]:
+            raise ModelError(
+                f"symrel cannot tell whether this moment is finite, since {heavy[0].summary()} has a heavy "
+                "tail and lies under a dynamic gate"
+            )
+        return sympy.oo
+
+
+class FailsIf(LawOfGate):
+    """Fails when `last` does, if by then `other` has failed; or, for `other_works`, if it has not."""
+
+    last: Law
+    other: Law
+    other_works: bool
+
+    def __init__(self, last: Law, other: Law, other_works: bool) -> None:
+        self._set(last=last, other=other, other_works=other_works, parts=(last, other))
+        if all(law.survival(S.Zero) != 1 for law in self.parts):
+            raise ModelError(
+                "two inputs of a priority gate may both have failed from the start, and so in no order; give "
+                "all but one a lifetime, or use exponential laws, for which system.order() can choose one"
+            )
+        for law in self.leaves():
+            law.require_falling()
+            if law.timed and law.survival(t).has(*_JUMPS):
+                raise ModelError(f"a priority gate needs lives with a density, and {law.summary()} jumps")
+
+    @cached_property
+    def record(self) -> Record:
+        return Record("por" if self.other_works else "pand", parts=(self.last.record, self.other.record))
+
+    @property
+    def integral_depth(self) -> int:
+        return int(self.last.timed) + super().integral_depth
+
+    def _condition(self, time: Expr) -> Expr:
+        return Pair.from_works(self.other.survival(time)).chance(self.other_works)
+
+    def _failure(self, time: Expr) -> Expr:
+        on_arrival = (1 - self.last.survival(S.Zero)) * self._condition(S.Zero)
+        if time == 0 or not self.last.timed:
+            return on_arrival
+        moment = sympy.Dummy("s")
+        return on_arrival + sympy.Integral(self.density(moment), (moment, 0, time))
+
+    def survival(self, time: Expr) -> Expr:
+        return 1 - self._failure(time)
+
+    def density(self, time: Expr) -> Expr:
+        return self.last.density(time) * self._condition(time)
+
+    def survival_at_infinity(self) -> Expr:
+        """The sum over the ways of never failing. It is no difference, so that a small one is not lost."""
+        moment, last = sympy.Dummy("s"), self.last
+        on_arrival = (1 - last.survival(S.Zero)) * (1 - self._condition(S.Zero))
+        missed = last.density(moment) * (1 - self._condition(moment))
+        later = sympy.Integral(missed, (moment, 0, sympy.oo)) if missed != 0 else S.Zero
+        return last.survival_at_infinity() + on_arrival + later
+
+    @property
+    def surely_may_last(self) -> bool:
+        """Lives that can end at any time can do so in the wrong order."""
+        leaves = list(self.leaves())
+        return all(law.timed and law.smooth and law.delay == 0 and law.surely_fails for law in leaves) and all(
+            not law.groups for law in self.parts
+        )
+
+    def _integral(self, met: bool, time: KernelValue, translate: Translator) -> KernelValue:
+        """The chance that `last` has failed by then, with the condition met or else not met."""
+
+        def condition(moment: KernelValue) -> KernelValue:
+            return self.other.pair(moment, translate).chance(self.other_works == met)  # type: ignore[no-any-return]
+
+        def integrand(moment: KernelValue, _: KernelValue) -> KernelValue:
+            return self.last.tail(moment, translate).density.plain() * condition(moment)
+
+        builder, start = translate.builder, translate(S.Zero)
+        on_arrival: KernelValue = self.last.pair(start, translate).fails * condition(start)
+        if not self.last.timed:
+            return on_arrival
+        cuts, panels = list(map(translate, self.corners())), 16 + 2 * self.sharpness(translate)
+        integral = integral_in_pieces(integrand, time, cuts, panels)
+        # A part that fails before the integral's first point would go unseen.
+        for law in dict.fromkeys(self.leaves()):
+            new, soon = (law.pair(x, translate).works for x in (start, time * _FIRST_POINT))
+            integral = builder.choose(soon, new * (1 - 1e-10), math.nan, integral)
+        return on_arrival + builder.choose(0, time, integral, 0)
+
+    def pair(self, time: KernelValue, translate: Translator) -> Pair:
+        missed = self._integral(False, time, translate)
+        return Pair(self.last.pair(time, translate).works + missed, self._integral(True, time, translate))
+
+    def tail(self, time: KernelValue, translate: Translator) -> Tail:
+        condition = self.other.pair(time, translate).chance(self.other_works)
+        density = self.last.tail(time, translate).density.plain() * condition
+        return Tail(Scaled.of(self.pair(time, translate).works), Scaled.of(density))
+
+    def steps(self) -> Iterator[Step]:
+        condition = "while the others still work" if self.other_works else "after the others, in their order"
+        which = "first" if self.other_works else "last"
+        yield Step(
+            f"The priority gate fails when its {which} input does, if that is {condition}. The inputs are "
+            "independent, so its unreliability is the integral of that input's density times the chance of this."
+        )
+
+    def __repr__(self) -> str:
+        first, second = self.parts if self.other_works else self.parts[::-1]
+        return f"{self.record.kind}({first!r}, {second!r})"
+
+
+def priority_and(lives: Sequence[Law]) -> Law:
+    return reduce(lambda earlier, last: FailsIf(last, earlier, other_works=False), lives)
+
+
+def priority_or(first: Law, others: Law) -> Law:
+    """`others` is the life of all the other inputs in series."""
+    return FailsIf(first, others, other_works=True)
