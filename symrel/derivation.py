@@ -85,6 +85,8 @@ class Derivation:
         if names and small and not query.varying_names:
             names = self.program.names
         time = () if query.time is None else query.time.free_symbols
+        if query.subject and query.subject.dynamic_gates and not query.subject.timed:
+            time = ()
         return parameter_order([*names, *(symbol.name for symbol in time)])
 
     def _stand_ins(self, arguments: Iterable[str]) -> Point:

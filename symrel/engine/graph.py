@@ -44,6 +44,7 @@ def simplified(root: Node) -> Vertex | bool:
                 key = vertex.kind, vertex.low, vertex.high, tuple(sorted(map(id, vertex.inputs)))
                 vertex = unique.setdefault(key, vertex)
         else:
+            assert isinstance(node, Network), "a dynamic gate has been replaced by then"
             parts = [made[name] for name in node.inputs]
             vertex = Vertex("network", [part for part in parts if isinstance(part, Vertex)], network=node)
         made[key_of(node)] = vertex

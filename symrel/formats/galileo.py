@@ -131,7 +131,9 @@ class _Tree:
                     self.laws[name] = law_of(words)
             else:
                 with source.at(line, f"gate {name!r}"):
-                    self.gates[name] = read_gate(list(map(_unquoted, words)), self.elements, self._probability)
+                    self.gates[name] = read_gate(
+                        list(map(_unquoted, words)), self.elements, self._probability
+                    )
 
     def _probability(self, text: str) -> sympy.Expr:
         value = self._value("pdep", text, self.reader)

@@ -28,7 +28,9 @@ def dynamic_structure(
     used = {name for gate in gates.values() for name in gate.inputs}
     roots = [x for x in gates if isinstance(nodes[x], Rule) or (x not in used and x != top)]
     _require_well_formed(_with_roots(nodes[top], [nodes[name] for name in roots]))
-    links = ([name, *(x for x in gate.inputs if not isinstance(nodes[x], Rule))] for name, gate in gates.items())
+    links = (
+        [name, *(x for x in gate.inputs if not isinstance(nodes[x], Rule))] for name, gate in gates.items()
+    )
     parts = joined([[top], *links])
     if apart := [name for name in roots if parts[name] != parts[top] and isinstance(nodes[name], Rule)]:
         source.note("these gates have no effect, since nothing ties them to the top event", *apart)

@@ -48,7 +48,9 @@ class GateStatement(NamedTuple):
                 raise ModelError(f"its input {rules[0]!r} has no output")
             if not parts:
                 raise ModelError("none of its inputs has an output")
-            source.note("these gates have no output, as in Storm, and so are no input of the gate above", *rules)
+            source.note(
+                "these gates have no output, as in Storm, and so are no input of the gate above", *rules
+            )
         if self.dynamic:
             return self.dynamic(tuple(parts), self.value, self.exclusive, name)
         return some_fail(len(parts) if self.word == "and" else self.threshold, None, parts)
@@ -59,7 +61,9 @@ def is_gate_type(word: str) -> bool:
     return word.lower() in (*_DYNAMIC, "pand<", "por<") or bool(_UNSUPPORTED.fullmatch(word.lower()))
 
 
-def read_gate(words: Sequence[str], defined: Collection[str], probability: Callable[[str], Expr]) -> GateStatement:
+def read_gate(
+    words: Sequence[str], defined: Collection[str], probability: Callable[[str], Expr]
+) -> GateStatement:
     """The gate of the words after its name. One that makes no sense is refused."""
     kind, value, inputs = words[0].lower(), S.One, list(words[1:])
     if _UNSUPPORTED.fullmatch(kind):

@@ -99,9 +99,9 @@ class FailsIf(LawOfGate):
     def surely_may_last(self) -> bool:
         """Lives that can end at any time can do so in the wrong order."""
         leaves = list(self.leaves())
-        return all(law.timed and law.smooth and law.delay == 0 and law.surely_fails for law in leaves) and all(
-            not law.groups for law in self.parts
-        )
+        return all(
+            law.timed and law.smooth and law.delay == 0 and law.surely_fails for law in leaves
+        ) and all(not law.groups for law in self.parts)
 
     def _integral(self, met: bool, time: KernelValue, translate: Translator) -> KernelValue:
         """The chance that `last` has failed by then, with the condition met or else not met."""

@@ -120,7 +120,9 @@ def taken_apart(root: Node) -> tuple[Node, tuple[Rule, ...]]:
         if isinstance(new, Rule):
             rules.append(new)
         if isinstance(old, Gate) and isinstance(new, Gate) and not silent.isdisjoint(map(key_of, old.inputs)):
-            return all_of(x for was, x in zip(old.inputs, new.inputs, strict=True) if key_of(was) not in silent)
+            return all_of(
+                x for was, x in zip(old.inputs, new.inputs, strict=True) if key_of(was) not in silent
+            )
         return new
 
     top = rewritten(root, change)

@@ -64,6 +64,7 @@ class Query:
         subject = as_system(system)
         notation = subject.notation | reader.notation if reader else subject.notation
         timed = subject.timed or any(t in value.free_symbols for value in rest.get("values", ()))
+        timed |= bool(subject.dynamic_gates)  # Such a tree is asked about at a time, whatever its laws.
         if not isinstance(steady := rest.get("steady", False), bool):
             raise ModelError(f"steady must be True or False, not {steady!r}")
         over_time = over_time and not steady

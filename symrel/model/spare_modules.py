@@ -74,7 +74,9 @@ class DynamicTree:
     def _woken(self, primaries_only: bool) -> frozenset[Key]:
         gates_in: dict[Key | None, list[Spare]] = {}
         for gate in self.spare_gates:
-            gates_in.setdefault(key_of(self.homes[id(gate)]) if id(gate) in self.homes else None, []).append(gate)
+            gates_in.setdefault(key_of(self.homes[id(gate)]) if id(gate) in self.homes else None, []).append(
+                gate
+            )
         found: set[Key] = set()
         for gate in (awake := list(gates_in.get(None, ()))):
             for unit in gate.inputs[:1] if primaries_only else gate.inputs:
@@ -129,7 +131,9 @@ class DynamicTree:
         """Where the tree may not mean what its author took it to."""
         spares = (unit for gate in self.spare_gates for unit in gate.inputs[1:])
         shared = {key_of(x): x for x in spares if key_of(x) not in self.homes}
-        if names := [name for unit in shared.values() for name in components_of(unit) if name not in self.homes]:
+        if names := [
+            name for unit in shared.values() for name in components_of(unit) if name not in self.homes
+        ]:
             yield f"These spares run from the start, since a gate outside uses them too: {listing(names)}."
         woken = self._woken(primaries_only=False)
         if names := [name for name in self.waiting if key_of(self.homes[name]) not in woken]:

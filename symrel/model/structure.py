@@ -270,7 +270,9 @@ def unflatten(rows: tuple[Any, ...]) -> Node:
             inputs = tuple(nodes[i] for i in row.positions)
             nodes.append(Standby(1, len(inputs), inputs, row.dormancy, row.switch))
         elif isinstance(row, _DynamicRow):
-            nodes.append(row.kind(tuple(nodes[i] for i in row.positions), row.value, row.exclusive, row.label))
+            nodes.append(
+                row.kind(tuple(nodes[i] for i in row.positions), row.value, row.exclusive, row.label)
+            )
         else:
             nodes.append(row.box.around(nodes[row.position]) if isinstance(row, _BlackBoxRow) else row)
     return nodes[-1]

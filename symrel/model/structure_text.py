@@ -14,7 +14,6 @@ from symrel.syntax.structure_text import GRAMMAR, LONGEST_STRUCTURE
 from symrel.syntax.tree import check_length, parse_with
 
 
-
 class _Call(NamedTuple):
     """A structure that takes parts, and then keywords. The `needed` one of those cannot be left out."""
 
@@ -115,7 +114,9 @@ def _with_keywords(function: lark.Token, parts: list[Any], keywords: list[list[A
         if isinstance(part, str) and not isinstance(part, _Quoted) and _DECIMAL.fullmatch(part):
             forms = " or ".join(f"{key}={part}" for key in call.keywords if key != "exclusive")
             if not forms:
-                raise _Misplaced(f"{function} takes no number; put {part} in quotes if it is a name", function)
+                raise _Misplaced(
+                    f"{function} takes no number; put {part} in quotes if it is a name", function
+                )
             advice = f"write {forms}, or put it in quotes if it is a name"
             raise _Misplaced(f"{part} needs a keyword: {advice}", function)
     if call.needed and call.needed not in values:

@@ -29,7 +29,18 @@ from symrel.model.dynamic_checks import require_well_formed
 from symrel.model.dynamic_gates import Order, dynamic_gates_in
 from symrel.model.identical import Identical
 from symrel.model.selective_assembly import SelectiveAssembly
-from symrel.model.structure import UNIT, DynamicGate, Family, Node, all_of, Standby, components_of, flatten, unflatten, with_values
+from symrel.model.structure import (
+    UNIT,
+    DynamicGate,
+    Family,
+    Node,
+    Standby,
+    all_of,
+    components_of,
+    flatten,
+    unflatten,
+    with_values,
+)
 from symrel.model.submodel import Submodel
 from symrel.syntax.values import ValueReader, whole_number
 
@@ -353,7 +364,9 @@ class System:
         return found + self.submodel.conditions() if self.submodel else found
 
     def conditions_of_gates(self) -> list[Condition]:
-        of_dynamic = dict.fromkeys(condition for gate in self.dynamic_gates for condition in gate.conditions())
+        of_dynamic = dict.fromkeys(
+            condition for gate in self.dynamic_gates for condition in gate.conditions()
+        )
         return [*standby.conditions_of(self.standbys), *of_dynamic]
 
     def checked(self) -> System:

@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from symrel.model.structure import Gate, Network, Node, Standby, bottom_up, key_of
+from symrel.model.dynamic_gates import Dependency, Rule, Spare
+from symrel.model.spare_modules import DynamicTree
+from symrel.model.structure import DynamicGate, Gate, Network, Node, Standby, all_of, bottom_up, key_of
 from symrel.model.submodel import Submodel
+from symrel.plot.dynamic_words import explanations, inscription
 from symrel.plot.graphs import graph_key, graph_sketch
 from symrel.plot.labels import value_in_unicode
 from symrel.plot.sketch import Box, Sketch, Wire, component, labelled, wires, with_notes, with_tints
@@ -38,6 +41,8 @@ def count_blocks(root: Node) -> int:
             count = sum(counts[key_of(part)] for part in node.inputs)
             if len(node.inputs) < 2 and not _passes_on(node):  # A constant or a "not" is a block itself.
                 count += 1
+        elif isinstance(node, DynamicGate):
+            count = sum(counts[key_of(part)] for part in node.inputs)
         elif isinstance(node, Submodel):
             count = counts[key_of(node.part)]
         else:
@@ -55,17 +60,61 @@ def structure_sketch(root: Node, decimal: bool = False) -> tuple[Sketch, list[st
         root = root.inputs[0]
     if isinstance(root, Network):
         return graph_sketch(root), graph_key(root)
+    top, rules = _without_rules(root)
     parts: dict[str | int, _Section] = {}
-    for node in bottom_up(root):
-        inputs = [parts[key_of(part)] for part in node.inputs] if isinstance(node, Gate | Submodel) else []
-        parts[key_of(node)] = (
-            _standby(node, inputs, decimal) if isinstance(node, Standby) else _section(node, inputs)
-        )
-    whole = parts[key_of(root)]
+    for node in bottom_up(all_of([top, *rules]))[:-1]:
+        inputs = [] if isinstance(node, str | Network) else [parts[key_of(part)] for part in node.inputs]
+        if isinstance(node, DynamicGate):
+            parts[id(node)] = _dynamic_gate(node, inputs, decimal)
+        elif isinstance(node, Standby):
+            parts[id(node)] = _switched(inputs, _standby_caption(node, decimal))
+        else:
+            parts[key_of(node)] = _section(node, inputs)
+    whole = parts[key_of(top)]
     leads = wires([(-_GAP, 0), (0, 0)], [(whole.width, whole.exit), (whole.width + _GAP, whole.exit)])
-    sketch = with_tints(whole.sketch + leads)
+    sketch = with_tints(_with_rules_below(whole.sketch + leads, [parts[id(rule)].sketch for rule in rules]))
     repeats = any(box.tint is not None for box in sketch.boxes)
-    return sketch, ["Coloured blocks repeat: one name is one component."] if repeats else []
+    return sketch, [*(["Coloured blocks repeat: one name is one component."] if repeats else []), *explanations(root)]
+
+
+def _without_rules(root: Node) -> tuple[Node, Sequence[Rule]]:
+    if not any(isinstance(node, Rule) for node in bottom_up(root)):
+        return root, ()
+    tree = DynamicTree.of(root)
+    return tree.top, tree.rules
+
+
+def _with_rules_below(sketch: Sketch, rules: Sequence[Sketch]) -> Sketch:
+    """A rule is no path through the system, so each stands apart, in a frame."""
+    left, _, _, y = sketch.bounds()
+    x, y = left, y + _GAP
+    for rule in rules:
+        frame = _framed(rule)
+        if x > left and x + frame.width > left + _WIDEST_ROW:
+            x, y = left, sketch.bounds()[3] + _GAP
+        sketch += frame.sketch.moved(x, y - frame.sketch.bounds()[1])
+        x += frame.width + _GAP
+    return sketch
+
+
+def _dynamic_gate(gate: DynamicGate, parts: Sequence[_Section], decimal: bool) -> _Section:
+    text = inscription(gate, decimal)
+    if isinstance(gate, Spare):
+        return _switched(parts, [text])
+    return _dependency(parts[0], text, parts[1:]) if isinstance(gate, Dependency) else _vote(parts, text)
+
+
+def _dependency(trigger: _Section, text: str, dependents: Sequence[_Section]) -> _Section:
+    """The trigger leads to the gate, and an arrow from there to each dependent."""
+    source = _row([trigger, _block(labelled(text, "vote"))])
+    heights = [part.sketch.size()[1] + _ROW_GAP for part in dependents]
+    sketch, y = source.sketch, source.exit - sum(heights) / 2
+    x = source.width + min(2 * _GAP + sum(heights) / 8, _WIDEST_FAN)
+    for part, height in zip(dependents, heights, strict=True):
+        arrow = Wire(((source.width, source.exit), (x, y + height / 2)), arrow=True)
+        sketch += Sketch(wires=(arrow,)) + part.sketch.moved(x, y + height / 2)
+        y += height
+    return _Section(sketch, sketch.bounds()[2])
 
 
 def _passes_on(gate: Gate) -> bool:
@@ -186,13 +235,13 @@ def _parallel(parts: Sequence[_Section]) -> _Section:
     return _Section(fork.sketch + rail, fork.width, (ends[0] + ends[-1]) / 2)
 
 
-def _standby(group: Standby, parts: Sequence[_Section], decimal: bool) -> _Section:
+def _switched(parts: Sequence[_Section], caption: Sequence[str]) -> _Section:
     """Each branch ends in a contact, and a switch stands on the first. The others are visibly open."""
     fork, ends = _branches(parts)
     x, y = fork.width + min(2 * _GAP + (ends[-1] - ends[0]) / 8, _WIDEST_FAN), (ends[0] + ends[-1]) / 2
     contacts = (*(_CONTACT.at(fork.width, end) for end in ends), _CONTACT.at(x, y))
     switch = Sketch(contacts, (Wire(((x, y), (fork.width, ends[0])), arrow=True),))
-    drawing = with_notes(fork.sketch + switch, _standby_caption(group, decimal))
+    drawing = with_notes(fork.sketch + switch, caption)
     # The caption may be wider than the branches, and the next block must not run into it.
     width = max(x + _GAP / 2, drawing.bounds()[2])
     return _Section(drawing + wires([(x, y), (width, y)]), width, y)

@@ -1,7 +1,11 @@
 """The Markov chain that a state diagram shows: the user's own, or that of a whole system."""
 
+from collections.abc import Callable
+from functools import partial
+
 from symrel.algebra.chain import Chain
 from symrel.engine.behaviour import Behaviour
+from symrel.engine.dynamic.parts import chain_of_tree
 from symrel.engine.reduction import View, without_idle_repair
 from symrel.engine.state_checks import require_chain_laws, require_consistent
 from symrel.engine.state_space import chain_of
@@ -55,6 +59,9 @@ def _generated(system: System, to_first_failure: bool) -> Chain:
     if hidden := system.without(SharedRepair).without(CommonCauses).dependences:
         raise ModelError(f"a state diagram cannot show {hidden[0].cause}")
     require_consistent(system)
+    if system.dynamic_gates:
+        # Nothing in it is repaired, so all that follows its failure is one state.
+        return _within_a_drawing(partial(chain_of_tree, system))
     system = without_idle_repair(system, View.OVER_TIME)
     for name, law in system.all_laws.items():
         if law.chain() is None:
@@ -63,10 +70,14 @@ def _generated(system: System, to_first_failure: bool) -> Chain:
             )
     require_chain_laws(system, system.components)
     behaviour = Behaviour(system.structure, system.all_laws, system.pools, system.cause_groups)
+    return _within_a_drawing(partial(chain_of, behaviour, to_first_failure))
+
+
+def _within_a_drawing(search: Callable[[str], Chain]) -> Chain:
     if current_limits().states < _MOST_SEARCHED:
-        return chain_of(behaviour, to_first_failure, "the chain of this system")
+        return search("the chain of this system")
     try:
         with limits(states=_MOST_SEARCHED):
-            return chain_of(behaviour, to_first_failure, "the chain of this system")
+            return search("the chain of this system")
     except TooLargeError:
         raise _too_many(f"more than {_MOST_SEARCHED}") from None

@@ -10,7 +10,15 @@ from typing import NamedTuple
 
 from symrel.algebra.record import Record
 from symrel.errors import SymrelError
-from symrel.model.structure import Node, Standby, SubmodelRecord, bottom_up, components_of, rewritten
+from symrel.model.structure import (
+    DynamicGate,
+    Node,
+    Standby,
+    SubmodelRecord,
+    bottom_up,
+    components_of,
+    rewritten,
+)
 from symrel.verify.chains.solution import Solution
 from symrel.verify.common_causes import Group
 from symrel.verify.laws.definition import LawDefinition, law_of
@@ -58,13 +66,20 @@ class Layout:
         return cls(problem.structure, laws, pools_among(pools, repaired, has_copies), groups)
 
     @cached_property
-    def standbys(self) -> tuple[Standby, ...]:
-        """Those in which waiting matters. Hot spares with a perfect switch are plainly parallel."""
+    def _nodes(self) -> list[Node]:
         core = self.structure
         while isinstance(core, SubmodelRecord):
             core = core.part
-        nodes = [] if core is None or isinstance(core, Record) else bottom_up(core)
-        return tuple(x for x in nodes if isinstance(x, Standby) and (x.dormancy, x.switch) != (1, 1))
+        return [] if core is None or isinstance(core, Record) else bottom_up(core)
+
+    @cached_property
+    def standbys(self) -> tuple[Standby, ...]:
+        """Those in which waiting matters. Hot spares with a perfect switch are plainly parallel."""
+        return tuple(x for x in self._nodes if isinstance(x, Standby) and (x.dormancy, x.switch) != (1, 1))
+
+    @cached_property
+    def dynamic_gates(self) -> tuple[DynamicGate, ...]:
+        return tuple(node for node in self._nodes if isinstance(node, DynamicGate))
 
     @property
     def gates(self) -> Node:
@@ -116,7 +131,7 @@ class Layout:
 
     @property
     def is_independent(self) -> bool:
-        return not (self.pools or self.groups or self.standbys)
+        return not (self.pools or self.groups or self.standbys or self.dynamic_gates)
 
     def require_independent(self) -> Layout:
         """Gates know nothing of waiting, and would take a standby for a parallel system."""

@@ -17,6 +17,7 @@ from symrel.model.structure import Gate, Node, Standby, all_of, bottom_up, compo
 from symrel.verify.behaviour import Behaviour
 from symrel.verify.chains.solution import Solution
 from symrel.verify.common_causes import Group, over_events
+from symrel.verify.dynamic.reduction import as_one_chain, without_dynamic_gates
 from symrel.verify.laws.cold_spares import cold_spares
 from symrel.verify.laws.markov import ChainLaw
 from symrel.verify.layout import Layout, Tie, own_name, pools_among
@@ -34,8 +35,15 @@ _MOST_STATES_AS_A_WHOLE = 300
 def reduced(problem: Problem) -> Layout:
     """The layout for an oracle. OutOfReach where that takes a chain that cannot be had."""
     layout, quantity = laid_out(problem), quantity_of(problem.quantity)
-    has_chains = order_matters(problem, layout) or any(isinstance(x, ChainLaw) for x in layout.laws.values())
     is_moment = quantity.integrals and quantity.to_first_failure
+    if layout.dynamic_gates:
+        if is_moment and (as_a_whole := as_one_chain(layout, _MOST_STATES_AS_A_WHOLE)):
+            return as_a_whole
+        if (layout := without_dynamic_gates(layout)).ties:
+            if order_matters(problem, layout):
+                raise OutOfReach("its dynamic gates and its other ties cannot be taken apart")
+            return _within_reach(layout)
+    has_chains = order_matters(problem, layout) or any(isinstance(x, ChainLaw) for x in layout.laws.values())
     if has_chains and is_moment and not (problem.components or isinstance(layout.structure, Record)):
         # In a single chain a moment takes no integral.
         with suppress(OutOfReach):
@@ -165,7 +173,10 @@ def _with_chains(layout: Layout) -> Layout:
             laws |= dict.fromkeys(watched, ChainLaw(chain))
         else:
             ties.append(Tie(tuple(watched), Solution(chain)))
-    found = Layout(structure, laws, ties=tuple(ties))
-    if found.joint_outcomes > _MOST_JOINT_OUTCOMES:
+    return _within_reach(Layout(structure, laws, ties=tuple(ties)))
+
+
+def _within_reach(layout: Layout) -> Layout:
+    if layout.joint_outcomes > _MOST_JOINT_OUTCOMES:
         raise OutOfReach("its Markov chains have too many outcomes together")
-    return found
+    return layout

@@ -82,9 +82,10 @@ def _with_longer_life(life: Record, inner: Point, point: Point, factor: Expr, ke
 
 
 def ends_of_ranges(delivered: Delivered, inner: Point) -> Iterator[Point]:
-    """A dormancy, a switch or a common-cause factor of 0 or 1 takes moves out of a chain."""
+    """A dormancy, a switch, a chance or a common-cause factor of 0 or 1 takes moves out of a chain."""
     layout, sampler = Layout.of(delivered.problem), Sampler(delivered.names, delivered.written_conditions)
     values = [value for standby in layout.standbys for value in (standby.dormancy, standby.switch)]
+    values += [gate.value for gate in layout.dynamic_gates]
     values += [event.share for group in layout.groups for event in group.events]
     names = sorted({symbol.name for value in set(values) for symbol in value.free_symbols})
     moved = (inner | {name: end} for name in names for end in (sympy.S.Zero, sympy.S.One))

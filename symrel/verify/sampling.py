@@ -17,6 +17,7 @@ from symrel.model.structure import Node, bottom_up
 from symrel.progress import track
 from symrel.verify.comparison import UNDERFLOW, Refuted, compare_function
 from symrel.verify.dependences import dependence_of
+from symrel.verify.dynamic.simulation import DynamicLives
 from symrel.verify.history_simulations import AtOneTime, InTheLongRun, ToFirstFailure
 from symrel.verify.laws.definition import law_of
 from symrel.verify.numerics import real
@@ -120,6 +121,8 @@ def simulation_of(problem: Problem, seed: int) -> Simulation:
     problem, quantity = with_units(problem), quantity_of(problem.quantity)
     if not order_matters(problem, layout := laid_out(problem)):
         return Simulation(problem, seed, layout)
+    if layout.dynamic_gates:
+        return DynamicLives(problem, seed, layout)
     if problem.steady:
         return InTheLongRun(problem, seed, layout)
     if not quantity.to_first_failure:
@@ -157,7 +160,7 @@ def _right_on_slices(delivered: Delivered) -> bool:
     """Fix all but a few components as working or failed, and enumerate those few. False if that cannot be."""
     problem, draw = delivered.problem, random.Random(0)
     symbols, structure = _own_symbols(problem), problem.structure
-    if not symbols or structure is None or isinstance(structure, Record):
+    if not symbols or structure is None or isinstance(structure, Record) or laid_out(problem).dynamic_gates:
         return False
     for _ in range(_SLICES):
         fixed = _slice_at_the_edge(structure, draw.sample(list(symbols), len(symbols)))

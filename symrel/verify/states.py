@@ -28,29 +28,29 @@ def working(nodes: Sequence[Node], states: Mapping[str, int], every: int) -> int
             value = states[node]
         elif isinstance(node, Gate):
             inputs = [found[key_of(part)] for part in node.inputs]
-            value = _at_least(node.low, inputs, every) & ~_at_least(node.high + 1, inputs, every)
+            value = at_least_of(node.low, inputs, every) & ~at_least_of(node.high + 1, inputs, every)
         elif isinstance(node, Network):
-            value = _connected(node, states, every)
+            value = connected(node, states, every)
         else:
             raise TypeError(f"a {type(node).__name__} has no states to enumerate")
         found[key_of(node)] = value
     return value
 
 
-def _at_least(k: int, inputs: list[int], every: int) -> int:
+def at_least_of(k: int, inputs: list[int], every: int) -> int:
     if k <= 0 or k > len(inputs):
         return every if k <= 0 else 0
     if k in (1, len(inputs)):
         return reduce(or_ if k == 1 else and_, inputs)
     if 2 * k > len(inputs) + 1:
-        return every ^ _at_least(len(inputs) - k + 1, [every ^ value for value in inputs], every)
+        return every ^ at_least_of(len(inputs) - k + 1, [every ^ value for value in inputs], every)
     reached = [every] + [0] * k
     for value in inputs:
         reached[1:] = [more | (fewer & value) for fewer, more in zip(reached, reached[1:], strict=False)]  # noqa: RUF007
     return reached[k]
 
 
-def _connected(network: Network, states: Mapping[str, int], every: int) -> int:
+def connected(network: Network, states: Mapping[str, int], every: int) -> int:
     up = [
         states[label] if node in network.failing_nodes else every for node, label in enumerate(network.labels)
     ]

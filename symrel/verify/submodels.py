@@ -12,7 +12,17 @@ from mpmath import mp
 from sympy import Expr
 
 from symrel.algebra.record import Record
-from symrel.model.structure import DynamicGate, Gate, Link, Network, Node, SubmodelRecord, at_least, bottom_up, key_of
+from symrel.model.structure import (
+    DynamicGate,
+    Gate,
+    Link,
+    Network,
+    Node,
+    SubmodelRecord,
+    at_least,
+    bottom_up,
+    key_of,
+)
 from symrel.verify.problem import OutOfReach, Problem
 from symrel.verify.registry import definition_of
 from symrel.verify.states import Chances, ExactStructure, Keep, Number, chance_of_at_least

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from itertools import pairwise
 
 from sympy import Expr, S
 
@@ -57,6 +58,7 @@ class Element:
         sleepers: The spare gates whose home it is.
         causes: The dependencies that can fail it.
         restrictions: Those that its failure might break.
+        preceding: For an event, the set of its left neighbours in sequences. They must have failed already.
     """
 
     kind: Kind
@@ -71,6 +73,7 @@ class Element:
     dormancy: Expr = S.One
     home: int = NOBODY
     seat: int = NOBODY
+    preceding: int = 0
     parents: list[int] = field(default_factory=list)
     sleepers: list[int] = field(default_factory=list)
     causes: list[int] = field(default_factory=list)
@@ -104,7 +107,9 @@ class Elements(list[Element]):
         self._link()
         self._find_homes(tree)
         orders = (rule for rule in tree.rules if isinstance(rule, dynamic_gates.Order))
-        self.orders = [[self._numbers[x] for x in map(key_of, rule.inputs) if x in self._numbers] for rule in orders]
+        self.orders = [
+            [self._numbers[x] for x in map(key_of, rule.inputs) if x in self._numbers] for rule in orders
+        ]
         self.rivalry = self._rivalries()
 
     def _add(self, node: Node, laws: Mapping[str, Law]) -> None:
@@ -124,7 +129,9 @@ class Elements(list[Element]):
         if isinstance(node, Gate):
             return Element(Kind.VOTE, node, inputs, bits_of(inputs), needed=len(inputs) - node.low + 1)
         if (kind := _KINDS[type(node)]) is Kind.DEPENDENCY:
-            return Element(kind, node, inputs[:1], bits_of(inputs[:1]), dependents=inputs[1:], chance=node.value)
+            return Element(
+                kind, node, inputs[:1], bits_of(inputs[:1]), dependents=inputs[1:], chance=node.value
+            )
         return Element(kind, node, inputs, bits_of(inputs), exclusive=node.exclusive)
 
     def _link(self) -> None:
@@ -133,6 +140,8 @@ class Elements(list[Element]):
                 self[part].parents.append(number)
             for dependent in element.dependents:
                 self[dependent].causes.append(number)
+            for left, right in pairwise(element.inputs if element.kind is Kind.SEQUENCE else ()):
+                self[right].preceding |= 1 << left
             if element.kind in RESTRICTIONS:
                 for name in (node for node in bottom_up(element.node) if isinstance(node, str)):
                     self[self._numbers[name]].restrictions.append(number)

@@ -43,6 +43,8 @@ def first_state(elements: Elements) -> State:
 
 def after_failure(elements: Elements, state: State, event: int) -> State | None:
     """None if a restriction forbids the failure."""
+    if elements[event].preceding & ~state.failed:
+        return None
     step = _Step(elements, state)
     step.failed |= 1 << event
     return step.state() if step.pass_on(elements[event].parents) else None

@@ -58,7 +58,9 @@ class _Merger:
             self._rests[number] = {merged: S.One}
             self._earliest[merged] = min(number, self._earliest.get(merged, number))
         elif isinstance(way, Chance):
-            self._rests[number] = self._spread(zip((way.probability, 1 - way.probability), way.targets, strict=True))
+            self._rests[number] = self._spread(
+                zip((way.probability, 1 - way.probability), way.targets, strict=True)
+            )
         else:
             self._rests[number] = self._whoever_wins(way, self._search.states[number])
 
@@ -124,7 +126,9 @@ def _order_needed(elements: Elements, state: State, one: int, other: int) -> Mod
     either = elements.gates_that_heed_order((effects[0] | effects[1]) - decided)
     # Gates that race for a spare each hear of one event alone.
     gates = [x for x in either if x in both or elements[x].kind is Kind.SPARE] or either
-    rivals = [str(elements[x].node) for x, rivalry in elements.rivalry.items() if rivalry == elements.rivalry[one]]
+    rivals = [
+        str(elements[x].node) for x, rivalry in elements.rivalry.items() if rivalry == elements.rivalry[one]
+    ]
     shown = rivals if len(rivals) <= _MOST_SUGGESTED else [str(elements[x].node) for x in (one, other)]
     has_rates = any(element.rates for element in elements)
     return ModelError(

@@ -69,7 +69,9 @@ class PartLife(LawOfGate):
 
     def _density(self, fold: Fold[Any], density_of: Callable[[Law], Any]) -> Any:
         named = zip(self.tree.components, self.parts, strict=True)
-        return fold.algebra.total(density_of(law) * fold.derivative([name]) for name, law in named if law.timed)
+        return fold.algebra.total(
+            density_of(law) * fold.derivative([name]) for name, law in named if law.timed
+        )
 
     def survival(self, time: Expr) -> Expr:
         return self._written(lambda law: law.survival(time)).outcome(True)

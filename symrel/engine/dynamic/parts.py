@@ -62,7 +62,8 @@ def chain_of_tree(system: System, what: str) -> Chain:
 
 def _ties(tree: DynamicTree) -> list[_Tie]:
     woken: dict[Key, list[Node]] = {}
-    for node in (*tree.spare_gates, *(name for name, factor in tree.dormancies.items() if factor != 1)):
+    sleepers: list[Node] = [name for name, factor in tree.dormancies.items() if factor != 1]
+    for node in sleepers + list(tree.spare_gates):
         if key_of(node) in tree.homes:
             woken.setdefault(key_of(tree.homes[key_of(node)]), []).append(node)
     ties = []
@@ -93,12 +94,16 @@ class _Parts:
     def static(self, top: Node, ties: Sequence[_Tie]) -> Node:
         """The structure with one component in place of the smallest region around each cluster of ties."""
         in_top, clusters = set(map(key_of, bottom_up(top))), _clusters(ties)
-        anchors = [{key: x for tie in own for key, x in tie.nodes.items() if key in in_top} for own in clusters]
+        anchors = [
+            {key: x for tie in own for key, x in tie.nodes.items() if key in in_top} for own in clusters
+        ]
         cluster_of = {key: number for number, nodes in enumerate(anchors) for key in nodes}
         regions = {}
         for region in regions_around(top, [list(nodes.values()) for nodes in anchors if nodes]):
             structure = region.structure
-            inside = sorted({cluster_of[key] for key in map(key_of, bottom_up(structure)) if key in cluster_of})
+            inside = sorted(
+                {cluster_of[key] for key in map(key_of, bottom_up(structure)) if key in cluster_of}
+            )
             name = unused(_name_of(structure), self._taken)
             regions[name] = region
             self.laws[name] = self._life(structure, [tie for number in inside for tie in clusters[number]])

@@ -181,7 +181,9 @@ class Remainder:
                 continue
             twins: dict[Hashable, list[int]] = {}
             for part in self.inputs[number]:
-                twins.setdefault(kinds[part] if self._elements[number].kind in _ANY_ORDER else part, []).append(part)
+                twins.setdefault(
+                    kinds[part] if self._elements[number].kind in _ANY_ORDER else part, []
+                ).append(part)
             for first, *others in twins.values():
                 counts[first] = counts[number] * (1 + len(others))
         return counts

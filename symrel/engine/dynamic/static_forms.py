@@ -24,7 +24,9 @@ def without_hot_spares(tree: DynamicTree) -> DynamicTree:
 
     def is_parallel(gate: Spare) -> bool:
         units = map(key_of, gate.inputs)
-        return id(gate) not in tree.homes and all(len(tree.users[x]) == 1 and x not in with_dormant for x in units)
+        return id(gate) not in tree.homes and all(
+            len(tree.users[x]) == 1 and x not in with_dormant for x in units
+        )
 
     if not (parallel := {id(gate) for gate in tree.spare_gates if is_parallel(gate)}):
         return tree
@@ -69,7 +71,9 @@ def _needs(tree: DynamicTree, dependencies: Sequence[Dependency]) -> dict[Key, l
         if isinstance(node, str):
             found[node] = [id(rule) for rule in causes.get(node, ())]
         else:
-            found[id(node)] = list(map(key_of, node.inputs[:1] if isinstance(node, Dependency) else node.inputs))
+            found[id(node)] = list(
+                map(key_of, node.inputs[:1] if isinstance(node, Dependency) else node.inputs)
+            )
     return found
 
 
