@@ -1,8 +1,8 @@
 """A number that tells formulas apart without expanding them.
 
 It is the formula's value modulo a large prime, at a point that is drawn from the names. Equal rational
-functions have equal values, and two of degree d that differ do so with a chance of d in 10^38: Schwartz, "Fast
-Probabilistic Algorithms for Verification of Polynomial Identities", Journal of the ACM 27(4), 1980.
+functions have equal values, and two others of degree d have them with a chance of d in 10^38: Schwartz,
+"Fast Probabilistic Algorithms for Verification of Polynomial Identities", Journal of the ACM 27(4), 1980.
 """
 
 import hashlib

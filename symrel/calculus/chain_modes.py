@@ -42,7 +42,7 @@ class Exponent(NamedTuple):
     rate: Expr
 
     def at(self, time: Expr, define: Define) -> Expr:
-        return self.coefficient * time**self.power * safe.apply(sympy.exp, [-self.rate * time])
+        return self.coefficient * time**self.power * safe.apply(sympy.exp, [-(self.rate * time)])
 
 
 class RootPair(NamedTuple):
@@ -108,14 +108,14 @@ class Modes:
 
     Attributes:
         rest: 1 less the limit.
-        transform: Its Laplace transform, in S.
+        transform: Its Laplace transform, in S; None if it was found without one.
         divisors: What the terms divide by. Where one is 0, two roots coincide and the terms are others.
     """
 
     limit: Expr
     rest: Expr
     terms: tuple[Mode, ...]
-    transform: Expr
+    transform: Expr | None
     divisors: tuple[Expr, ...]
 
     def passing(self, time: Expr, define: Define) -> list[Expr]:

@@ -10,10 +10,12 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import sympy
+from flint import fmpq
 from sympy import Expr
 
 from symrel.algebra import safe
 from symrel.algebra.rewriting import common_factors
+from symrel.calculus.rational import as_flint, as_sympy
 from symrel.domains.sums_of_terms import Decays, ExpandedTerm, Expansion, intensity
 from symrel.domains.unequal_shapes import (
     MixedTerm,
@@ -26,6 +28,7 @@ from symrel.kernel.translator import Translator
 
 # With more special functions than these, the integral of R(t) is both clearer and quicker to evaluate.
 _MOST_OF_TWO_SHAPES, _MOST_OF_MORE_SHAPES = 200, 40
+_HIGHEST_EXACT_ORDER = 20
 
 
 def closed_moment(expansion: Expansion, k: Expr) -> tuple[Expr, Expr] | None:
@@ -35,6 +38,8 @@ def closed_moment(expansion: Expansion, k: Expr) -> tuple[Expr, Expr] | None:
         return sympy.S.One, sympy.S.Zero
     if not all(term.decays for term in terms) or _has_too_many_functions(expansion, k):
         return None
+    if (fraction := _as_fraction(expansion, k)) is not None:
+        return sympy.S.One, fraction
     # In a series system every term has the same number of decays, whose root then stands in front.
     sizes = {sum(n for _, n in term.decays) for term in terms}
     size = sizes.pop() if one_shape and len(sizes) == 1 and expansion.shapes != {1} else 1
@@ -57,6 +62,23 @@ def closed_moment(expansion: Expansion, k: Expr) -> tuple[Expr, Expr] | None:
         return sympy.S.One, total
     root = safe.power(sympy.Integer(size), -k / terms[0].decays[0][0].exponent)
     return _gamma(terms[0], k) * root, common_factors(total)
+
+
+def _as_fraction(expansion: Expansion, k: Expr) -> Expr | None:
+    """The many terms of chains with numbers for their rates. SymPy would take minutes to add them up."""
+    if not (expansion.signed and expansion.shapes == {1} and k.is_Integer and k <= _HIGHEST_EXACT_ORDER):
+        return None
+    if not all(
+        not x.factors and all(decay.scale.is_Rational for decay, _ in x.decays) for x in expansion.terms
+    ):
+        return None
+    values = []
+    for term in expansion.terms:
+        rate, power = sum(n / as_flint(decay.scale) for decay, n in term.decays), int(k) + term.power
+        values.append(fmpq(*term.coefficient.as_integer_ratio()) * math.factorial(power - 1) / rate**power)
+    while len(values) > 1:  # Added in pairs, few of the sums have long denominators.
+        values = [sum(values[i : i + 2]) for i in range(0, len(values), 2)]
+    return as_sympy(values[0] * int(k))
 
 
 def _erlang_sums(terms: Sequence[ExpandedTerm], k: Expr) -> tuple[list[Expr], list[ExpandedTerm]]:

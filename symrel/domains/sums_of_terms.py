@@ -105,7 +105,8 @@ def expand(
     every_factor += [x for term in every_term for x in term.factors]
     # A share stays a factor, to be printed as it was typed. Numbers from partial fractions are multiplied in.
     factors = list(dict.fromkeys(x for x in every_factor if x != 1 and not (x.is_Rational and signed)))
-    decays = list(dict.fromkeys(term.decay for term in every_term if term.decay))
+    as_powers = _as_powers(list(dict.fromkeys(term.decay for term in every_term if term.decay)), signed)
+    decays = list(dict.fromkeys(decay for powers in as_powers.values() for decay, _ in powers))
     algebra = Polynomials(1 + len(factors) + len(decays), most_terms)
     time, *others = algebra.variables
     variable = dict(zip([*factors, *decays], others, strict=True))
@@ -116,7 +117,10 @@ def expand(
         )
 
     def polynomial(term: SurvivalTerm) -> Polynomial:
-        return product(term.factors) * time**term.power * (variable[term.decay] if term.decay else 1)
+        powers = as_powers[term.decay] if term.decay else ()
+        return math.prod(
+            (variable[x] ** n for x, n in powers), start=product(term.factors) * time**term.power
+        )
 
     pairs = {law: Pair.from_works(algebra.total(map(polynomial, terms))) for law, terms in known.items()}
     total = algebra.number(0)
@@ -124,6 +128,34 @@ def expand(
         fold = Fold(algebra, tree, {name: pairs[laws[name]] for name in tree.components}.__getitem__)
         total = algebra.bounded(total + product(shares) * compute(fold))
     return Expansion(_terms_of(total, factors, decays), signed)
+
+
+def _as_powers(decays: list[Decay], of_chains: bool) -> dict[Decay, Decays]:
+    """Each decay as a product of others.
+
+    The exponents of a chain are sums of a few rates. As powers of the decays at those rates, the products
+    that are equal are seen to be, and n like parts give far fewer terms.
+    """
+    plain: dict[Decay, Decays] = {decay: ((decay, 1),) for decay in decays}
+    if not of_chains or any(decay.shape != 1 for decay in decays):
+        return plain
+    sums = {
+        decay: [x.as_coeff_Mul(rational=True) for x in sympy.Add.make_args(1 / decay.scale)]
+        for decay in decays
+    }
+    units: dict[Expr, Expr] = {}
+    for multiple, rate in (term for terms in sums.values() for term in terms):
+        if multiple <= 0:
+            return plain
+        units[rate] = sympy.gcd(units.get(rate, multiple), multiple)
+    if 2 * len(units) > len(decays):
+        return plain
+    return {
+        decay: tuple(
+            (Decay(1 / (units[rate] * rate)), int(multiple / units[rate])) for multiple, rate in terms
+        )
+        for decay, terms in sums.items()
+    }
 
 
 def _terms_of(total: Polynomial, factors: list[Expr], decays: list[Decay]) -> tuple[ExpandedTerm, ...]:

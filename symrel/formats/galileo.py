@@ -13,7 +13,7 @@ from symrel.algebra.conditions import NON_NEGATIVE, PROBABILITY, Condition
 from symrel.errors import ModelError, listing, unknown
 from symrel.formats.definitions import in_order
 from symrel.formats.fault_gates import tree_system
-from symrel.formats.galileo_dynamic import dynamic_structure
+from symrel.formats.galileo_dynamic import dynamic_structure, note_phases
 from symrel.formats.galileo_gates import GateStatement, is_gate_type, read_gate
 from symrel.formats.source import Source
 from symrel.laws.exponential import Exponential
@@ -70,6 +70,7 @@ def read_galileo(source: Source, top: str | None = None) -> System:
     if any(gate.dynamic for gate in tree.gates.values()):
         with source.at(line):
             structure = _dynamic_structure(tree, nodes, chosen)
+        note_phases(structure, [name for name, law in tree.laws.items() if isinstance(law, Gamma)], source)
     used = {chosen}.union(*uses.values())
     if top is None and (idle := [name for name in tree.laws if name not in used]):
         # They stay components, as in Storm, so that they have an importance too.

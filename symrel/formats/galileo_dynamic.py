@@ -1,6 +1,6 @@
 """The structure of a Galileo file with dynamic gates, where what lies outside the top gate can matter too."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 from sympy import Expr
 
@@ -8,7 +8,7 @@ from symrel.errors import ModelError
 from symrel.formats.galileo_gates import GateStatement
 from symrel.formats.source import Source
 from symrel.model.dynamic_checks import require_well_formed
-from symrel.model.dynamic_gates import Aside, Dormant, Rule, Spare, dynamic_gates_in
+from symrel.model.dynamic_gates import Aside, Dependency, Dormant, Rule, Spare, dynamic_gates_in
 from symrel.model.spare_modules import DynamicTree, joined
 from symrel.model.structure import Node, all_of, components_of, rewritten
 
@@ -43,6 +43,19 @@ def dynamic_structure(
     return _with_dormancies(structure, dormancies)
 
 
+def note_phases(structure: Node, phased: Collection[str], source: Source) -> None:
+    """Storm takes all phases but the last for events of their own, which nothing slows and nothing skips."""
+    if not any(isinstance(gate, Spare | Dependency) for gate in dynamic_gates_in(structure)):
+        return
+    tree = DynamicTree.of(structure)
+    touched = {name for name, dormancy in tree.dormancies.items() if dormancy != 1}
+    touched.update(str(x) for rule in tree.rules if isinstance(rule, Dependency) for x in rule.inputs[1:])
+    if names := [name for name in phased if name in touched]:
+        source.note(
+            "dormancy and dependencies act on every phase, where in Storm they act on the last", *names
+        )
+
+
 def _with_roots(top: Node, roots: list[Node]) -> Node:
     rules = [node if isinstance(node, Rule) else Aside((node,)) for node in roots]
     return all_of([top, *rules]) if rules else top
@@ -62,8 +75,8 @@ def _note_misleading_names(
         names = (name for unit in gate.inputs[1:] for name in components_of(unit))
         if others := [name for name in names if dormancies.get(name, meant) != meant]:
             source.note(
-                "as in Storm, a spare waits at its own dorm, which is 1 if left out, and not as cold under csp "
-                "or as hot under hsp",
+                "as in Storm, a spare waits at its own dorm, which is 1 if left out, and not as cold under "
+                "csp or as hot under hsp",
                 *others,
             )
 

@@ -15,6 +15,7 @@ from symrel.algebra.conditions import NON_ZERO, Condition
 from symrel.algebra.pair import Pair
 from symrel.algebra.program import Define, Step, inline
 from symrel.algebra.root_sum import Residues
+from symrel.calculus.acyclic_chains import acyclic_modes
 from symrel.calculus.chain_modes import Modes, modes_of
 from symrel.calculus.chain_totals import most_work
 from symrel.calculus.characteristic import as_residues, multiplications
@@ -41,7 +42,7 @@ class ChainAvailability(ChainLaw):
         return self._modes_of(self._stay(each_one(self.model.up)))
 
     def _modes_of(self, stay: Stay) -> Modes | None:
-        return modes_of(stay, _never_oscillates(self.model))
+        return modes_of(stay, _never_oscillates(self.model)) or acyclic_modes(stay)
 
     def written_pair(self, time: Expr, define: Define) -> Pair:
         if self._modes is None:

@@ -15,6 +15,7 @@ from sympy import Expr
 from symrel.algebra.chain import Chain
 from symrel.algebra.chain_connection import connecting_factors
 from symrel.algebra.conditions import NON_ZERO, POSITIVE, Condition
+from symrel.algebra.notation import Notation
 from symrel.algebra.program import Define, inline
 from symrel.algebra.record import Record
 from symrel.calculus.chain_totals import Question, in_steps, one_fraction
@@ -28,6 +29,7 @@ class ChainLaw(Law):
     """Equal chains give equal laws, so that like parts are worked out once."""
 
     model: Chain
+    notation = Notation()
 
     def __init__(self, chain: Chain) -> None:
         self._set(model=chain)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
@@ -13,6 +14,7 @@ from symrel.algebra.chain import Chain, Stay, each_one
 from symrel.algebra.chain_questions import moment_of_life
 from symrel.algebra.pair import Pair
 from symrel.algebra.program import Define, Step, inline
+from symrel.calculus.acyclic_chains import exact_total
 from symrel.calculus.chain_modes import Exponent
 from symrel.calculus.tidying import length
 from symrel.errors import listing
@@ -84,6 +86,9 @@ class ChainLife(ChainAvailability, LifeWithMoments):
         return Tail(Scaled.of(self.pair(time, translate).works), Scaled.of(density))
 
     def written_moment(self, order: int, define: Define) -> Expr:
+        passing = self.model.passing
+        if not self.names and (total := exact_total(self.model.stay(passing, each_one(passing)), order)):
+            return math.factorial(order) * total
         moment = self._written(partial(moment_of_life, self.model, order), define)
         return (
             min(moment, self._state_by_state(), key=length)

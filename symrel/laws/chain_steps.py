@@ -56,6 +56,11 @@ def over_time(chain: Chain, modes: Modes | None, parameters: frozenset[str]) -> 
     if modes is None:
         yield Step("The solution is the exponential of their matrix: a term for each root of its polynomial.")
         return
+    if modes.transform is None:
+        yield Step(
+            "No state is come to twice, so they are solved one by one. Each total rate is an exponent."
+        )
+        return
     s = Unknown(fresh_letter("szu", parameters))
     yield Step(
         "The Laplace transform makes them linear equations. This is the transform of the probability of "

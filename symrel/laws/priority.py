@@ -9,12 +9,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property, reduce
+from itertools import pairwise
 
 import sympy
 from sympy import Expr, S
 
+from symrel.algebra import safe
+from symrel.algebra.evaluate import number
 from symrel.algebra.names import t
+from symrel.algebra.notation import Notation
 from symrel.algebra.pair import Pair
 from symrel.algebra.program import Step
 from symrel.algebra.record import Record
@@ -31,6 +36,8 @@ _JUMPS = (sympy.Heaviside, sympy.sign, sympy.ceiling)
 
 class LawOfGate(Law):
     """The life of a gate, from the lives of its inputs. No user gives such a law."""
+
+    notation = Notation()
 
     def terms(self) -> None:
         return None
@@ -71,6 +78,13 @@ class FailsIf(LawOfGate):
     def integral_depth(self) -> int:
         return int(self.last.timed) + super().integral_depth
 
+    def simplest(self) -> Law:
+        """Where the order cannot be wrong, the gate fails just when `last` does."""
+        with suppress(ModelError):
+            if self._ever_out_of_order == 0:
+                return self.last
+        return self
+
     def _condition(self, time: Expr) -> Expr:
         return Pair.from_works(self.other.survival(time)).chance(self.other_works)
 
@@ -88,20 +102,42 @@ class FailsIf(LawOfGate):
         return self.last.density(time) * self._condition(time)
 
     def survival_at_infinity(self) -> Expr:
-        """The sum over the ways of never failing. It is no difference, so that a small one is not lost."""
-        moment, last = sympy.Dummy("s"), self.last
-        on_arrival = (1 - last.survival(S.Zero)) * (1 - self._condition(S.Zero))
-        missed = last.density(moment) * (1 - self._condition(moment))
-        later = sympy.Integral(missed, (moment, 0, sympy.oo)) if missed != 0 else S.Zero
-        return last.survival_at_infinity() + on_arrival + later
+        return self.last.survival_at_infinity() + self._ever_out_of_order
+
+    def written_survival_at_infinity(self) -> Expr:
+        return self.last.written_survival_at_infinity() + self._ever_out_of_order
+
+    @cached_property
+    def _ever_out_of_order(self) -> Expr:
+        """The chance that `last` fails at a wrong moment. It is exactly 0 where that cannot happen."""
+        moment = sympy.Dummy("s")
+        on_arrival = (1 - self.last.survival(S.Zero)) * (1 - self._condition(S.Zero))
+        if (missed := self.last.density(moment) * (1 - self._condition(moment))) == 0:
+            return on_arrival
+        if all(law.smooth for law in self.leaves()):
+            return on_arrival + sympy.Integral(missed, (moment, 0, sympy.oo))
+        stretches = self._stretches_with_a_chance(missed, moment)
+        return on_arrival + sympy.Add(*(sympy.Integral(missed, (moment, *ends)) for ends in stretches))
+
+    def _stretches_with_a_chance(self, density: Expr, moment: Expr) -> Iterator[tuple[Expr, Expr]]:
+        """Between two corners the density is analytic, and so it is 0 throughout or almost nowhere."""
+        has_its_corners = all(law.smooth or law.corners() for law in self.leaves())
+        if self.names or density.has(sympy.Integral) or not has_its_corners:
+            raise ModelError(
+                "symrel cannot tell whether this priority gate may never fail, since its lives start or end "
+                "at set times; that takes numbers for their parameters, and a gate of two inputs. The "
+                "reliability at a time needs neither"
+            )
+        corners = sorted({S.Zero, *self.corners()}, key=number)
+        for start, end in pairwise([*corners, sympy.oo]):
+            inside = 2 * start if end is sympy.oo else start + (end - start) / sympy.E
+            if number(safe.substitute(density, {moment: inside})) != 0:
+                yield start, end
 
     @property
     def surely_may_last(self) -> bool:
-        """Lives that can end at any time can do so in the wrong order."""
-        leaves = list(self.leaves())
-        return all(
-            law.timed and law.smooth and law.delay == 0 and law.surely_fails for law in leaves
-        ) and all(not law.groups for law in self.parts)
+        """Lives that must end, and can at any time, can do so in a wrong order."""
+        return all(law.timed and law.smooth and law.survival_at_infinity() == 0 for law in self.leaves())
 
     def _integral(self, met: bool, time: KernelValue, translate: Translator) -> KernelValue:
         """The chance that `last` has failed by then, with the condition met or else not met."""
@@ -138,7 +174,8 @@ class FailsIf(LawOfGate):
         which = "first" if self.other_works else "last"
         yield Step(
             f"The priority gate fails when its {which} input does, if that is {condition}. The inputs are "
-            "independent, so its unreliability is the integral of that input's density times the chance of this."
+            "independent, so its unreliability is the integral of that input's density times the chance of "
+            "this."
         )
 
     def __repr__(self) -> str:
@@ -147,9 +184,9 @@ class FailsIf(LawOfGate):
 
 
 def priority_and(lives: Sequence[Law]) -> Law:
-    return reduce(lambda earlier, last: FailsIf(last, earlier, other_works=False), lives)
+    return reduce(lambda earlier, last: FailsIf(last, earlier, other_works=False).simplest(), lives)
 
 
 def priority_or(first: Law, others: Law) -> Law:
     """`others` is the life of all the other inputs in series."""
-    return FailsIf(first, others, other_works=True)
+    return FailsIf(first, others, other_works=True).simplest()

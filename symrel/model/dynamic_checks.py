@@ -48,8 +48,8 @@ def require_well_formed(root: Node) -> None:
 def require_output(root: Node) -> None:
     if key_of(root) in without_output(root):
         raise ModelError(
-            f"{called(root)} is a rule, and never fails; put it in series with the structure that it acts on, "
-            "as in (a | b) & seq(a, b)"
+            f"{called(root)} is a rule, and never fails; put it in series with the structure that it acts "
+            "on, as in (a | b) & seq(a, b)"
         )
 
 

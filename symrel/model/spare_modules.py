@@ -61,8 +61,8 @@ class DynamicTree:
                     raise ill_formed(
                         gate,
                         f"has an input that another gate joins to a second input of a spare gate, so that "
-                        f"neither {called(unit)} nor {called(units[module])} can be woken by itself; let each "
-                        "trigger an event of its own with an fdep, and join those",
+                        f"neither {called(unit)} nor {called(units[module])} can be woken by itself; let "
+                        "each trigger an event of its own with an fdep, and join those",
                     )
         return {key: units[module] for key, module in self._modules.items() if module in units}
 

@@ -20,7 +20,7 @@ def conditions_of(standbys: Iterable[Standby]) -> list[Condition]:
 
 
 def with_equal_standbys_joined(root: Node) -> Node:
-    """A standby or dynamic gate that is written twice is one, as a name that appears twice is one component."""
+    """A standby or dynamic gate that is written twice is one, as a repeated name is one component."""
     return unflatten(flatten(root))
 
 

@@ -333,7 +333,7 @@ class System:
         return replace(system, notation=reader.notation).with_dependence(causes)
 
     def order(self, *names: str) -> System:
-        """In a dynamic fault tree, where several of these components are due at once, they fail in this order.
+        """In a dynamic fault tree, those of these components that are due at once fail in this order.
 
         Args:
             names: Components that dependencies fail, or that may have failed from the start.

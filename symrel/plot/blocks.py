@@ -74,7 +74,10 @@ def structure_sketch(root: Node, decimal: bool = False) -> tuple[Sketch, list[st
     leads = wires([(-_GAP, 0), (0, 0)], [(whole.width, whole.exit), (whole.width + _GAP, whole.exit)])
     sketch = with_tints(_with_rules_below(whole.sketch + leads, [parts[id(rule)].sketch for rule in rules]))
     repeats = any(box.tint is not None for box in sketch.boxes)
-    return sketch, [*(["Coloured blocks repeat: one name is one component."] if repeats else []), *explanations(root)]
+    return sketch, [
+        *(["Coloured blocks repeat: one name is one component."] if repeats else []),
+        *explanations(root),
+    ]
 
 
 def _without_rules(root: Node) -> tuple[Node, Sequence[Rule]]:

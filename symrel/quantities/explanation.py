@@ -29,8 +29,8 @@ def steps_of_states(model: System, view: View) -> Iterator[Step]:
         )
     if model.dynamic_gates:
         yield Step(
-            "The tree is split into parts that share nothing. Each part in which the order of failures counts "
-            "is solved by itself, and is then one component of a static structure."
+            "The tree is split into parts that share nothing. Each part in which the order of failures "
+            "counts is solved by itself, and is then one component of a static structure."
         )
     if view.to_first_failure and any(law.restored for law in model.distinct_laws):
         yield Step(

@@ -15,9 +15,8 @@ from symrel.engine.minimal_sets import count_sets, list_sets
 from symrel.engine.modules import ModuleTree, tree_of
 from symrel.errors import ModelError, listing
 from symrel.markup import html_lines, html_table
-from symrel.model.dynamic_checks import called
 from symrel.model.system import System
-from symrel.quantities.requirements import require_coherent, with_named_units
+from symrel.quantities.requirements import require_coherent, require_static, with_named_units
 
 _SHOWN = 10
 
@@ -66,11 +65,7 @@ class MinimalSets(Iterable[frozenset[str]]):
 def structure_of_events(system: object, what: str) -> System:
     """The system over what its minimal sets are made of: its components, and the events of common causes."""
     subject = with_named_units(system, what)
-    if subject.dynamic_gates:
-        raise ModelError(
-            f"{what} has no meaning in a dynamic fault tree: a set of failures says nothing of their order, "
-            f"nor of what {called(subject.dynamic_gates[0])} does"
-        )
+    require_static(subject, what)
     if any(standby.switch != 1 for standby in subject.standbys):
         raise ModelError(f"{what} has no place for a switch-over that fails, since that is no component")
     return (

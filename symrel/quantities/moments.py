@@ -10,11 +10,12 @@ from sympy import Expr
 from symrel.algebra.conditions import POSITIVE, Condition
 from symrel.algebra.program import Step
 from symrel.algebra.wright import SpecialFunction
-from symrel.calculus.tidying import tidied_fraction
+from symrel.calculus.tidying import length, tidied_fraction
 from symrel.domains.domain import Domain, Time, V
 from symrel.domains.floats import FloatDomain
 from symrel.domains.integration_rules import closed_moment, moment_of_term
-from symrel.domains.sums_of_terms import expand
+from symrel.domains.named_terms import moment_over_names
+from symrel.domains.sums_of_terms import Expansion, expand
 from symrel.domains.symbols import SymbolicDomain
 from symrel.engine.reduction import View
 from symrel.engine.whole_chain import life_with_moments
@@ -42,6 +43,7 @@ from symrel.syntax.values import ValueReader
 _ORDER = "the order of a moment"
 _HIGHEST_ORDER_BY_EQUATIONS = 20
 _MOST_TERMS_IN_FLOATS = 300
+_LONGEST_SPELLED_OUT = 100
 _MOST_IRRATIONAL_TERMS = 400  # A plain number with more terms than this is clearer as an integral.
 
 
@@ -122,6 +124,8 @@ class Moment(AreaUnderReliability):
         irrational = not self.query.names and expansion.shapes != {1}
         if irrational and len(expansion.terms) > _MOST_IRRATIONAL_TERMS:
             return None
+        if self.model.dynamic_gates and _is_long(expansion):
+            return sympy.S.One, moment_over_names(expansion, self.order, symbols.define)
         return closed_moment(expansion, self.order)
 
     def factors(self, symbols: SymbolicDomain) -> tuple[Expr, Expr]:
@@ -208,6 +212,12 @@ class Moment(AreaUnderReliability):
         expansion = None if self._chain_life else self.decaying_terms(current_limits().terms)
         if expansion and len(expansion.shapes) > 1 and self.program().has(SpecialFunction, sympy.erfc):
             yield from unequal_shape_steps(expansion, self.order)
+
+
+def _is_long(expansion: Expansion) -> bool:
+    """Whether it is of exponentials, whose coefficients would fill the page if each term spelled them out."""
+    lengths = (length(factor) for term in expansion.terms for factor, _ in term.factors)
+    return expansion.shapes == {1} and sum(lengths) > _LONGEST_SPELLED_OUT
 
 
 class MeanLife(Moment):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from symrel.engine.modules import tree_of
 from symrel.errors import ModelError
 from symrel.model.common_causes import CommonCauses
+from symrel.model.dynamic_checks import called
 from symrel.model.structure import Gate, bottom_up
 from symrel.model.system import MOST_NAMED_UNITS, System, as_system
 
@@ -46,6 +47,14 @@ def _is_coherent(system: System) -> bool:
     if system.dynamic_gates:  # No decision diagram holds these, and none of them ever works again.
         return all(node.monotone for node in bottom_up(system.structure) if isinstance(node, Gate))
     return tree_of(system).coherent
+
+
+def require_static(system: System, what: str) -> None:
+    if system.dynamic_gates:
+        raise ModelError(
+            f"{what} has no meaning in a dynamic fault tree: it goes by which components have failed, and "
+            f"{called(system.dynamic_gates[0])} also by when"
+        )
 
 
 def require_independent(system: System, what: str) -> None:

@@ -19,7 +19,7 @@ from symrel.engine.polynomials import Polynomials, state_counts
 from symrel.errors import ModelError, TooLargeError, listing
 from symrel.export.display import Table
 from symrel.model.system import System
-from symrel.quantities.requirements import require_coherent, with_named_units
+from symrel.quantities.requirements import require_coherent, require_static, with_named_units
 from symrel.settings import current_limits
 
 
@@ -64,6 +64,7 @@ def signature(system: System) -> Signature:
     (1/3, 2/3, 0)
     """
     subject = with_named_units(system, "the signature")
+    require_static(subject, "the signature")
     require_coherent(subject, "the signature")
     _require_no_spares(subject, "the signature")
     if not tree_of(subject).components:
@@ -86,6 +87,7 @@ def survival_signature(
     (Fraction(1, 1), Fraction(0, 1))
     """
     subject = with_named_units(system, "the survival signature")
+    require_static(subject, "the survival signature")
     _require_no_spares(subject, "the survival signature")
     if not isinstance(types, Mapping) or not all(isinstance(names, Iterable) for names in types.values()):
         raise ModelError("types must map the name of each type to a list of its components")

@@ -17,9 +17,11 @@ from symrel.model.structure import Node, bottom_up
 from symrel.progress import track
 from symrel.verify.comparison import UNDERFLOW, Refuted, compare_function
 from symrel.verify.dependences import dependence_of
+from symrel.verify.dynamic.chains import suits_a_chain
 from symrel.verify.dynamic.simulation import DynamicLives
 from symrel.verify.history_simulations import AtOneTime, InTheLongRun, ToFirstFailure
 from symrel.verify.laws.definition import law_of
+from symrel.verify.layout import Layout
 from symrel.verify.numerics import real
 from symrel.verify.oracle import NumericOracle
 from symrel.verify.points import has_light_tails
@@ -135,6 +137,8 @@ def simulation_of(problem: Problem, seed: int) -> Simulation:
 
 def _integrals_in(problem: Problem) -> int:
     of_laws = max(law_of(law).integrals for law in set(problem.laws.values()))
+    if Layout.of(problem).dynamic_gates and not all(suits_a_chain(law_of(x)) for x in problem.laws.values()):
+        of_laws += 1
     return of_laws + sum(dependence_of(record).integrals for record in problem.dependences)
 
 

@@ -26,7 +26,7 @@ def cut_off(root: Node, clusters: Sequence[Collection[str]]) -> tuple[Node, list
             return old
         assert not isinstance(new, str)
         inputs = [(x, homes.get(key_of(was))) for was, x in zip(old.inputs, new.inputs, strict=True)]
-        is_plain = isinstance(new, Gate) and new.monotone and new.low in (1, len(inputs) or 1)
+        is_plain = type(new) is Gate and new.monotone and new.low in (1, len(inputs) or 1)
         if isinstance(new, Gate) and is_plain:
             inputs = _gathered(inputs, in_series=new.low > 1)
         seen = tuple(node if home is None else named(node, home) for node, home in inputs)

@@ -173,7 +173,7 @@ class Elements(list[Element]):
         return sorted(number for number in numbers if self[number].kind in _ORDER_COUNTS)
 
     def _rivalries(self) -> dict[int, int]:
-        """Two events are rivals if their failures reach one gate that heeds order, or two that share a spare."""
+        """Events are rivals if their failures reach one gate that heeds order, or two with one spare."""
         due = [n for n, x in enumerate(self) if x.kind is Kind.EVENT and (x.causes or x.chance != 0)]
         reached = self.effects_of(due)
         leading = set(self.gates_that_heed_order(reached))

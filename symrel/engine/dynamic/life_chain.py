@@ -135,5 +135,6 @@ def _order_needed(elements: Elements, state: State, one: int, other: int) -> Mod
         f"{called(elements[one].node)} and {called(elements[other].node)} can be due to fail at the same "
         f"moment, and which comes first matters to {listing((called(elements[x].node) for x in gates), 6)}; "
         f"{'' if has_rates else 'give them lifetimes, such as Exponential(rate=...), or '}choose an order "
-        f"with system.order({', '.join(map(repr, shown))}) or --failure-order, with the names as you want them"
+        f"with system.order({', '.join(map(repr, shown))}) or --failure-order, with the names as you want "
+        "them"
     )

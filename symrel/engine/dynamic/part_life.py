@@ -82,6 +82,9 @@ class PartLife(LawOfGate):
     def survival_at_infinity(self) -> Expr:
         return self._written(lambda law: law.survival_at_infinity()).outcome(True)
 
+    def written_survival_at_infinity(self) -> Expr:
+        return self._written(lambda law: law.written_survival_at_infinity()).outcome(True)
+
     def pair(self, time: KernelValue, translate: Translator) -> Pair:
         fold = self._in_floats(time, translate)
         return Pair(fold.outcome(True), fold.outcome(False))

@@ -131,7 +131,7 @@ class _Parts:
         return life_chain(Elements(top, beside, self._tree, self.laws), what)
 
     def _separate_inputs(self, top: Node, ties: Sequence[_Tie]) -> list[list[_Tie]] | None:
-        """The ties of each input of a priority gate or of cold spares, if the inputs' lives are independent."""
+        """The ties of each input of a priority gate or of cold spares, if their lives are independent."""
         others = [tie for tie in ties if tie.gate is not top]
         if not isinstance(top, Priority | Spare) or any(id(top) in tie.nodes for tie in others):
             return None

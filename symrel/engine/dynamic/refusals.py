@@ -25,6 +25,8 @@ def require_no_other_ties(system: System, roots: Sequence[Node], gates: Sequence
 def _fault_of(node: Node, system: System, with_cause: set[str]) -> str:
     if isinstance(node, Standby):
         return "and a standby has rules of its own; write it as spare(...)"
+    if isinstance(node, str) and node in system.in_standby:
+        return "and is in a standby too, which has rules of its own; write that as spare(...)"
     if isinstance(node, Gate) and not node.monotone:
         return "and a gate that can work again has no single moment of failure"
     if not isinstance(node, str) or node not in system.laws:
@@ -42,9 +44,9 @@ def _fault_of(node: Node, system: System, with_cause: set[str]) -> str:
 
 def no_chain(name: str, law: Law, gates: Sequence[DynamicGate]) -> ModelError:
     return ModelError(
-        f"{name!r} has {law.summary()}, and is tied to {_listed(gates)}. That makes a Markov chain, which needs "
-        "exponential or Erlang laws or fixed probabilities. Other laws suit static gates, and priority gates "
-        "and cold or hot spares whose inputs share nothing with one another or with the rest"
+        f"{name!r} has {law.summary()}, and is tied to {_listed(gates)}. That makes a Markov chain, which "
+        "needs exponential or Erlang laws or fixed probabilities. Other laws suit static gates, and priority "
+        "gates and cold or hot spares whose inputs share nothing with one another or with the rest"
     )
 
 

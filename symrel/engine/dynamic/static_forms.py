@@ -1,6 +1,6 @@
 """The dynamic gates that static ones can replace exactly. What lies under those then keeps any law.
 
-See Junges, Guck, Katoen, Rensink and Stoelinga, "Fault Trees on a Diet", Formal Aspects of Computing 29, 2017.
+See Junges and others, "Fault Trees on a Diet", Formal Aspects of Computing 29, 2017.
 """
 
 from __future__ import annotations

@@ -1,1 +1,1 @@
-"""Dynamic fault trees, by the definitions of their gates. No part is dropped, and no like parts are counted."""
+"""Dynamic fault trees, by the definitions of their gates. Nothing is dropped, and nothing counted."""

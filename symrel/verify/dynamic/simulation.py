@@ -1,7 +1,7 @@
 """Many copies of a dynamic tree, followed from failure to failure. Any laws will do.
 
-Each event is dealt a life, which it uses up at the pace of its dormancy while it waits. In each array a row is
-an event, and a column one of the copies.
+Each event is dealt a life, which it uses up at the pace of its dormancy while it waits. In each array a row
+is an event, and a column one of the copies.
 """
 
 from __future__ import annotations
@@ -69,7 +69,7 @@ class DynamicLives(Simulation):
             struck = {name: as_bits(going & (first == row)) for row, name in enumerate(self._rules.events)}
             facts, forbidden = self._rules.failing(facts, struck, self._coin)
             facts = self._rules.settled(facts, self._coin)
-            held &= self._flags(forbidden)
+            held &= self._flags(forbidden) | ~going
             self._hold(held, first, np.flatnonzero(self._flags(forbidden)))
         raise OutOfReach("a simulation would have to follow too many failures")
 
@@ -81,7 +81,7 @@ class DynamicLives(Simulation):
         return np.stack(list(rows))
 
     def _hold(self, held: Array, first: Array, copies: Array) -> None:
-        """An event that may not fail is held until another has. Its last phase has no memory, and starts anew."""
+        """An event that may not fail waits until another has. Its last phase has no memory, so it restarts."""
         for row in np.unique(first[copies]):
             if not (stages := self.laws[self._rules.events[row]].stages()):
                 raise OutOfReach("a restriction needs exponential or Erlang laws")

@@ -1,4 +1,4 @@
-"""A priority gate over independent lives, as it is defined: one of them must end while the others are right."""
+"""A priority gate over independent lives, as it is defined: one must end at the right moment."""
 
 from collections.abc import Sequence
 
