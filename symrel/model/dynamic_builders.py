@@ -81,7 +81,7 @@ def fdep(trigger: NameOrSystem, *dependents: NameOrSystem) -> System:
         dependents: The names of the components.
 
     >>> sr.reliability(sr.series(sr.parallel("a", "b"), sr.fdep("power", "a", "b")).given("p"))
-    p*(1 - (1 - p)^2)
+    2*p^2 - p^3
     """
     return _gate(Dependency, (trigger, *dependents))
 

@@ -7,7 +7,7 @@ from symrel.plot.labels import value_in_unicode
 _MEANINGS = {
     dynamic_gates.PriorityAnd: "PAND fails if all its branches fail, from the top one down.",
     dynamic_gates.PriorityOr: "POR fails if its top branch fails before the others.",
-    dynamic_gates.Spare: "A spare gate goes on to the next branch that works and that no other gate has taken.",
+    dynamic_gates.Spare: "A spare gate goes on to the next branch that works and that no gate has taken.",
     dynamic_gates.Dependency: "FDEP fails what it points to, and PDEP does with the probability shown.",
     dynamic_gates.InSequence: "Under SEQ the branches can fail only from the top one down.",
     dynamic_gates.Mutex: "Under MUTEX only one branch can fail.",

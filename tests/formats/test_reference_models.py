@@ -1,5 +1,6 @@
 """Every row of the published tables is matched, or refused for a construct that symrel does not support."""
 
+import math
 from fractions import Fraction
 
 import pytest
@@ -58,15 +59,15 @@ def test_two_trains_with_common_causes_as_scram_computes_them():
 )
 def test_galileo(row):
     path = reference(f"galileo/{row['file']}")
-    if row["kind"] != "static":
-        reason = "dynamic gate" if row["kind"] == "dynamic" else "cycle"
-        with pytest.raises(sr.ParseError, match=rf"line \d+: .*{reason}"):
+    if row["kind"] not in ("static", "dynamic"):
+        with pytest.raises(sr.ParseError, match=r"line \d+: .*cycle"):
             sr.load(path)
         return
     system = sr.load(path)
     if row["value"]:
         formula = sr.mttf(system) if row["measure"] == "mttf" else sr.unreliability(system)
-        assert at(formula, row["time"]) == pytest.approx(float(Fraction(row["value"])), abs=1e-7)
+        value = math.inf if row["value"] == "inf" else float(Fraction(row["value"]))
+        assert at(formula, row["time"]) == pytest.approx(value, abs=1e-7)
 
 
 @pytest.mark.parametrize(("name", "nodes"), [("Abilene", 11), ("Arpanet19728", 29), ("Geant2012", 40)])

@@ -81,7 +81,7 @@ class DynamicLives(Simulation):
         return np.stack(list(rows))
 
     def _hold(self, held: Array, first: Array, copies: Array) -> None:
-        """An event that may not fail waits until another has. Its last phase has no memory, so it restarts."""
+        """An event that may not fail waits until another has. Its last phase has no memory, and restarts."""
         for row in np.unique(first[copies]):
             if not (stages := self.laws[self._rules.events[row]].stages()):
                 raise OutOfReach("a restriction needs exponential or Erlang laws")
