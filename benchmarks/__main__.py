@@ -1,14 +1,15 @@
-"""python -m benchmarks [peers] [trees] [solo] [chains] [growth] [functions]: each part prints one table."""
+"""python -m benchmarks [peers] [trees] [solo] [chains] [dynamic] [growth] [functions]: tables of times."""
 
 import csv
 import os
 import shutil
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
 
-from . import contests, functions, repair, solo
+from . import contests, dynamic, functions, repair, solo
 from .timing import Run, measure, once
 
 CONTESTS = [  # the work, the peer, symrel's way, the peer's way, and their arguments
@@ -120,6 +121,48 @@ def chains() -> None:
         row(work, seconds(run.seconds), f"{run.megabytes:,.0f} MB")
 
 
+def dynamic_trees() -> None:
+    heading("MTTF and Q(1), from the file", "symrel", "Storm", "Times faster")
+    _reference_trees()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "tree.dft"
+        for work, family, sizes in dynamic.FAMILIES:
+            storm_can = True
+            for size in sizes:
+                path.write_text(family(size), encoding="utf-8")
+                ours = once(dynamic.tree_symrel, str(path))
+                theirs = dynamic.by_storm(str(path)) if storm_can else None
+                storm_can = theirs is not None
+                _beside_storm(work.format(size), ours, theirs)
+    ours, theirs = measure(dynamic.sweep_symrel), measure(dynamic.sweep_storm)
+    _beside_storm("The cardiac device at 1,000 values of a rate", ours, theirs)
+
+
+def _reference_trees() -> None:
+    folder = Path(os.environ.get("SYMREL_REFERENCE", "../shared/reference")) / "galileo"
+    if not folder.is_dir():
+        return
+    with (folder / "dynamic.csv").open(encoding="utf-8") as file:
+        names = [entry["file"] for entry in csv.DictReader(file)]
+    ways = dynamic.tree_symrel, dynamic.tree_storm
+    runs = {name: [once(way, str(folder / name)) for way in ways] for name in names}
+    slowest = max(runs, key=lambda name: runs[name][0].seconds)
+    sides = zip(*runs.values(), strict=True)
+    totals = [Run(sum(run.seconds for run in side), 0, [run.answer for run in side]) for side in sides]
+    _beside_storm(f"{len(runs)} of Storm's examples, in total", *totals)
+    _beside_storm(f"The slowest of them, {Path(slowest).stem}", *runs[slowest])
+    largest = str(folder / "storm" / "hecs_3_2_2_np.dft")
+    _beside_storm("hecs_3_2_2_np", once(dynamic.tree_symrel, largest), dynamic.by_storm(largest))
+
+
+def _beside_storm(work: str, ours: Run, theirs: Run | None) -> None:
+    if theirs is None:
+        row(work, seconds(ours.seconds), f"over {dynamic.PATIENCE} s", "")
+        return
+    require_agreement(work, ours, theirs, within=1e-4)
+    row(work, seconds(ours.seconds), seconds(theirs.seconds), times(theirs.seconds / ours.seconds))
+
+
 def growth() -> None:
     heading("Build and one value", "Time", "At ten times the size: time", "and memory")
     for work, way, size in (
@@ -145,6 +188,7 @@ if __name__ == "__main__":
         "trees": trees,
         "solo": alone,
         "chains": chains,
+        "dynamic": dynamic_trees,
         "growth": growth,
         "functions": own_functions,
     }

@@ -14,7 +14,7 @@ FORMULA = sr.reliability(PAIR)
 REFUTED = sr.check("2p + p^2", FORMULA)
 # The members that are promised, of each kind of object that users hold.
 MEMBERS = {
-    "System": (PAIR, "components notes given symbolic selective common_load crews common_cause"),
+    "System": (PAIR, "components notes given symbolic selective common_load crews common_cause order"),
     "Formula": (
         FORMULA,
         "expr parameters conditions steps subs evalf latex lambdify code verify "

@@ -35,7 +35,8 @@ def dynamic_structure(
     if apart := [name for name in roots if parts[name] != parts[top] and isinstance(nodes[name], Rule)]:
         source.note("these gates have no effect, since nothing ties them to the top event", *apart)
     structure = _with_roots(nodes[top], [nodes[name] for name in roots if parts[name] == parts[top]])
-    if all(isinstance(gate, Aside) for gate in dynamic_gates_in(structure)):
+    acting = [gate for gate in dynamic_gates_in(structure) if not isinstance(gate, Aside)]
+    if set(components_of(nodes[top])).isdisjoint(components_of(all_of(acting))):
         return nodes[top]
     tree = DynamicTree.of(structure)
     dormancies = {name: dormancy_of(name) for name in tree.waiting}

@@ -42,14 +42,6 @@ class LawOfGate(Law):
     def terms(self) -> None:
         return None
 
-    def tail_index(self) -> Expr:
-        if heavy := [law for law in self.parts if law.tail_index() != sympy.oo]:
-            raise ModelError(
-                f"symrel cannot tell whether this moment is finite, since {heavy[0].summary()} has a heavy "
-                "tail and lies under a dynamic gate"
-            )
-        return sympy.oo
-
 
 class FailsIf(LawOfGate):
     """Fails when `last` does, if by then `other` has failed; or, for `other_works`, if it has not."""
@@ -133,6 +125,10 @@ class FailsIf(LawOfGate):
             inside = 2 * start if end is sympy.oo else start + (end - start) / sympy.E
             if number(safe.substitute(density, {moment: inside})) != 0:
                 yield start, end
+
+    def tail_index(self) -> Expr:
+        """It counts only where the gate must fail, and then that is when `last` does."""
+        return self.last.tail_index()
 
     @property
     def surely_may_last(self) -> bool:

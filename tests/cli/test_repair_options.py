@@ -111,3 +111,10 @@ def test_drawing_states(symrel, tmp_path):
     assert symrel("draw", *PAIR, "--states", "--to-first-failure", "-o", path)[0] == 0
     assert ">failed<" in path.read_text(encoding="utf-8")
     assert "--states" in symrel("draw", *PAIR, "--to-first-failure", "-o", path)[2]
+
+
+def test_the_order_of_simultaneous_failures(symrel):
+    words = "derive", "pand(a, b) & fdep(t, a, b)", "--each", "exponential(rate=1)", "-q", "unavailability"
+    status, _, errors = symrel(*words, "--steady")
+    assert status == 2 and "--failure-order" in errors
+    assert symrel(*words, "--steady", "--failure-order", "b,a")[:2] == (0, "1/3 = 0.333333333333\n")

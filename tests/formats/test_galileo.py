@@ -64,7 +64,10 @@ def test_depth_costs_no_stack(load):
         ("T or a b; F fdep a T;", "the fdep gate 'F' can fail only basic events"),
         ("T or a b; F fdep a b; G fdep F a;", "gate 'G': its input 'F' has no output"),
         ("T or F; F fdep a b;", "gate 'T': none of its inputs has an output"),
-        ("T and S U; S wsp a b; U wsp a c; c prob=0.1;", "'U' starts with the same part as the spare gate 'S'"),
+        (
+            "T and S U; S wsp a b; U wsp a c; c prob=0.1;",
+            "'U' starts with the same part as the spare gate 'S'",
+        ),
         ("T wsp a G; G or a b;", "the spare gate 'T' has an input that overlaps"),
         ("T wsp a b; G or a b; F fdep G c; c prob=0.1;", "neither 'b' nor 'a' can be woken by itself"),
         ("T wsp a c; c lambda=1 dorm=-1;", "basic event 'c': the dormancy"),
@@ -94,3 +97,38 @@ def test_depth_costs_no_stack(load):
 def test_refusals(load, line, message):
     with pytest.raises(sr.ParseError, match=f"tree.dft, line 4: .*{message}"):
         load(f"toplevel T;\na prob=0.1;\nb prob=0.2;\n{line}")
+
+
+EVENTS = "".join(f"{name} lambda=1 dorm=0;" for name in "abcs")
+
+
+def test_each_event_has_its_own_dormancy(load):
+    """With a hot h, a and h last 3/2 together, and then the cold s lasts 1. A dorm left out is 1."""
+    system = load(f"toplevel T; T csp a h s; h lambda=1; {EVENTS}")
+    assert float(sr.mttf(system)) == 2.5
+    assert any("not as cold under csp" in note and note.endswith(": h") for note in system.notes)
+
+
+@pytest.mark.parametrize(
+    ("word", "chance"), [("pand", 1), ("PAND<=", 1), ("pand-incl", 1), ("pand<", 0.5), ("por-excl", 0.5)]
+)
+def test_a_tie_at_a_priority_gate(load, word, chance):
+    system = load(f"toplevel T; T {word} G a; G or a b; {EVENTS}")
+    assert float(sr.unavailability(system, steady=True)) == chance
+
+
+def test_a_rule_is_no_input_of_the_gate_that_lists_it(load):
+    system = load(f"param p; toplevel T; T and a F; F pdep=p b a; {EVENTS}")
+    assert sr.mttf(system)(p=0.5) == pytest.approx(0.75)
+    assert any("no output" in note for note in system.notes)
+
+
+def test_gates_outside_the_top_still_take_spares(load):
+    text = f"toplevel T; T or L R c; L wsp a s; R wsp b s; {EVENTS}"
+    assert float(sr.mttf(load(text, top="L"))) == 1.5
+    assert sr.min_cuts(load(text, top="c")).count() == 1
+
+
+def test_phases_of_a_spare_are_noted(load):
+    system = load(f"toplevel T; T wsp a e; e lambda=1 phases=2 dorm=0; {EVENTS}")
+    assert any("every phase" in note for note in system.notes)

@@ -78,3 +78,45 @@ def test_topology_zoo_links_are_two_way(name, nodes):
     assert len(system.components) == path.read_text(encoding="utf-8").count("<edge ")
     assert not system.structure.directed
     assert any("two-way" in note for note in system.notes)
+
+
+@pytest.mark.parametrize("row", rows("galileo/dynamic.csv"), ids=lambda row: row["file"])
+def test_dynamic_trees_as_storm_computes_them(row):
+    system = sr.load(reference(f"galileo/{row['file']}"))
+    life, risk = sr.mttf(system), sr.unreliability(system)
+    assert life.expr.is_Rational or row["mttf"] == "inf"
+    assert float(life) == pytest.approx(float(row["mttf"]), rel=1e-8)
+    assert float(risk.subs(t=1)) == pytest.approx(float(row["unreliability_at_1"]), rel=1e-5, abs=0)
+
+
+def test_the_dynamic_trees_that_storm_leaves_without_a_value():
+    def load(name):
+        return sr.load(reference(f"galileo/storm/{name}.dft"))
+
+    # The primary has failed at the start, so the tree is two lives in parallel, of the rates 4 and 2.
+    assert sr.mttf(load("spare_const_failed")).expr == Fraction(1, 4) + Fraction(1, 2) - Fraction(1, 6)
+    with pytest.raises(sr.ParseError, match=r"line 3: the spare gate 'A' .* overlaps"):
+        load("spare_overlapping")
+    with pytest.raises(sr.ParseError, match="line 4: the spare gate 'S2' starts with the same part"):
+        load("spare_shared_primary")
+    with pytest.raises(sr.ModelError, match="matters to the pand gate 'SF'"):
+        sr.mttf(load("pdep4"))
+    # S must be the first of three. Then the dependency acts, or else A must come before B.
+    chance = sr.unavailability(load("pdep4").order("A", "B"), steady=True)
+    assert float(chance) == pytest.approx((0.2 + 0.8 / 2) / 3)
+
+
+@pytest.mark.long
+def test_the_largest_dynamic_tree():
+    life = sr.mttf(sr.load(reference("galileo/storm/hecs_3_2_2_np.dft")))
+    assert life.expr.is_Rational and life.verify().method == "numeric"
+
+
+def test_the_cardiac_system_fits_a_page_with_a_symbol_for_each_rate():
+    system = sr.load(reference("galileo/dftcalc/cas.dft"))
+    rates = {f"l_{name}": law.rate for name, law in system.laws.items()}
+    named = system.given({name: sr.Exponential(rate=f"l_{name}") for name in system.components})
+    works, life = sr.reliability(named), sr.mttf(named)
+    assert len(str(works)) < 800 and len(str(life)) < 2_200
+    assert float(works.subs(rates, t=1)) == pytest.approx(1 - 0.6579003, abs=1e-7)
+    assert life.verify()

@@ -193,3 +193,14 @@ def test_repair_in_galileo(file):
     assert float(sr.availability(erlang, steady=True)) == pytest.approx(1.5 / (1.5 + 0.5))
     plain = sr.load(file("c.dft", "toplevel A; A lambda=2 repair=0.0;"))
     assert (plain, plain.notes) == (sr.series("A").given(sr.Exponential(rate=2)), ())
+
+
+def test_dynamic_gates_in_blocks(tmp_path):
+    text = 'version = 1\nstructure = "left & right & RULE"\neach = "exponential(rate=1)"\n[blocks]\n'
+    text += 'left = "spare(a, s)"\nright = "spare(b, s)"\nflood = "fdep(t, s)"\n'
+    (path := tmp_path / "bays.toml").write_text(text.replace("RULE", "flood"))
+    # After t, either of two events ends it. After a or b, any of three does.
+    assert float(sr.mttf(sr.load(path))) == pytest.approx(1 / 3 + 1 / 3 * 1 / 2 + 2 / 3 * 1 / 3)
+    path.write_text(text.replace("RULE", "(c | flood)"))
+    with pytest.raises(sr.ParseError, match="has no output"):
+        sr.load(path)

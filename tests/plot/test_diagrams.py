@@ -166,3 +166,16 @@ def test_bad_arguments_are_named():
         sr.plot.diagram("a | b")
     with pytest.raises(sr.ModelError, match="one Matplotlib Axes"):
         sr.plot.diagram(pair, ax=Figure().subplots(2))
+
+
+def test_dynamic_gates_and_rules_are_drawn():
+    text = "pand(a, b, exclusive=true) & spare(c, d, dormancy=0.5) & pdep(t, a, probability=0.2) & seq(a, c)"
+    texts = svg_texts(sr.plot.picture(sr.parse(text), ".svg"))
+    assert {"PAND exclusive", "spares, dormancy 0.5", "PDEP 0.2", "SEQ", "t"} <= set(texts)
+    assert texts.count("a") == 3
+
+
+def test_the_states_of_a_dynamic_tree():
+    system = sr.pand("a", "b").given(sr.Exponential(rate="r"))
+    texts = svg_texts(sr.plot.picture(system, ".svg", states=True))
+    assert {"all working", "a failed", "fail-safe", "failed"} <= set(texts)

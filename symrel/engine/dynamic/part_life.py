@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
+import sympy
 from sympy import Expr, S
 
 from symrel.algebra.circuit import Circuit
@@ -13,6 +14,7 @@ from symrel.algebra.pair import Pair
 from symrel.algebra.record import Record
 from symrel.engine.fold import Algebra, Fold
 from symrel.engine.modules import Module, ModuleTree, tree_of
+from symrel.errors import ModelError
 from symrel.kernel.builder import KernelValue
 from symrel.kernel.tails import Scaled, Tail
 from symrel.kernel.translator import Translator
@@ -84,6 +86,14 @@ class PartLife(LawOfGate):
 
     def written_survival_at_infinity(self) -> Expr:
         return self._written(lambda law: law.written_survival_at_infinity()).outcome(True)
+
+    def tail_index(self) -> Expr:
+        if heavy := [law for law in self.parts if law.tail_index() != sympy.oo]:
+            raise ModelError(
+                f"symrel cannot tell whether this moment is finite, since {heavy[0].summary()} has a heavy "
+                "tail and is in a subsystem under a dynamic gate"
+            )
+        return sympy.oo
 
     def pair(self, time: KernelValue, translate: Translator) -> Pair:
         fold = self._in_floats(time, translate)

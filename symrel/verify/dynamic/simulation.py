@@ -59,7 +59,7 @@ class DynamicLives(Simulation):
         now, held = np.zeros(self.size), np.zeros(self._left.shape, bool)
         for _ in range(8 * _BUDGET // self._left.size):
             paces = self._paces(facts) * ~held
-            due = np.where(paces > 0, self._left / paces, np.inf)
+            due = np.divide(self._left, paces, out=np.full(paces.shape, np.inf), where=paces > 0)
             first, wait = due.argmin(axis=0), due.min(axis=0)
             working = ~self._flags(facts[key_of(self._tree.top)])
             if not (going := working & np.isfinite(wait)).any():
