@@ -222,3 +222,18 @@ def test_katex_and_mathjax_render_the_gallery(formulas, tmp_path):
     run(program("npm"), "install", *options, "katex@0.16", "mathjax-full@3", cwd=tmp_path)
     faults = json.loads(run(program("node"), "render.js", cwd=tmp_path))
     assert [fault[:2] for fault in faults] == [[0, "katex"], [0, "mathjax"]], faults
+
+
+def test_a_sum_that_recurs_with_a_shift_is_set_as_a_function():
+    from symrel.algebra.program import Program
+    from symrel.export.latex.layout import to_latex
+
+    a, b, c, x, y, z, w = sympy.symbols("a b c x y z w")
+
+    def at(shift):
+        return 1 / (a + shift) + 2 / (b + shift) + 1 / (c + shift) ** 2
+
+    text = to_latex(Program(((w, x**2),), at(x) + w * at(y + z) + z * at(w)), False, "T")
+    assert all(call in text for call in ("L(x)", "L(y + z)", "L(w)"))
+    assert r"L(s) &= \frac{1}{a + s} + \frac{2}{b + s} + \frac{1}{(c + s)^{2}}" in text
+    assert "L(" not in to_latex(Program(((w, x**2),), at(x) + w * at(y)), False, "T")

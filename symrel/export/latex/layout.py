@@ -35,6 +35,7 @@ from symrel.export.latex.lines import (
 )
 from symrel.export.latex.metrics import MINUS, NOTHING, OPERATOR, Box, joint, measured, raised
 from symrel.export.latex.names import name_latex, spellings
+from symrel.export.latex.repeated_sums import with_repeated_sums_stated
 from symrel.export.latex.root_sums import with_polynomials_stated
 from symrel.export.text import integer_text, rounded_fraction
 
@@ -82,7 +83,7 @@ def to_rows(program: Program, decimal: bool, lhs: str | None, width: float) -> l
     if digits := rounded_fraction(program.result, decimal):
         number = Typesetter({}, decimal).number(digits).tex
         return [rf"{lhs} &\approx {number}" if lhs else f"&{number}"]
-    program = with_polynomials_stated(program)
+    program = with_polynomials_stated(with_repeated_sums_stated(program, decimal))
     left, digits_in_names = measured(lhs or "").width, 1
     # The column left of the alignment point is as wide as its widest entry, which is known only afterwards.
     for _ in range(_MOST_PASSES):
