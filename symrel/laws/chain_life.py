@@ -24,6 +24,7 @@ from symrel.kernel.tails import Scaled, Tail
 from symrel.kernel.translator import Translator
 from symrel.laws import chain_steps
 from symrel.laws.chain_availability import ChainAvailability
+from symrel.laws.chain_long_run import ChainLongRun
 from symrel.laws.law import Law
 from symrel.laws.terms import Decay, SurvivalTerm
 
@@ -84,6 +85,10 @@ class ChainLife(ChainAvailability, LifeWithMoments):
         else:
             density = FloatSolver(translate).at(self._stay(self._failure_rates), time)
         return Tail(Scaled.of(self.pair(time, translate).works), Scaled.of(density))
+
+    def long_run(self) -> Law:
+        """`survival_at_infinity` takes every rate to be positive. This holds at a rate of 0 too."""
+        return ChainLongRun(self.model)
 
     def written_moment(self, order: int, define: Define) -> Expr:
         passing = self.model.passing

@@ -35,9 +35,6 @@ class ColdStandby(Law):
         for part in parts:
             units += part.parts if isinstance(part, ColdStandby) else [part]
         self._set(parts=tuple(units), notation=notation)
-        for leaf in self.leaves():
-            if not (leaf.timed and leaf.has_life):
-                raise ModelError(f"each unit in cold standby needs a lifetime law, which {leaf!r} is not")
 
     @classmethod
     def from_text(cls, call: LawCall) -> Law:
@@ -72,7 +69,8 @@ class ColdStandby(Law):
         """Unless the sum has a moment of its own, it follows from those of the units, one by one."""
         if (own := self._sum.moment(order)) is not None:
             return own
-        return Convolution(self.parts[0], cold_standby(*self.parts[1:])).moment(order)
+        first, *spares = self.parts
+        return Convolution(first, ColdStandby(spares) if spares[1:] else spares[0]).moment(order)
 
     def survival_at_infinity(self) -> Expr:
         return 1 - sympy.Mul(*(1 - unit.survival_at_infinity() for unit in self.parts))
@@ -130,4 +128,7 @@ def cold_standby(*laws: object) -> Law:
     2/a
     """
     law = ColdStandby(laws)
+    for leaf in law.leaves():
+        if not (leaf.timed and leaf.has_life):
+            raise ModelError(f"each unit in cold standby needs a lifetime law, which {leaf!r} is not")
     return law if len(law.parts) > 1 else law.parts[0]

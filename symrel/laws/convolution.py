@@ -40,7 +40,8 @@ class Convolution(Law):
 
     def _integral(self, of_rest: Callable[[Expr], Expr], time: Expr) -> Expr:
         handover = sympy.Dummy("s")
-        return sympy.Integral(self.first.density(handover) * of_rest(time - handover), (handover, 0, time))
+        integrand = self.first.density(handover) * of_rest(time - handover)
+        return _ZERO if integrand == 0 else sympy.Integral(integrand, (handover, 0, time))
 
     def survival(self, time: Expr) -> Expr:
         first, rest = self.first, self.rest

@@ -133,6 +133,8 @@ class FailsIf(LawOfGate):
     @property
     def surely_may_last(self) -> bool:
         """Lives that must end, and can at any time, can do so in a wrong order."""
+        if self.other_works and any(law.names and law.chain() for law in self.other.leaves()):
+            return False  # At a rate of 0, nothing may come before `last`.
         return all(law.timed and law.smooth and law.survival_at_infinity() == 0 for law in self.leaves())
 
     def _integral(self, met: bool, time: KernelValue, translate: Translator) -> KernelValue:

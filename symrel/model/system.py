@@ -343,8 +343,12 @@ class System:
         (0.1, 0)
         """
         system = self.written_out(MOST_NAMED_UNITS)
-        if not system.dynamic_gates or system.submodel:
-            raise ModelError("an order of failures needs a dynamic fault tree, with numbers for its sizes")
+        if not system.dynamic_gates:
+            raise ModelError("an order of failures needs a dynamic fault tree, and this system is static")
+        if system.submodel:
+            raise ModelError(
+                f"give the order to the part inside {system.submodel.name}(), before it is copied"
+            )
         rule = Order(tuple(map(system.component, names)))
         return replace(system, structure=all_of([system.structure, rule]), memo={}).checked()
 

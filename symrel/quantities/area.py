@@ -117,7 +117,8 @@ class AreaUnderReliability(SystemQuantity):
         yield from super().notes()
         if self.may_never_fail:
             link = "where" if self._chance_of_lasting(self.symbols()).free_symbols else "because"
-            yield f"It is infinite {link} components that never fail can keep the system working."
+            cause = "components that never fail can keep the system working"
+            yield f"It is infinite {link} {'the top may never fail' if self.model.dynamic_gates else cause}."
         if self.tail_margin == 0 and not self.may_never_fail:
             yield "It is infinite because the reliability falls too slowly, as a low power of t."
         for law in self.system.distinct_laws:

@@ -97,6 +97,8 @@ def _relative_margin(estimate: Estimate) -> float:
 
 
 def _within(estimate: Estimate) -> str:
+    if estimate.value == math.inf:
+        return f"with a simulation of {estimate.draws:,} systems, some of which never fail"
     return f"within {_relative_margin(estimate):.2%} with a simulation of {estimate.draws:,} systems"
 
 
@@ -108,6 +110,8 @@ def _simulated(delivered: Delivered, point: Point, seed: int, with_formula: bool
         estimate = quantity.simulated(simulation_of(problem, seed))
     if estimate.margin == math.inf:
         return estimate
+    if estimate.value < math.inf and Layout.of(problem).dynamic_gates and delivered.number(point) == math.inf:
+        raise OutOfReach("no simulated system became fail-safe, which may only be too rare to be seen")
     number = compare_function(delivered, point, estimate.value, estimate.margin)
     if number is None or (with_formula and len(problem.laws) <= _LARGEST_EVALUATED):
         digits = 4 if _integrals_in(problem) + quantity.integrals > 1 else 11

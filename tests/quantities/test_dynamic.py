@@ -107,6 +107,13 @@ def test_symbols_hold_at_the_ends_of_their_ranges():
     assert sr.reliability(system).verify()
 
 
+@pytest.mark.parametrize("text", ["pand(a, b)", "spare(a, b)", "b & seq(a, b)", "pand(a, b) | c"])
+def test_the_long_run_where_a_part_never_fails(text):
+    risk = sr.unavailability(tree(text, a=sr.Exponential(rate="x"), b=sr.Exponential(rate="y")), steady=True)
+    assert risk(x=1, y=0) == 0
+    assert risk(x=1, y=1) == (0.5 if "pand" in text else 1)
+
+
 def test_a_rare_failure_keeps_its_digits():
     risk = sr.unreliability(sr.parse("pand(a, b, c)").given(sr.Exponential(rate="r")))
     assert risk(r=1e-9, t=1) == pytest.approx((-math.expm1(-1e-9)) ** 3 / 6, rel=1e-11, abs=0)
@@ -184,13 +191,18 @@ INTEGRANDS = {
     "pand(a, b, z)": lambda s: LATE.pdf(s) * EARLY.cdf(s) ** 2 / 2,
     "por(z, a, b | c)": lambda s: LATE.pdf(s) * EARLY.sf(s) * (1 - EARLY.cdf(s) ** 2),
     "pand(z, k_of_n(2, a, b, c))": lambda s: 6 * EARLY.pdf(s) * EARLY.cdf(s) * EARLY.sf(s) * LATE.cdf(s),
+    "spare(spare(z, x), y)": lambda s: LATE.pdf(s) * stats.gamma(2).cdf(1.5 - s),
+    "spare(z, a & q)": lambda s: LATE.pdf(s) * (1 - 0.9 * EARLY.sf(1.5 - s)),
+    "spare(z, q)": lambda s: LATE.pdf(s) * 0.1,
+    "spare(a & q, z)": lambda s: LATE.pdf(s) * (1 - 0.9 * EARLY.sf(1.5 - s)),
     "spare(z, a & b)": lambda s: LATE.pdf(s) * (1 - EARLY.sf(1.5 - s) ** 2),
 }
 
 
 @pytest.mark.parametrize("text", INTEGRANDS)
 def test_any_laws_as_integrals(text):
-    risk = sr.unreliability(sr.parse(text).given(WEIBULL).given({"z": LATE}))
+    laws, system = {"z": LATE, "q": 0.9, "x": ONE, "y": ONE}, sr.parse(text)
+    risk = sr.unreliability(system.given({name: laws.get(name, WEIBULL) for name in system.components}))
     expected = quad(INTEGRANDS[text], 1.5)
     assert [risk(t=1.5), float(risk.subs(t=1.5).evalf(12))] == pytest.approx([expected] * 2, rel=1e-9)
 
@@ -209,6 +221,12 @@ def test_lives_that_cannot_be_out_of_order():
     assert sr.mttf(tree("por(a, b)", a=WEIBULL, b=sr.Exponential(rate="r")))(r=0) == pytest.approx(
         EARLY.mean()
     )
+
+
+def test_a_cold_spare_that_may_never_fail():
+    assert math.isinf(sr.mttf(tree("spare(a, q)", a=WEIBULL, q=0.9)))
+    life = sr.mttf(tree("spare(a, b & q)", a=WEIBULL, b=WEIBULL, q=0.9))
+    assert float(life) == pytest.approx(1.9 * EARLY.mean())
 
 
 def test_heavy_tails_under_a_priority_gate():

@@ -70,3 +70,9 @@ def test_a_wrong_integral_is_refuted(text, method, monkeypatch):
     assert (right := verdict()) and right.method == method
     monkeypatch.setattr("symrel.engine.dynamic.parts.priority_and", lambda lives: lives[-1])
     assert not verdict()
+
+
+def test_a_rare_fail_safe_outcome_is_no_refutation():
+    lives = {"a": sr.Uniform(low=0, high=1), "b": sr.Uniform(low=0.999, high=3)}
+    with pytest.raises(sr.TooLargeError, match="too rare to be seen"):
+        sr.mttf(sr.pand("a", "b").given(lives)).verify()

@@ -22,7 +22,7 @@ from symrel.engine.dynamic.refusals import no_chain, require_no_other_ties
 from symrel.engine.regions import regions_around, with_regions_replaced
 from symrel.errors import TooLargeError, listing
 from symrel.laws.chain_life import ChainLife
-from symrel.laws.cold_standby import cold_standby
+from symrel.laws.cold_standby import ColdStandby
 from symrel.laws.formulas import Survival
 from symrel.laws.law import Law
 from symrel.laws.priority import priority_and, priority_or
@@ -149,7 +149,8 @@ class _Parts:
     def _is_cold(self, own: _Tie, of_inputs: Sequence[Sequence[_Tie]]) -> bool:
         """Whether time stands still for each spare until it is used."""
         home = self._tree.homes.get(id(own.gate))
-        if len(own.nodes) > len(bottom_up(own.gate)) or (home is not None and key_of(home) in own.nodes):
+        is_never_woken = home is not None and home is not own.gate and key_of(home) in own.nodes
+        if is_never_woken or len(own.nodes) > len(bottom_up(own.gate)):
             return False
         for unit, ties in zip(own.gate.inputs[1:], of_inputs[1:], strict=True):
             names = components_of(all_of([unit, *(tie.gate for tie in ties)]))
@@ -174,7 +175,7 @@ class _Parts:
         if len(lives) == 1:
             return lives[0]
         if isinstance(gate, Spare):
-            return cold_standby(*lives)
+            return ColdStandby(lives)
         if isinstance(gate, PriorityAnd):
             return priority_and(lives)
         return priority_or(lives[0], law_of_part(all_of(inputs[1:]), self.laws))
