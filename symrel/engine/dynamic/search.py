@@ -58,10 +58,12 @@ class Search:
         self.states: list[State] = []
         self.ways_out: list[Wait | Chance | Race] = []
         self.start = self._number_of(first_state(elements), ~0)
-        for number in track(range(self._limit), "Finding states, up to the limit"):
-            if number == len(self.states):
+        for found in track(range(1, self._limit + 1), "Finding states, up to the limit"):
+            while self._unexplored and len(self.states) <= found:
+                number = len(self.ways_out)
+                self.ways_out.append(self._way_out(self.states[number], *self._unexplored.pop(number)))
+            if not self._unexplored:
                 break
-            self.ways_out.append(self._way_out(self.states[number], *self._unexplored.pop(number)))
 
     def _number_of(self, state: State, mattering: int) -> int:
         """`mattering` holds the elements that mattered in the state before. No other can start to."""
