@@ -16,7 +16,7 @@ from symrel.algebra.chain import Chain
 from symrel.engine.behaviour import Behaviour
 from symrel.engine.cause_events import needs_chain, unused, with_cause_events
 from symrel.engine.dynamic.parts import without_dynamic_gates
-from symrel.engine.regions import is_series, regions_around, with_regions_replaced
+from symrel.engine.regions import regions_around, with_regions_replaced
 from symrel.engine.state_checks import require_chain_laws, require_consistent
 from symrel.engine.state_space import chain_of
 from symrel.errors import ModelError, listing
@@ -29,7 +29,7 @@ from symrel.laws.long_run import Settled
 from symrel.laws.mixture import Mixture
 from symrel.model.common_causes import CommonCauses
 from symrel.model.crews import Pool, SharedRepair
-from symrel.model.structure import Node, Standby, at_least, components_of, key_of, rewritten
+from symrel.model.structure import Node, Standby, at_least, components_of, is_series, key_of, rewritten
 from symrel.model.system import MOST_NAMED_UNITS, System
 from symrel.settings import current_limits
 

@@ -9,7 +9,17 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from symrel.model.structure import Gate, Node, Standby, at_least, bottom_up, components_of, key_of, rewritten
+from symrel.model.structure import (
+    Gate,
+    Node,
+    Standby,
+    at_least,
+    bottom_up,
+    components_of,
+    is_series,
+    key_of,
+    rewritten,
+)
 
 Key = str | int
 
@@ -23,10 +33,6 @@ class Region(NamedTuple):
     @property
     def structure(self) -> Node:
         return self.node if self.inputs is None else _like(self.node, self.inputs)
-
-
-def is_series(node: Node) -> bool:
-    return _is_plain(node) and node.low == len(node.inputs)  # type: ignore[union-attr]
 
 
 def _is_plain(node: Node) -> bool:

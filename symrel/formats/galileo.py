@@ -70,7 +70,7 @@ def read_galileo(source: Source, top: str | None = None) -> System:
     if any(gate.dynamic for gate in tree.gates.values()):
         with source.at(line):
             structure = _dynamic_structure(tree, nodes, chosen)
-        note_phases(structure, [name for name, law in tree.laws.items() if isinstance(law, Gamma)], source)
+        note_phases(structure, tree.laws, source)
     used = {chosen}.union(*uses.values())
     if top is None and (idle := [name for name in tree.laws if name not in used]):
         # They stay components, as in Storm, so that they have an importance too.

@@ -1,12 +1,13 @@
 """The structure of a Galileo file with dynamic gates, where what lies outside the top gate can matter too."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 
 from sympy import Expr
 
 from symrel.errors import ModelError
 from symrel.formats.galileo_gates import GateStatement
 from symrel.formats.source import Source
+from symrel.laws.law import Law
 from symrel.model.dynamic_checks import require_well_formed
 from symrel.model.dynamic_gates import Aside, Dependency, Dormant, Rule, Spare, dynamic_gates_in
 from symrel.model.spare_modules import DynamicTree, joined
@@ -44,17 +45,22 @@ def dynamic_structure(
     return _with_dormancies(structure, dormancies)
 
 
-def note_phases(structure: Node, phased: Collection[str], source: Source) -> None:
+def note_phases(structure: Node, laws: Mapping[str, Law], source: Source) -> None:
     """Storm takes all phases but the last for events of their own, which nothing slows and nothing skips."""
     if not any(isinstance(gate, Spare | Dependency) for gate in dynamic_gates_in(structure)):
         return
     tree = DynamicTree.of(structure)
     touched = {name for name, dormancy in tree.dormancies.items() if dormancy != 1}
     touched.update(str(x) for rule in tree.rules if isinstance(rule, Dependency) for x in rule.inputs[1:])
-    if names := [name for name in phased if name in touched]:
+    if names := [name for name, law in laws.items() if name in touched and _has_several_phases(law)]:
         source.note(
             "dormancy and dependencies act on every phase, where in Storm they act on the last", *names
         )
+
+
+def _has_several_phases(law: Law) -> bool:
+    as_gamma = law.shape_and_scale_as_gamma()
+    return as_gamma is not None and as_gamma[0] != 1
 
 
 def _with_roots(top: Node, roots: list[Node]) -> Node:

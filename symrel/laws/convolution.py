@@ -12,13 +12,12 @@ from sympy import Expr
 
 from symrel.algebra.pair import Pair
 from symrel.kernel.builder import KernelValue
-from symrel.kernel.pieces import integral_in_pieces
 from symrel.kernel.tails import Scaled, Tail
 from symrel.kernel.translator import Translator
 from symrel.laws.law import Law
+from symrel.laws.over_lives import integral_over_lives
 
 _ZERO = sympy.S.Zero
-_FIRST_POINT = 1e-175  # This is a share of the time; see `integral_between`.
 
 
 class Convolution(Law):
@@ -77,14 +76,8 @@ class Convolution(Law):
         def integrand(before: KernelValue, after: KernelValue) -> KernelValue:
             return self.first.tail(before, translate).density.plain() * of_rest(after)
 
-        builder, panels = translate.builder, 16 + 2 * self.sharpness(translate)
         cuts = [*map(translate, self.first.corners()), *(time - translate(x) for x in self.rest.corners())]
-        integral = integral_in_pieces(integrand, time, cuts, panels)
-        # A unit that fails before the integral's first point would go unseen.
-        for unit in dict.fromkeys(self.leaves()):
-            new, soon = (unit.pair(x, translate).works for x in (translate(_ZERO), time * _FIRST_POINT))
-            integral = builder.choose(soon, new * (1 - 1e-10), math.nan, integral)
-        return builder.choose(0, time, integral, 0)
+        return integral_over_lives(self, integrand, time, cuts, translate)
 
     def pair(self, time: KernelValue, translate: Translator) -> Pair:
         works = self._integral_in_floats(lambda x: self.rest.pair(x, translate).works, time, translate)

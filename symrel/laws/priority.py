@@ -7,7 +7,6 @@ term for that case.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property, reduce
@@ -25,12 +24,11 @@ from symrel.algebra.program import Step
 from symrel.algebra.record import Record
 from symrel.errors import ModelError
 from symrel.kernel.builder import KernelValue
-from symrel.kernel.pieces import integral_in_pieces
 from symrel.kernel.tails import Scaled, Tail
 from symrel.kernel.translator import Translator
 from symrel.laws.law import Law
+from symrel.laws.over_lives import integral_over_lives
 
-_FIRST_POINT = 1e-175  # This is a share of the time; see `integral_between`.
 _JUMPS = (sympy.Heaviside, sympy.sign, sympy.ceiling)
 
 
@@ -146,17 +144,12 @@ class FailsIf(LawOfGate):
         def integrand(moment: KernelValue, _: KernelValue) -> KernelValue:
             return self.last.tail(moment, translate).density.plain() * condition(moment)
 
-        builder, start = translate.builder, translate(S.Zero)
+        start = translate(S.Zero)
         on_arrival: KernelValue = self.last.pair(start, translate).fails * condition(start)
         if not self.last.timed:
             return on_arrival
-        cuts, panels = list(map(translate, self.corners())), 16 + 2 * self.sharpness(translate)
-        integral = integral_in_pieces(integrand, time, cuts, panels)
-        # A part that fails before the integral's first point would go unseen.
-        for law in dict.fromkeys(self.leaves()):
-            new, soon = (law.pair(x, translate).works for x in (start, time * _FIRST_POINT))
-            integral = builder.choose(soon, new * (1 - 1e-10), math.nan, integral)
-        return on_arrival + builder.choose(0, time, integral, 0)
+        cuts = list(map(translate, self.corners()))
+        return on_arrival + integral_over_lives(self, integrand, time, cuts, translate)
 
     def pair(self, time: KernelValue, translate: Translator) -> Pair:
         missed = self._integral(False, time, translate)

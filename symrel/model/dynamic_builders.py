@@ -19,10 +19,9 @@ from symrel.model.dynamic_gates import (
     PriorityAnd,
     PriorityOr,
     Spare,
-    is_plain_series,
 )
 from symrel.model.standby import with_equal_standbys_joined
-from symrel.model.structure import DynamicGate, Node
+from symrel.model.structure import DynamicGate, Node, is_series
 from symrel.model.system import System
 from symrel.syntax.values import ValueReader
 
@@ -151,6 +150,6 @@ def _gate(
 
 def _unwrapped(node: Node) -> Node:
     """A component that was given its law as a system by itself is still that component."""
-    while not isinstance(node, str) and is_plain_series(node) and len(node.inputs) == 1:
+    while not isinstance(node, str) and is_series(node) and len(node.inputs) == 1:
         node = node.inputs[0]
     return node

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from symrel.errors import ModelError
 from symrel.model.describe import describe
-from symrel.model.dynamic_gates import Dependency, Order, Restriction, Spare, is_plain_series, without_output
-from symrel.model.structure import DynamicGate, Node, bottom_up, key_of
+from symrel.model.dynamic_gates import Dependency, Order, Restriction, Spare, without_output
+from symrel.model.structure import DynamicGate, Node, bottom_up, is_series, key_of
 
 
 class IllFormed(ModelError):
@@ -56,7 +56,7 @@ def require_output(root: Node) -> None:
 def _require_rules_in_series(root: Node, nodes: Sequence[Node]) -> None:
     silent = without_output(root)
     for node in nodes:
-        if isinstance(node, str) or is_plain_series(node):
+        if isinstance(node, str) or is_series(node):
             continue
         for part in node.inputs:
             if key_of(part) in silent:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from symrel.algebra.conditions import NON_NEGATIVE, PROBABILITY, Condition
-from symrel.model.structure import DynamicGate, Gate, Node, Standby, all_of, bottom_up, key_of, rewritten
+from symrel.model.structure import DynamicGate, Gate, Node, all_of, bottom_up, is_series, key_of, rewritten
 
 
 class Priority(DynamicGate):
@@ -95,19 +95,13 @@ def dynamic_gates_in(root: Node) -> tuple[DynamicGate, ...]:
     return tuple(node for node in bottom_up(root) if isinstance(node, DynamicGate))
 
 
-def is_plain_series(node: Node) -> bool:
-    if not isinstance(node, Gate) or isinstance(node, Standby):
-        return False
-    return node.monotone and node.low == len(node.inputs) > 0
-
-
 def without_output(root: Node) -> set[str | int]:
     """The keys of the rules, and of each series that holds nothing else."""
     found: set[str | int] = set()
     for node in bottom_up(root):
-        if isinstance(node, str):
+        if isinstance(node, str) or not node.inputs:
             continue
-        if isinstance(node, Rule) or (is_plain_series(node) and found.issuperset(map(key_of, node.inputs))):
+        if isinstance(node, Rule) or (is_series(node) and found.issuperset(map(key_of, node.inputs))):
             found.add(id(node))
     return found
 

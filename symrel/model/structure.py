@@ -181,6 +181,13 @@ def constant(works: bool) -> Gate:
     return Gate(0 if works else 1, 0, ())
 
 
+def is_series(node: Node) -> bool:
+    """Whether it is a gate that works just when all its inputs do. A standby of one unit is none."""
+    if not isinstance(node, Gate) or isinstance(node, Standby):
+        return False
+    return node.monotone and node.low == len(node.inputs)
+
+
 def key_of(node: Node) -> str | int:
     """Components are known by name, everything else by identity."""
     return node if isinstance(node, str) else id(node)

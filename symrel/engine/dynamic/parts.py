@@ -44,8 +44,9 @@ class _Tie(NamedTuple):
 
 def without_dynamic_gates(system: System) -> System:
     """The static system with the same answers. Its repairs and its other ties are left as they were."""
-    tree = static_forms.without_hot_spares(DynamicTree.of(system.structure))
-    require_no_other_ties(system, [tie.gate for tie in _ties(DynamicTree.of(system.structure))])
+    as_given = DynamicTree.of(system.structure)
+    require_no_other_ties(system, [tie.gate for tie in _ties(as_given)])
+    tree = static_forms.without_hot_spares(as_given)
     static = static_forms.static_dependencies(tree)
     top, chances = static_forms.with_triggers_in_series(tree, static) if static else (tree.top, {})
     parts, replaced = _Parts(system, tree, chances), set(map(id, static))
