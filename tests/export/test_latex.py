@@ -237,3 +237,11 @@ def test_a_sum_that_recurs_with_a_shift_is_set_as_a_function():
     assert all(call in text for call in ("L(x)", "L(y + z)", "L(w)"))
     assert r"L(s) &= \frac{1}{a + s} + \frac{2}{b + s} + \frac{1}{(c + s)^{2}}" in text
     assert "L(" not in to_latex(Program(((w, x**2),), at(x) + w * at(y)), False, "T")
+
+
+def test_notes_from_a_file_do_not_run_into_one_another():
+    conditions = ["The parts are independent.", "these are unused: a", "these have no output: b"]
+    assert (
+        "The parts are independent. Note: these are unused: a. Note: these have no output: b."
+        in conditions_paragraph(conditions, decimal=True)
+    )

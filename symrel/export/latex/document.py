@@ -75,7 +75,13 @@ def conditions_paragraph(conditions: Iterable[Expr | str], decimal: bool) -> str
     if len(relations) > _MOST_CONDITIONS:
         relations[_MOST_CONDITIONS:] = [f"and {len(relations) - _MOST_CONDITIONS} more"]
     sentences = [f"Conditions: {', '.join(relations)}."] if relations else []
-    return paragraph(" ".join(sentences + [sentence(item) for item in items if isinstance(item, str)]))
+    sentences += [sentence(_as_a_sentence(item)) for item in items if isinstance(item, str)]
+    return paragraph(" ".join(sentences))
+
+
+def _as_a_sentence(condition: str) -> str:
+    """A note from reading a file is a bare clause, and would run into the next."""
+    return condition if condition.endswith(".") else f"Note: {condition}."
 
 
 def paragraph(tex: str) -> str:
