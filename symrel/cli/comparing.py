@@ -46,9 +46,9 @@ def _formula(source: str, question: Question, model: ModelOptions) -> Formula:
 
 def _options_of_each(sources: Sequence[str], model: ModelOptions) -> list[ModelOptions]:
     """Each model gets the laws of its own components. A name that neither has goes to both, to fail."""
-    components = [
-        set(read_system([x], replace(model, given=None, selective=False)).components) for x in sources
-    ]
+    bare = replace(model, given=None, selective=False, failure_order=None)
+    systems = [read_system([source], bare) for source in sources]
+    components = [set(system.components) for system in systems]
     known, given = set().union(*components), [list[str]() for _ in sources]
     for item in model.given or ():
         for own, items in zip(components, given, strict=True):
@@ -59,7 +59,12 @@ def _options_of_each(sources: Sequence[str], model: ModelOptions) -> list[ModelO
             items += [
                 f"{name}={law}" for name in names_in([names], known) if name in own or name not in known
             ]
-    return [replace(model, given=items or None) for items in given]
+    options = [replace(model, given=items or None) for items in given]
+    if not any(system.dynamic_gates for system in systems):
+        return options
+    # A static model may stand beside a dynamic one that needs an order.
+    pairs = zip(options, systems, strict=True)
+    return [own if system.dynamic_gates else replace(own, failure_order=None) for own, system in pairs]
 
 
 def _at_values(formulas: list[Formula], items: Sequence[str] | None) -> list[Formula]:

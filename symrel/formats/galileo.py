@@ -13,7 +13,7 @@ from symrel.algebra.conditions import NON_NEGATIVE, PROBABILITY, Condition
 from symrel.errors import ModelError, listing, unknown
 from symrel.formats.definitions import in_order
 from symrel.formats.fault_gates import tree_system
-from symrel.formats.galileo_dynamic import dynamic_structure, note_phases
+from symrel.formats.galileo_dynamic import Twins, dynamic_structure, note_phases
 from symrel.formats.galileo_gates import GateStatement, is_gate_type, read_gate
 from symrel.formats.source import Source
 from symrel.laws.exponential import Exponential
@@ -58,16 +58,18 @@ def read_galileo(source: Source, top: str | None = None) -> System:
     tree = _Tree(source)
     nodes: dict[str, Node] = {name: name for name in tree.laws}
     uses = {name: gate.inputs for name, gate in tree.gates.items()}
+    is_dynamic, twins = any(gate.dynamic for gate in tree.gates.values()), Twins()
     for name in in_order(uses, "gate", lambda at, text: source.error(text, tree.elements[at].line)):
         with source.at(tree.elements[name].line, f"gate {name!r}"):
-            nodes[name] = tree.gates[name].node(name, nodes, source)
+            node = tree.gates[name].node(name, nodes, source)
+        nodes[name] = twins.told_apart(node, name) if is_dynamic else node
     chosen, line = tree.toplevel if top is None else (top, None)
     if chosen is None:
         raise source.error("the file has no toplevel statement; add one, or pass top=")
     if chosen not in nodes:
         raise source.error(unknown("top event", chosen, tree.elements), line)
     structure = nodes[chosen]
-    if any(gate.dynamic for gate in tree.gates.values()):
+    if is_dynamic:
         with source.at(line):
             structure = _dynamic_structure(tree, nodes, chosen)
         note_phases(structure, tree.laws, source)

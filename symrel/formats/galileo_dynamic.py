@@ -11,9 +11,24 @@ from symrel.laws.law import Law
 from symrel.model.dynamic_checks import require_well_formed
 from symrel.model.dynamic_gates import Aside, Dependency, Dormant, Rule, Spare, dynamic_gates_in
 from symrel.model.spare_modules import DynamicTree, joined
-from symrel.model.structure import Node, all_of, components_of, rewritten
+from symrel.model.structure import Gate, Node, TwinGate, all_of, components_of, key_of, rewritten
 
 _DORMANCY_BY_NAME = {"csp": 0, "hsp": 1}
+
+
+class Twins:
+    """Remembers the static gates of a file as they are read, since two that are alike must stay two."""
+
+    def __init__(self) -> None:
+        self._seen: set[tuple[int | str, ...]] = set()
+
+    def told_apart(self, node: Node, name: str) -> Node:
+        if not isinstance(node, Gate):
+            return node
+        if (form := (node.low, node.high, *map(key_of, node.inputs))) in self._seen:
+            return TwinGate(node.low, node.high, node.inputs, name)
+        self._seen.add(form)
+        return node
 
 
 def dynamic_structure(

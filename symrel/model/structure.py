@@ -51,6 +51,16 @@ class Standby(Gate):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class TwinGate(Gate):
+    """A gate of a file that has the same inputs as an earlier one. Its `label` keeps the two apart.
+
+    Like gates are otherwise taken for one, but a dynamic gate may have both as inputs, which then tie.
+    """
+
+    label: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class DynamicGate:
     """A gate or a rule of a dynamic fault tree, in which the order of failures counts.
 
@@ -133,6 +143,16 @@ class _StandbyRow:
 
     dormancy: Expr
     switch: Expr
+    positions: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class _TwinRow:
+    """A twin gate in a flat structure, where its inputs are known by their positions."""
+
+    low: int
+    high: int
+    label: str
     positions: tuple[int, ...]
 
 
@@ -257,6 +277,8 @@ def flatten(root: Node) -> tuple[Any, ...]:
         row: Any = node
         if isinstance(node, Standby):
             row = _StandbyRow(node.dormancy, node.switch, tuple(position[key_of(x)] for x in node.inputs))
+        elif isinstance(node, TwinGate):
+            row = _TwinRow(node.low, node.high, node.label, tuple(position[key_of(x)] for x in node.inputs))
         elif isinstance(node, Gate):
             row = (node.low, node.high, tuple(position[key_of(part)] for part in node.inputs))
         elif isinstance(node, DynamicGate):
@@ -276,6 +298,8 @@ def unflatten(rows: tuple[Any, ...]) -> Node:
         elif isinstance(row, _StandbyRow):
             inputs = tuple(nodes[i] for i in row.positions)
             nodes.append(Standby(1, len(inputs), inputs, row.dormancy, row.switch))
+        elif isinstance(row, _TwinRow):
+            nodes.append(TwinGate(row.low, row.high, tuple(nodes[i] for i in row.positions), row.label))
         elif isinstance(row, _DynamicRow):
             nodes.append(
                 row.kind(tuple(nodes[i] for i in row.positions), row.value, row.exclusive, row.label)

@@ -17,6 +17,7 @@ from symrel.domains.domain import Domain, IndependentComponents, Time, V
 from symrel.domains.floats import FloatDomain
 from symrel.domains.symbols import SymbolicDomain
 from symrel.engine.fold import Fold
+from symrel.engine.polynomials import Polynomial
 from symrel.formula import Formula
 from symrel.kernel.builder import KernelValue
 from symrel.model.system import System
@@ -52,15 +53,18 @@ class Density(SystemQuantity):
     def _term_by_term(self, symbols: SymbolicDomain, components: IndependentComponents) -> Expr:
         densities = components.densities(self.tree.components)
         if len(distinct := set(densities.values())) == 1:
-            slope = symbols.of_like_components(
-                self.tree, components.pair, lambda fold, _: fold.outcome(True).derivative(0)
-            )
+            slope = symbols.of_like_components(self.tree, components.pair, self._sum_of_importances)
             if slope is not None:
                 return distinct.pop() * _lowest_power_out(slope)
         fold = Fold(symbols, self.tree, components.pair)
         if len(densities) > _MOST_WRITTEN_TERMS:
             return fold.term(densities, order=1, signed=False)
         return common_factors(symbols.total(f * fold.derivative([name]) for name, f in densities.items()))
+
+    def _sum_of_importances(self, fold: Fold[Polynomial], _: Polynomial) -> Polynomial:
+        """The slope in the one reliability p. The fold's variable may be 1 - p, which turns the sign."""
+        reliability = fold.pairs[self.tree.components[0]].works
+        return fold.outcome(True).derivative(0) * reliability.derivative(0)
 
     def own_steps(self) -> Iterator[Step]:
         yield Step(

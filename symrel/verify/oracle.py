@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from functools import partial
 from typing import Protocol, Self
 
@@ -191,6 +192,17 @@ class NumericOracle(Oracle):
             return self.only_chain.failure(time)
         return super().fails(time)
 
+    def near(self, time: Number) -> NumericOracle:
+        """An oracle with the same reliability and density at this time; see `LawDefinition.near`."""
+        nearby = {law: law.near(time) for law in set(self.laws.values())}
+        oracle = copy(self)
+        oracle.laws = {name: nearby[law] for name, law in self.laws.items()}
+        return oracle
+
+    def corners(self) -> set[Number]:
+        """The times at which the system's reliability may bend."""
+        return {time for law in set(self.laws.values()) for time in law.corners()}
+
     def has_moment(self, order: Number) -> bool:
         """Whether the system's life has a finite moment of this order."""
         return numerics.falls_faster_than_power(self.works, order)
@@ -200,8 +212,7 @@ class NumericOracle(Oracle):
         landmarks = sorted({time - start for law in set(self.laws.values()) for time in law.landmarks})
         # Landmarks are costly, and one that lies close to the last shows nothing new.
         apart = [x for last, x in zip([0, *landmarks], landmarks, strict=False) if x > 1.5 * last]
-        corners = {time - start for law in set(self.laws.values()) for time in law.corners()}
-        return numerics.over_time(f, [*apart, *corners])
+        return numerics.over_time(f, [*apart, *(time - start for time in self.corners())])
 
     def moment(self, order: Expr) -> Number:
         if self.only_chain and _is_small_whole(order):

@@ -118,3 +118,10 @@ def test_the_order_of_simultaneous_failures(symrel):
     status, _, errors = symrel(*words, "--steady")
     assert status == 2 and "--failure-order" in errors
     assert symrel(*words, "--steady", "--failure-order", "b,a")[:2] == (0, "1/3 = 0.333333333333\n")
+
+
+def test_a_static_model_is_compared_with_a_tree_that_needs_an_order(symrel):
+    options = "--each", "exponential(rate=1)", "-q", "unavailability", "--steady", "--failure-order", "b,a"
+    status, out, _ = symrel("compare", "pand(a, b) & fdep(t, a, b)", "a | b", *options)
+    assert status == 0 and "second" in out
+    assert "is static" in symrel("compare", "a & b", "a | b", *options)[2]

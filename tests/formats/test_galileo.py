@@ -1,4 +1,5 @@
 import math
+import pickle
 
 import pytest
 from scipy import stats
@@ -132,3 +133,13 @@ def test_gates_outside_the_top_still_take_spares(load):
 def test_phases_of_a_spare_are_noted(load):
     system = load(f"toplevel T; T wsp a e; e lambda=1 phases=2 dorm=0; {EVENTS}")
     assert any("every phase" in note for note in system.notes)
+
+
+@pytest.mark.parametrize(
+    "gates", ["T pand-excl A B; A or a b; B or a b;", "T or A B; M mutex A B; A or a b; B or a b;"]
+)
+def test_like_gates_stay_two_in_a_copy_and_in_a_larger_system(load, gates):
+    """A and B can fail only together, which an exclusive gate does not count and a mutex forbids."""
+    system = load(f"toplevel T; {gates} {EVENTS}")
+    assert sr.unreliability(pickle.loads(pickle.dumps(system))).expr == 0
+    assert sr.mttf(sr.series(system, "z").given({"z": sr.Exponential(rate=4)})).expr * 4 == 1

@@ -290,3 +290,14 @@ def test_refusals(ask, message):
 )
 def test_what_may_surprise_is_noted(text, note):
     assert any(str(condition).endswith(note) for condition in sr.reliability(tree(text)).conditions)
+
+
+@pytest.mark.parametrize(
+    ("system", "density"),
+    [
+        (tree("por(a, b)", a=WEIBULL), EARLY.pdf(0.5) * math.exp(-0.5)),
+        (tree("pand(a, b)", a=0.7, b=WEIBULL), 0.3 * EARLY.pdf(0.5)),
+    ],
+)
+def test_the_written_density_of_a_priority_gate(system, density):
+    assert float(sr.density(system).subs(t=0.5).evalf()) == pytest.approx(density)

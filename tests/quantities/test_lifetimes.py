@@ -214,3 +214,10 @@ def test_a_parameter_that_cancelled_stays_out_after_subs():
     for formula in sr.importance(system, "criticality").values():
         assert formula.parameters == ("t",)
         assert float(formula.subs(t=0.3)) == pytest.approx(1)
+
+
+def test_the_density_of_like_parts_that_are_given_by_their_failure():
+    """Two in parallel have failed with the probability (t/4)^2, whose slope at t = 1 is 1/8."""
+    pair = sr.parallel("a", "b").given(sr.FailsWith("min(1, t/4)"))
+    assert float(sr.density(pair).subs(t=1).evalf()) == pytest.approx(1 / 8)
+    assert float(sr.hazard(pair).subs(t=1).evalf()) == pytest.approx(2 / 15)

@@ -8,6 +8,7 @@ from random_dynamic import Tree
 
 import symrel as sr
 from symrel.engine.dynamic import failures, remainder
+from symrel.laws import priority
 from symrel.verify.sampling import simulation_of
 
 ONE, WEIBULL = sr.Exponential(rate=1), sr.Weibull(scale=1, shape=2)
@@ -76,3 +77,21 @@ def test_a_rare_fail_safe_outcome_is_no_refutation():
     lives = {"a": sr.Uniform(low=0, high=1), "b": sr.Uniform(low=0.999, high=3)}
     with pytest.raises(sr.TooLargeError, match="too rare to be seen"):
         sr.mttf(sr.pand("a", "b").given(lives)).verify()
+
+
+@pytest.mark.parametrize(
+    ("gate", "first", "second"),
+    [
+        (sr.pand, sr.Exponential(rate=0.001), sr.Weibull(scale=1000, shape=3)),
+        (sr.pand, ONE, sr.Uniform(low=1, high=2)),
+        (sr.spare, 0.5, sr.Uniform(low=0, high=1)),
+    ],
+)
+def test_a_density_is_verified_in_a_flat_tail_and_at_a_jump(gate, first, second):
+    verdict = sr.density(gate("a", "b").given({"a": first, "b": second})).verify()
+    assert verdict.holds and verdict.method == "numeric"
+
+
+def test_a_wrong_density_of_a_priority_gate_is_refuted(monkeypatch):
+    monkeypatch.setattr(priority.FailsIf, "density", lambda law, time: law.last.density(time))
+    assert not sr.density(sr.por("a", "b").given({"a": WEIBULL, "b": sr.Exponential(rate=3)})).verify().holds

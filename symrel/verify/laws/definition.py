@@ -66,6 +66,10 @@ class LawDefinition(ABC):
             return -numerics.slope(self.survival, time)
         return numerics.slope(self.failure, time)
 
+    def near(self, time: Real) -> LawDefinition:
+        """A law with the same survival and density at this time, and with fewer integrals if it can."""
+        return self
+
     def formula(self, time: Expr) -> Expr:
         """`survival` in symbols. With it a verdict can be a proof."""
         raise OutOfReach("this law is checked in numbers")

@@ -52,6 +52,26 @@ class PriorityGate(LawDefinition):
             return 1 - failure
         return self.parts[0].survival(time) + self._decided_by(time, self._out_of_order)
 
+    def near(self, time: Real) -> LawDefinition:
+        """The slope of an integral is its integrand. A difference would lose it where it is small."""
+        deciding = self.parts[0]
+        if deciding.integrals:
+            return self
+        # The slope of the survival function, unlike a closed form, has the value that follows a jump.
+        density = LawDefinition.density(deciding, time) * self._in_order(time)
+        return _Tangent(time, self.survival(time), density)
+
+
+class _Tangent(LawDefinition):
+    """The straight line that touches a survival function at one time."""
+
+    def __init__(self, time: Real, survival: Real, density: Real) -> None:
+        super().__init__(Record("tangent"))
+        self._time, self._survival, self._density = time, survival, density
+
+    def survival(self, time: Real) -> Real:
+        return self._survival - self._density * (time - self._time)
+
 
 def priority_gate(word: str, lives: Sequence[LawDefinition]) -> LawDefinition:
     if len(lives) == 1:

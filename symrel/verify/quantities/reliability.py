@@ -6,11 +6,13 @@ from mpmath import mp
 from symrel.verify import numerics
 from symrel.verify.laws.definition import Array
 from symrel.verify.oracle import NumericOracle, Oracle
+from symrel.verify.problem import OutOfReach
 from symrel.verify.quantities.definition import QuantityDefinition
 from symrel.verify.simulation import Estimate, Simulation, batch_means
 from symrel.verify.states import Number
 
 _STEP = "1e-7"  # This share of the time balances the error of a difference against that of an integral.
+_LEAST_CHANGE = 1e-16  # Of the 32 digits of an integral, a smaller difference keeps too few.
 _WINDOW = 0.03  # A simulation counts the failures within this share of the time, on either side.
 
 
@@ -46,6 +48,8 @@ class Density(QuantityDefinition):
     def exact(self, oracle: Oracle) -> Number:
         oracle, time = oracle.in_numbers(), oracle.time
         if oracle.integrals and time:
+            oracle = oracle.near(time)
+        if oracle.integrals and time:
             return _density_by_central_difference(oracle, time)
         return -numerics.slope(oracle.works, time)
 
@@ -80,9 +84,13 @@ class Hazard(Density):
 
 def _density_by_central_difference(oracle: NumericOracle, time: Number) -> Number:
     """An integral has few digits. So this takes the smaller side, whose logarithm is smooth in a tail."""
+    step = time * mp.mpf(_STEP)
+    if any(abs(time - corner) <= 2 * step for corner in oracle.corners()):
+        raise OutOfReach("the density of an integral may jump at this time")
     side = oracle.works if oracle.works(time) < 0.5 else oracle.fails
     if not (size := side(time)):
         return mp.zero
-    step = time * mp.mpf(_STEP)
     near, far = (mp.log(side(time + k * step) / side(time - k * step)) for k in (1, 2))
+    if 0 < abs(near) < _LEAST_CHANGE:
+        raise OutOfReach("the reliability is so flat at this time that its slope is lost in its integral")
     return size * abs(8 * near - far) / (12 * step)
