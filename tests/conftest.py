@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -14,6 +15,17 @@ settings.register_profile(
     suppress_health_check=HealthCheck,
 )
 settings.load_profile("seeded")
+
+# SymPy makes millions of objects that are in no cycle, so Python need not search for cycles so often.
+gc.set_threshold(100_000, 20, 100)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test of the Excel target starts LibreOffice, which takes seconds."""
+    for item in items:
+        if hasattr(item, "callspec") and item.callspec.params.get("target") == "excel":
+            item.add_marker(pytest.mark.long)
 
 
 @pytest.fixture

@@ -29,6 +29,7 @@ GENERATED = Path(__file__).parents[2] / "derivations" / "generated"
 FUNCTIONS = runpy.run_path(str(GENERATED / "formulas.py"))
 
 
+@pytest.mark.long
 def test_the_committed_output_is_current(tmp_path, capsys):
     """After a change that alters it on purpose, run `make generated`."""
     with pytest.raises(SystemExit) as ended:

@@ -67,6 +67,7 @@ def test_files_are_what_their_suffix_says_and_opaque_whatever_the_settings():
     assert sr.plot.picture(system, ".pdf").startswith(b"%PDF-")
 
 
+@pytest.mark.long
 def test_pictures_are_the_same_in_every_run_and_need_no_pyplot():
     code = """
 import hashlib, sys, symrel as sr

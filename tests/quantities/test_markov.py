@@ -142,6 +142,7 @@ def test_many_symbols_stay_ordered_definitions(quantity):
     assert formula.verify().holds
 
 
+@pytest.mark.long
 def test_a_chain_of_ten_thousand_states():
     size, ratio = 10_000, Fraction(1000, 1001)
     rates = {(i, i + 1): "a" for i in range(size - 1)} | {(i + 1, i): "b" for i in range(size - 1)}
