@@ -19,8 +19,8 @@ from sympy import Expr
 
 from symrel.algebra.chain import OUT, Stay
 from symrel.algebra.fingerprint import fingerprint
-from symrel.calculus.chain_modes import Exponent, Modes
-from symrel.calculus.rational import Ratio, RationalFunctions, as_flint, as_sympy, factors_of
+from symrel.calculus.chain_modes import Exponent, Modes, divisors_of
+from symrel.calculus.rational import Ratio, RationalFunctions, as_flint, as_sympy
 from symrel.calculus.tidying import compact
 from symrel.errors import TooLargeError
 from symrel.settings import current_limits
@@ -101,7 +101,8 @@ class _Solver:
         for state in states:
             terms[state] = self._from_state(state, rewards.get(state, sympy.S.Zero), terms)
         whole = self._weighted(((terms[state], chance) for state, chance in self._stay.start))
-        divisors = dict.fromkeys(x for value in whole.values() for x in _divisors(value))
+        with_symbols = (value for value in whole.values() if isinstance(value, Ratio))
+        divisors = dict.fromkeys(x for value in with_symbols for x in divisors_of(value))
         limit = whole.pop((0, 0), self._value(sympy.S.Zero))
         passing = [
             Exponent(written(c), k, written(self._value(self._rates[r]))) for (r, k), c in whole.items()
@@ -140,9 +141,3 @@ class _Solver:
                 self._add(found, (root, lower), term)
             self._add(found, (own, 0), -term)
         return found
-
-
-def _divisors(value: Value) -> list[Expr]:
-    if not isinstance(value, Ratio):
-        return []
-    return [value.field.factored(value.field.polynomial(x)) for x, _ in factors_of(value.bottom)[1]]

@@ -148,11 +148,16 @@ def _inverted(transform: Ratio, real_roots: bool) -> Modes:
         else:
             terms += modes_of_fraction(fraction, real_roots)
         for coefficient in fraction.numerator:
-            _, factors = factors_of(coefficient.bottom)
-            divisors |= dict.fromkeys(field.factored(field.polynomial(x)) for x, _ in factors)
+            divisors |= dict.fromkeys(divisors_of(coefficient))
     divisors |= {term.discriminant: None for term in terms if isinstance(term, RootPair)}
     rest = field.number(1) - limit
     return Modes(compact(limit), compact(rest), tuple(terms), compact(transform), tuple(divisors))
+
+
+def divisors_of(coefficient: Ratio) -> list[Expr]:
+    """The factors of its denominator."""
+    field, (_, factors) = coefficient.field, factors_of(coefficient.bottom)
+    return [field.factored(field.polynomial(factor)) for factor, _ in factors]
 
 
 def modes_of_fraction(fraction: PartialFraction, real_roots: bool) -> list[Mode]:

@@ -13,7 +13,7 @@ from symrel.algebra.conditions import NON_NEGATIVE, PROBABILITY, Condition
 from symrel.errors import ModelError, listing, unknown
 from symrel.formats.definitions import in_order
 from symrel.formats.fault_gates import tree_system
-from symrel.formats.galileo_dynamic import Twins, dynamic_structure, note_phases
+from symrel.formats.galileo_dynamic import LikeGates, dynamic_structure, note_phases
 from symrel.formats.galileo_gates import GateStatement, is_gate_type, read_gate
 from symrel.formats.source import Source
 from symrel.laws.exponential import Exponential
@@ -58,11 +58,11 @@ def read_galileo(source: Source, top: str | None = None) -> System:
     tree = _Tree(source)
     nodes: dict[str, Node] = {name: name for name in tree.laws}
     uses = {name: gate.inputs for name, gate in tree.gates.items()}
-    is_dynamic, twins = any(gate.dynamic for gate in tree.gates.values()), Twins()
+    is_dynamic, like_gates = any(gate.dynamic for gate in tree.gates.values()), LikeGates()
     for name in in_order(uses, "gate", lambda at, text: source.error(text, tree.elements[at].line)):
         with source.at(tree.elements[name].line, f"gate {name!r}"):
             node = tree.gates[name].node(name, nodes, source)
-        nodes[name] = twins.told_apart(node, name) if is_dynamic else node
+        nodes[name] = like_gates.told_apart(node, name) if is_dynamic else node
     chosen, line = tree.toplevel if top is None else (top, None)
     if chosen is None:
         raise source.error("the file has no toplevel statement; add one, or pass top=")

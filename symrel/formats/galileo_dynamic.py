@@ -11,12 +11,12 @@ from symrel.laws.law import Law
 from symrel.model.dynamic_checks import require_well_formed
 from symrel.model.dynamic_gates import Aside, Dependency, Dormant, Rule, Spare, dynamic_gates_in
 from symrel.model.spare_modules import DynamicTree, joined
-from symrel.model.structure import Gate, Node, TwinGate, all_of, components_of, key_of, rewritten
+from symrel.model.structure import Gate, LabelledGate, Node, all_of, components_of, key_of, rewritten
 
 _DORMANCY_BY_NAME = {"csp": 0, "hsp": 1}
 
 
-class Twins:
+class LikeGates:
     """Remembers the static gates of a file as they are read, since two that are alike must stay two."""
 
     def __init__(self) -> None:
@@ -26,7 +26,7 @@ class Twins:
         if not isinstance(node, Gate):
             return node
         if (form := (node.low, node.high, *map(key_of, node.inputs))) in self._seen:
-            return TwinGate(node.low, node.high, node.inputs, name)
+            return LabelledGate(node.low, node.high, node.inputs, name)
         self._seen.add(form)
         return node
 

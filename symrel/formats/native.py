@@ -17,8 +17,7 @@ from symrel.formats.toml_file import VALUE, TomlFile, names_in_range
 from symrel.laws.registry import as_law
 from symrel.model.builders import from_cuts, from_paths, series
 from symrel.model.networks import network
-from symrel.model.standby import with_equal_standbys_joined
-from symrel.model.structure import Node, flatten, unflatten
+from symrel.model.structure import Node, flatten, unflatten, with_equal_gates_joined
 from symrel.model.structure_text import parse
 from symrel.model.system import System
 from symrel.syntax.values import ValueReader
@@ -133,7 +132,7 @@ class _ModelFile(TomlFile):
             notation |= blocks[name].notation
         whole = System(_replaced(system.structure, self.blocks), notation=notation)
         if whole.standbys or whole.dynamic_gates:
-            whole = System(with_equal_standbys_joined(whole.structure), notation=notation)
+            whole = System(with_equal_gates_joined(whole.structure), notation=notation)
         with self.at("blocks"):
             return whole.checked()
 

@@ -14,8 +14,7 @@ from symrel.laws.law import Law
 from symrel.model.dependence import Dependence
 from symrel.model.identical import Identical
 from symrel.model.indexed import Indexed
-from symrel.model.standby import with_equal_standbys_joined
-from symrel.model.structure import UNIT, Node, Standby, at_least
+from symrel.model.structure import UNIT, Node, Standby, at_least, with_equal_gates_joined
 from symrel.model.system import LARGEST_WRITTEN_OUT, System
 from symrel.syntax.values import ValueReader, whole_number
 
@@ -239,7 +238,7 @@ def combined(builder: str, k: int, parts: Sequence[NameOrSystem]) -> System:
         standbys += part.standbys
     in_order = tuple(dependences[rank] for rank in sorted(dependences))
     if len(standbys) > 1 or any(isinstance(part, System) and part.dynamic_gates for part in parts):
-        structure = with_equal_standbys_joined(at_least(k, inputs))
+        structure = with_equal_gates_joined(at_least(k, inputs))
         return System(structure, laws, in_order, tuple(notes), notation).checked()
     # Searching the whole structure for them at every level of a deep one would be slow.
     memo = {"standbys": tuple(standbys), "dynamic gates": ()}

@@ -20,8 +20,7 @@ from symrel.model.dynamic_gates import (
     PriorityOr,
     Spare,
 )
-from symrel.model.standby import with_equal_standbys_joined
-from symrel.model.structure import DynamicGate, Node, is_series
+from symrel.model.structure import DynamicGate, Node, is_series, with_equal_gates_joined
 from symrel.model.system import System
 from symrel.syntax.values import ValueReader
 
@@ -144,7 +143,7 @@ def _gate(
     system, reader = combined(kind.word, 1, parts), ValueReader()
     inputs = tuple(map(_unwrapped, system.structure.inputs))  # type: ignore[union-attr]
     gate = kind(inputs, reader.read_constant(value, f"the {kind.keyword}"), exclusive)
-    structure = with_equal_standbys_joined(gate)
+    structure = with_equal_gates_joined(gate)
     return replace(system, structure=structure, notation=system.notation | reader.notation, memo={}).checked()
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from symrel.algebra.conditions import NON_NEGATIVE, PROBABILITY, Condition
 from symrel.errors import ModelError
-from symrel.model.structure import Node, Standby, bottom_up, components_of, flatten, key_of, unflatten
+from symrel.model.structure import Node, Standby, bottom_up, components_of, key_of
 
 
 def standbys_in(root: Node) -> tuple[Standby, ...]:
@@ -17,11 +17,6 @@ def conditions_of(standbys: Iterable[Standby]) -> list[Condition]:
         found.append(Condition(group.dormancy, NON_NEGATIVE, "the dormancy"))
         found.append(Condition(group.switch, PROBABILITY, "the chance that a switch-over succeeds"))
     return list(dict.fromkeys(found))
-
-
-def with_equal_standbys_joined(root: Node) -> Node:
-    """A standby or dynamic gate that is written twice is one, as a repeated name is one component."""
-    return unflatten(flatten(root))
 
 
 def require_separate_units(standbys: Iterable[Standby]) -> None:

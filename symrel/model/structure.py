@@ -51,7 +51,7 @@ class Standby(Gate):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TwinGate(Gate):
+class LabelledGate(Gate):
     """A gate of a file that has the same inputs as an earlier one. Its `label` keeps the two apart.
 
     Like gates are otherwise taken for one, but a dynamic gate may have both as inputs, which then tie.
@@ -147,8 +147,8 @@ class _StandbyRow:
 
 
 @dataclass(frozen=True)
-class _TwinRow:
-    """A twin gate in a flat structure, where its inputs are known by their positions."""
+class _LabelledRow:
+    """A labelled gate in a flat structure, where its inputs are known by their positions."""
 
     low: int
     high: int
@@ -275,19 +275,22 @@ def flatten(root: Node) -> tuple[Any, ...]:
     rows: dict[Any, int] = {}
     for node in bottom_up(root):
         row: Any = node
-        if isinstance(node, Standby):
-            row = _StandbyRow(node.dormancy, node.switch, tuple(position[key_of(x)] for x in node.inputs))
-        elif isinstance(node, TwinGate):
-            row = _TwinRow(node.low, node.high, node.label, tuple(position[key_of(x)] for x in node.inputs))
-        elif isinstance(node, Gate):
-            row = (node.low, node.high, tuple(position[key_of(part)] for part in node.inputs))
-        elif isinstance(node, DynamicGate):
-            places = tuple(position[key_of(part)] for part in node.inputs)
-            row = _DynamicRow(type(node), node.value, node.exclusive, node.label, places)
-        elif isinstance(node, BlackBox):
-            row = _BlackBoxRow(node.around(UNIT), position[key_of(node.part)])
+        if not isinstance(node, str | Network):
+            row = _row_of(node, tuple(position[key_of(part)] for part in node.inputs))
         position[key_of(node)] = rows.setdefault(row, len(rows))
     return tuple(rows)
+
+
+def _row_of(node: Gate | DynamicGate | BlackBox, positions: tuple[int, ...]) -> Any:
+    if isinstance(node, Standby):
+        return _StandbyRow(node.dormancy, node.switch, positions)
+    if isinstance(node, LabelledGate):
+        return _LabelledRow(node.low, node.high, node.label, positions)
+    if isinstance(node, Gate):
+        return node.low, node.high, positions
+    if isinstance(node, DynamicGate):
+        return _DynamicRow(type(node), node.value, node.exclusive, node.label, positions)
+    return _BlackBoxRow(node.around(UNIT), positions[0])
 
 
 def unflatten(rows: tuple[Any, ...]) -> Node:
@@ -298,8 +301,8 @@ def unflatten(rows: tuple[Any, ...]) -> Node:
         elif isinstance(row, _StandbyRow):
             inputs = tuple(nodes[i] for i in row.positions)
             nodes.append(Standby(1, len(inputs), inputs, row.dormancy, row.switch))
-        elif isinstance(row, _TwinRow):
-            nodes.append(TwinGate(row.low, row.high, tuple(nodes[i] for i in row.positions), row.label))
+        elif isinstance(row, _LabelledRow):
+            nodes.append(LabelledGate(row.low, row.high, tuple(nodes[i] for i in row.positions), row.label))
         elif isinstance(row, _DynamicRow):
             nodes.append(
                 row.kind(tuple(nodes[i] for i in row.positions), row.value, row.exclusive, row.label)
@@ -307,3 +310,8 @@ def unflatten(rows: tuple[Any, ...]) -> Node:
         else:
             nodes.append(row.box.around(nodes[row.position]) if isinstance(row, _BlackBoxRow) else row)
     return nodes[-1]
+
+
+def with_equal_gates_joined(root: Node) -> Node:
+    """A standby or dynamic gate that is written twice is one, as a repeated name is one component."""
+    return unflatten(flatten(root))
