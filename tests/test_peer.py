@@ -48,6 +48,7 @@ def test_mttf_and_importances(seed):
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::RuntimeWarning", "ignore::UserWarning")
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.long
 def test_availability_with_crews_and_spares(seed):
     peer, models = pytest.importorskip("repyability"), pytest.importorskip("surpyval")
     draw = random.Random(seed)

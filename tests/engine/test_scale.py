@@ -46,6 +46,7 @@ def ladder_reliability(length, p):
     return both + far
 
 
+@pytest.mark.long
 def test_a_ladder_of_a_thousand_rungs():
     graph = nx.grid_2d_graph(2, 1_000)
     system = sr.network(graph, [(0, 0), (1, 999)])

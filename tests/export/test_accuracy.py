@@ -29,6 +29,7 @@ def some():
 
 
 @pytest.mark.parametrize("target", RUNNERS)
+@pytest.mark.long
 def test_random_formulas(target, some, tmp_path):
     assert_accurate(target, some[:: 5 if target == "float" else 1], tmp_path)
 

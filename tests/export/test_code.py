@@ -126,6 +126,7 @@ for _, lhs, f in formulas()[::STEP]:
 
 
 @pytest.mark.parametrize("step", [7, pytest.param(1, marks=pytest.mark.long)])
+@pytest.mark.long
 def test_the_output_is_the_same_from_run_to_run(step):
     def output(seed):
         settings = {"PYTHONHASHSEED": seed, "PYTHONPATH": str(Path(__file__).parents[1])}

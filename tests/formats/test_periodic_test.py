@@ -100,6 +100,7 @@ def test_the_mean_in_the_long_run(load, name):
 
 
 @pytest.mark.parametrize("name", ["mended at once", "repaired", "in full"])
+@pytest.mark.long
 def test_as_an_operand_and_at_other_times(load, name):
     args = FORMS[name]
     wanted = pytest.approx(walked(args, 500), rel=1e-11)

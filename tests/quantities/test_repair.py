@@ -130,6 +130,7 @@ def test_like_components_are_counted():
     assert formula(0.01, 3) == pytest.approx(total, rel=1e-12)
 
 
+@pytest.mark.long
 def test_like_subsystems_are_counted():
     with sr.limits(states=60):
         mirrors = sr.mttf(sr.identical(50, of=PAIR).crews(1))
@@ -138,6 +139,7 @@ def test_like_subsystems_are_counted():
 
 @pytest.mark.parametrize("crews", [None, 1, 2, 3])
 @pytest.mark.parametrize("quantity", [sr.mttf, steady, sr.failure_frequency, sr.mean_down_time])
+@pytest.mark.long
 def test_sums_for_any_n_agree_with_the_chain_of_named_units(quantity, crews):
     def shared(system):
         return system.given(UNIT).crews(crews) if crews else system.given(UNIT)

@@ -72,6 +72,7 @@ def test_a_narrow_peak_far_out_in_both_tails():
         assert_close(found, mp.npdf(5, 3, mp.sqrt(2) * 2.0**-20))
 
 
+@pytest.mark.long
 def test_a_landmark_shows_a_peak_that_a_wider_one_hides():
     def lot(x):
         return mp.exp(-x) + exp(-(((x - 3) * 10**6) ** 2)) / mp.sqrt(mp.pi) / 1000

@@ -201,6 +201,7 @@ def with_every_rule():
 
 
 @pytest.mark.parametrize("quantity", [sr.failure_frequency, steady, sr.unavailability, sr.mttf])
+@pytest.mark.long
 def test_the_chain_and_the_histories_agree(quantity):
     formula = quantity(with_every_rule())
     formula = formula.subs(dict.fromkeys(formula._derivation.names, 2))

@@ -138,6 +138,7 @@ def test_a_system_that_may_never_fail_has_infinite_moments(quantity):
     ],
     ids=lambda value: getattr(value, "name", ""),
 )
+@pytest.mark.long
 def test_lives_are_drawn_from_the_law(law, distribution):
     lives = law_of(law.record).draw(np.random.default_rng(0), 50_000, None)
     assert stats.kstest(lives, distribution).pvalue > 1e-3
